@@ -1,0 +1,31 @@
+"""Plan which edge network links to harden, and how to route the workload, with a proven gap.
+
+The names in `__all__` are the public API. Everything in the subpackages may change between releases.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `edgeplanner --help` does not wait for NumPy or the solver.
+_HOMES = {
+    "Case": "domain.case",
+    "Evaluation": "domain.evaluation",
+    "InputError": "domain.errors",
+    "Link": "domain.case",
+    "Parameters": "domain.case",
+    "Plan": "domain.plan",
+    "PlanRow": "domain.plan",
+    "Result": "domain.result",
+    "Site": "domain.case",
+    "evaluate": "domain.evaluation",
+    "solve": "optimize",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

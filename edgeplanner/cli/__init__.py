@@ -1,0 +1,62 @@
+"""The command line. Each command is a module with `add_arguments(parser)` and `run(arguments)`.
+
+Command modules import the heavy packages inside `run`, so that `--help` answers at once.
+"""
+
+from __future__ import annotations
+
+import argparse
+import multiprocessing
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from edgeplanner import __version__
+from edgeplanner.cli.common import EXIT_BAD_INPUT, EXIT_INTERRUPTED
+from edgeplanner.domain.errors import InputError
+
+_COMMANDS = {
+    "solve": ("solve", "find the best plan for a case"),
+    "compare": ("compare", "stress-test several schemes on the same random scenarios"),
+    "sweep": ("sweep", "solve a case over a range of settings"),
+    "import": ("import_files", "make a case from a site list, ping logs or a topology"),
+    "report": ("report", "write a report that works offline"),
+    "formulate": ("formulate", "write a formulation as an LP or MPS file"),
+    "generate": ("generate", "make a seeded random case of any size"),
+    "benchmark": ("benchmark", "time the methods on a folder of cases"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words and words[0] in _COMMANDS:
+        module_name, summary = _COMMANDS[words[0]]
+        parser = argparse.ArgumentParser(
+            prog=f"edgeplanner {words.pop(0)}", description=f"{summary[0].upper()}{summary[1:]}."
+        )
+    else:
+        module_name, parser = "window", _top_parser()
+    command = import_module(f"{__name__}.{module_name}")
+    command.add_arguments(parser)
+    arguments = parser.parse_args(words)
+    try:
+        return int(command.run(arguments))
+    except InputError as error:
+        print(f"edgeplanner: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        print("edgeplanner: interrupted.", file=sys.stderr)
+        return EXIT_INTERRUPTED
+
+
+def _top_parser() -> argparse.ArgumentParser:
+    commands = "\n".join(f"  {name:<11}{summary}" for name, (_, summary) in _COMMANDS.items())
+    parser = argparse.ArgumentParser(
+        prog="edgeplanner",
+        description="Plan which links of an edge network to harden. With no command, opens the window.",
+        epilog=f"commands (each has its own --help):\n{commands}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action="version", version=f"edgeplanner {__version__}")
+    return parser
