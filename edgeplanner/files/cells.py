@@ -1,0 +1,134 @@
+"""One cell's text as a value, however people type it, and a value as text that a spreadsheet will not run."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from numbers import Integral, Real
+from typing import Literal
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.quantities import QUANTITIES
+
+# The mark that settles 1,234 and 1.234. None takes a point as decimal; "?" accepts neither.
+DecimalMark = Literal[".", ",", "?"] | None
+
+_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
+_ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_CURRENCY = "$€£¥₹ "
+_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+_YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
+_NO = {"false", "no", "n", "0", "off", "falsch", "nein", "faux", "non", "falso"}
+_FORMULA_STARTS = "=+-@＝＋－＠"
+
+
+def parse_number(text: str, decimal: DecimalMark = None) -> float:
+    """A finite number from `1.5`, `1,5`, `1 234,5`, `1,234.5` or `1e3`. `1,234` needs the decimal mark."""
+    cell = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    cell = cell.strip().removeprefix("'")
+    if match := _TWO_READINGS.fullmatch(cell):
+        if decimal == "?" or (decimal is None and match[1] == ","):
+            whole, fraction = cell.replace(match[1], ""), cell.replace(",", ".")
+            raise InputError(f"{cell} could mean {whole} or {fraction}. Write {whole}, or {cell}0 for the fraction.")
+        cell = cell.replace(match[1], "." if match[1] == (decimal or ".") else "")
+    elif _ONE_MARK.fullmatch(cell):
+        cell = cell.replace(",", ".")
+    elif match := _GROUPED.fullmatch(cell):
+        cell = f"{match[1].replace(match[2], '')}.{match[3] or 0}"
+    if not _PLAIN.fullmatch(cell) or not math.isfinite(value := float(cell)):
+        problem = f"{quoted(text)} is not a number." if cell else "The cell is empty."
+        raise InputError(f"{problem} Enter a number such as 12.5.")
+    return value
+
+
+def parse_quantity(text: str, name: str, decimal: DecimalMark = None) -> float:
+    """A value in the range of `QUANTITIES[name]`. A share may be `5%`, a delay `12 ms`, and money `$3`."""
+    quantity, cell = QUANTITIES[name], text.strip()
+    if quantity.maximum == 1 and cell.endswith("%"):
+        value = float(f"{parse_number(cell[:-1], decimal) / 100:.15g}")
+    elif quantity.unit == "ms" and cell.lower().endswith("ms"):
+        value = parse_number(cell[:-2], decimal)
+    else:
+        value = parse_number(cell.strip(_CURRENCY) or cell, decimal)
+    try:
+        return quantity.check(value)
+    except InputError as error:
+        raise InputError(error.problem) from None  # the caller knows the column by the user's own name for it
+
+
+def parse_whole(text: str, decimal: DecimalMark = None) -> int:
+    value = parse_number(text, decimal)
+    if value < 0 or not value.is_integer():
+        raise InputError(f"{quoted(text)} does not fit here. Enter a whole number, 0 or more.")
+    return int(value)
+
+
+def parse_flag(text: str) -> bool:
+    word = text.strip().casefold().removesuffix(".0")
+    if word not in _YES and word not in _NO:
+        raise InputError(f"{quoted(text)} is neither yes nor no. Enter true or false.")
+    return word in _YES
+
+
+def is_missing(text: str) -> bool:
+    """Whether a cell that should hold a number says that there is none. Never ask this of an id: NA is Namibia."""
+    return text.strip().casefold() in _MISSING
+
+
+def decimal_mark_shown(text: str, grouping: bool = True) -> str | None:
+    """The decimal mark that this cell proves to be in use. Without `grouping`, 1,234 proves a comma."""
+    if grouping and _TWO_READINGS.fullmatch(text):
+        return None
+    if match := _ONE_MARK.fullmatch(text):
+        return match[1]
+    match = _GROUPED.fullmatch(text)
+    return {".": ",", ",": "."}.get(match[2]) if match else None
+
+
+def format_number(value: float) -> str:
+    """The shortest text that reads back as the same number."""
+    number = float(value)
+    return str(int(number)) if number.is_integer() and abs(number) < 1e15 else repr(number)
+
+
+def format_cell(value: object) -> str:
+    """A value as a CSV or clipboard cell. Text is defused; None and NaN are empty."""
+    if isinstance(value, str):
+        return defuse(value)
+    if value is None or isinstance(value, bool):
+        return {None: "", True: "true", False: "false"}[value]
+    if isinstance(value, Integral):
+        return str(value)
+    if isinstance(value, Real):
+        return "" if math.isnan(value) else defuse(format_number(float(value)))
+    return defuse(str(value))
+
+
+def defuse(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run, and beside outer spaces, which readers trim."""
+    return "'" * _starts_badly(text) + text + "'" * _ends_badly(text)
+
+
+def restore(cell: str) -> str:
+    """The text that `defuse` was given."""
+    if cell.startswith("'") and _starts_badly(cell):
+        cell = cell[1:]
+    return cell[:-1] if cell.endswith("'") and _ends_badly(cell) else cell
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message, cut if it is long."""
+    return repr(text if len(text) <= 60 else f"{text[:60]}…")
+
+
+def _starts_badly(text: str) -> bool:
+    bare = text.lstrip("'")
+    return bool(bare) and (bare[0].isspace() or (bare[0] in _FORMULA_STARTS and not _PLAIN.fullmatch(bare)))
+
+
+def _ends_badly(text: str) -> bool:
+    return text.rstrip("'")[-1:].isspace()

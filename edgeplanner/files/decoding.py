@@ -1,0 +1,143 @@
+"""From bytes to text: byte-order marks, UTF-16 and legacy code pages."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.files.limits import MAX_DOCUMENT_BYTES, check_file
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "gb18030",
+    "cp949", "cp950", "mac_roman", "cp850",
+]  # fmt: skip
+_OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
+_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
+_FOREIGN_PHRASE = re.compile(rb"[^,;\t\r\n\"<>]{0,40}[\x80-\xff][^,;\t\r\n\"<>]{0,200}")
+# What Western text does not have: long runs of accents, symbols or capitals in a word, accented letters on their own.
+_NOT_WESTERN = re.compile(
+    r"[À-ÿ]{4}|[^\W\d][‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿×÷…•]+[^\W\d]|[a-z][À-ÞŠŽŒŸ]|[£¥³¹¯¿¡][\x80-\uffff]"
+    r"|[ƒ†‡ˆ‰˜¤¦¨¬¯¸]|[a-z][³¹]|(?<![^\W\d])[À-ÿ]{2,}(?![^\W\d])"
+)
+_CHUNK = 1 << 20
+_SAMPLE_BYTES = 1 << 15
+
+
+class Encoding(NamedTuple):
+    name: str
+    note: str = ""  # set when the file does not say, and the name is a guess
+
+
+def detect_encoding(path: Path, given: str | None = None) -> Encoding:
+    """What the file marks, else what the user gave, else UTF-8 if the whole file is that, else a code page."""
+    with path.open("rb") as file:
+        head = file.read(4096)
+        if name := _marked_encoding(head, path) or (given and _known(given, path)):
+            return Encoding(name)
+        file.seek(0)
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        chunk = b""
+        try:
+            while more := file.read(_CHUNK):
+                decoder.decode(chunk := more)
+            decoder.decode(b"", final=True)
+        except UnicodeDecodeError:
+            return _legacy_encoding(head, chunk, path)
+    return Encoding("utf-8")
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The whole text of a file, and any note on how it was read."""
+    check_file(path, MAX_DOCUMENT_BYTES)
+    found = detect_encoding(path, encoding)
+    return _decode(path.read_bytes(), found.name, path), [found.note] if found.note else []
+
+
+def decode_member(content: bytes, path: Path) -> str:
+    """The text of an XML document from inside the archive at `path`."""
+    return _decode(content, _marked_encoding(content[:4096], path) or _declared(content, path) or "utf-8", path)
+
+
+def decoding_error(path: Path, encoding: str) -> InputError:
+    return InputError(f"It is not valid {encoding} text throughout. Save it again as UTF-8.", str(path))
+
+
+def _decode(content: bytes, encoding: str, path: Path) -> str:
+    try:
+        return content.decode(encoding).lstrip("\ufeff")
+    except UnicodeError:
+        raise decoding_error(path, encoding) from None
+
+
+def _marked_encoding(head: bytes, path: Path) -> str | None:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    if head.startswith(_OLD_OFFICE_FILE):
+        problem = "This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV, with no password."
+        raise InputError(problem, str(path))
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 and min(even, odd) < max(even, odd) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if even or odd or head.startswith(b"%PDF"):
+        raise InputError("This is not a text file. Unpack it if it is packed, or export it as CSV or XLSX.", str(path))
+    return None
+
+
+def _declared(head: bytes, path: Path) -> str | None:
+    match = _DECLARED.match(head)
+    return _known(match[1].decode(), path) if match and not match[1].lower().startswith(b"utf") else None
+
+
+def _known(name: str, path: Path) -> str:
+    try:
+        "a".encode(name)
+    except (LookupError, ValueError):
+        raise InputError(f"There is no encoding {name!r}. Name one such as utf-8 or cp1252.", str(path)) from None
+    return name
+
+
+def _legacy_encoding(head: bytes, chunk: bytes, path: Path) -> Encoding:
+    if name := _declared(head, path):
+        return Encoding(name)
+    lines = b"\n".join(line for line in chunk.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
+    phrases = list(dict.fromkeys(_FOREIGN_PHRASE.findall(lines)))
+    if len(phrases) > 1 and sum(map(_is_utf8, phrases)) >= len(phrases) / 2:
+        broken = next((phrase for phrase in phrases if not _is_utf8(phrase)), b"").decode(errors="replace")
+        problem = f"It mixes UTF-8 with another encoding, as in {broken!r}. Retype that, and save it as UTF-8."
+        raise InputError(problem, str(path))
+    name = _guess_code_page(b"\n".join(phrases))
+    if not name or not phrases:
+        raise InputError("Its text encoding could not be recognised. Save it again as UTF-8.", str(path))
+    example = phrases[0].decode(name, "replace").strip()[:40]
+    note = f"{path.name} is not UTF-8 and was read as {name}, which gives {example!r}."
+    return Encoding(name, f"{note} If that looks wrong, save it as UTF-8.")
+
+
+def _is_utf8(content: bytes) -> bool:
+    return "\ufffd" not in content.decode(errors="replace")
+
+
+def _guess_code_page(sample: bytes) -> str | None:
+    # A few place names are too little for statistics, so the commonest code page wins wherever it reads well.
+    if _reads_as_western(sample, "cp1252"):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5, preemptive_behaviour=False).best()
+    return best.encoding if best else None
+
+
+def _reads_as_western(sample: bytes, encoding: str) -> bool:
+    text = sample.decode(encoding, "replace")
+    return "\ufffd" not in text and len(_NOT_WESTERN.findall(text)) <= text.count("\n") / 20
