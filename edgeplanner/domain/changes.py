@@ -1,0 +1,155 @@
+"""What differs between two cases, two plans or two results, in words."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
+
+from edgeplanner.domain.case import PARAMETER_FIELDS, Case, LinkKey
+from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.patch import changed_values, link_edits, link_value, site_edits
+from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.quantities import QUANTITIES
+from edgeplanner.domain.result import Result
+
+ChangeKind = Literal["added", "dropped", "raised", "lowered"]
+CHANGE_KINDS: tuple[ChangeKind, ...] = ("added", "dropped", "raised", "lowered")
+
+FIELD_LABELS = {
+    "name": "Name",
+    "role": "Role",
+    "in_service": "In service",
+    "pinned_level": "Pinned level",
+    "forbid_hardening": "Hardening forbidden",
+    "existing_level": "Existing level",
+    "delay_source": "Delay source",
+    "extra": "Other columns",
+}
+_LISTED_ONE_BY_ONE = 4
+
+
+class InputChange(NamedTuple):
+    what: str
+    before: str
+    after: str
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.what}: {self.before} → {self.after}"
+
+
+class LevelChange(NamedTuple):
+    ap: str
+    en: str
+    kind: ChangeKind
+    before: int
+    after: int
+
+    @property
+    def key(self) -> LinkKey:
+        return self.ap, self.en
+
+
+def field_label(name: str) -> str:
+    kind, _, level = name.partition("_")
+    if level.isdigit():
+        return f"Level {level} {kind}"
+    return FIELD_LABELS.get(name) or QUANTITIES[name].label
+
+
+def describe_changes(before: Case, after: Case) -> list[InputChange]:
+    """The inputs that differ. The same field changed on many sites or links makes one line."""
+    found = [
+        InputChange(field_label(name), _shown([getattr(before.parameters, name)]), _shown([value]))
+        for name, value in changed_values(before.parameters, after.parameters, PARAMETER_FIELDS).items()
+    ]
+    if before.level_count != after.level_count:
+        found.append(InputChange("Hardening levels", str(before.level_count), str(after.level_count)))
+    for level in range(1, min(before.level_count, after.level_count) + 1):
+        if before.level_name(level) != after.level_name(level):
+            found.append(InputChange(f"Name of level {level}", before.level_name(level), after.level_name(level)))
+    if before.sites is not after.sites:
+        found += _describe_items("site", before.site_by_id, after.site_by_id, site_edits, getattr)
+    if before.links is not after.links:
+        old, new = ({link.key: link for link in case.links} for case in (before, after))
+        found += _describe_items("link", old, new, link_edits, link_value)
+    return found
+
+
+def _describe_items(
+    noun: str, before: Mapping, after: Mapping, edits: Callable[..., Mapping], value_of: Callable[[Any, str], Any]
+) -> list[InputChange]:
+    def batches(keys: list) -> list[tuple[str, list]]:
+        if len(keys) > _LISTED_ONE_BY_ONE:
+            return [(f"{len(keys):,} {noun}s", keys)]
+        return [(" – ".join(key) if noun == "link" else (after.get(key) or before[key]).label, [key]) for key in keys]
+
+    found = [InputChange(name, "absent", "added") for name, _ in batches([k for k in after if k not in before])]
+    found += [InputChange(name, "present", "removed") for name, _ in batches([k for k in before if k not in after])]
+    keys_by_field = defaultdict(list)
+    for key, item in after.items():
+        if before.get(key, item) is not item:
+            for field in edits(before[key], item):
+                keys_by_field[field].append(key)
+    for field, keys in keys_by_field.items():
+        for name, batch in batches(keys):
+            old, new = (_shown([value_of(items[key], field) for key in batch]) for items in (before, after))
+            found.append(InputChange(f"{field_label(field)}, {name}", old, new))
+    return found
+
+
+def _shown(values: Sequence[Any]) -> str:
+    first = values[0]
+    if len(set(values)) > 1:
+        numbers = all(type(value) is float for value in values)
+        return f"{min(values):,.6g} to {max(values):,.6g}" if numbers else "various"
+    if isinstance(first, bool):
+        return "yes" if first else "no"
+    if isinstance(first, tuple):
+        return ", ".join(f"{name} {text}" for name, text in first) or "none"
+    return f"{first:,.10g}" if isinstance(first, float) else "none" if first in (None, "") else str(first)
+
+
+def compare_plans(before: Plan, after: Plan) -> list[LevelChange]:
+    """The links whose hardening differs, grouped by kind."""
+    old, new = ({row.key: row.level for row in plan.hardened} for plan in (before, after))
+    found = []
+    for key in old | new:
+        was, now = old.get(key, 0), new.get(key, 0)
+        if was != now:
+            kind: ChangeKind = "added" if not was else "dropped" if not now else "raised" if now > was else "lowered"
+            found.append(LevelChange(*key, kind, was, now))
+    return sorted(found, key=lambda change: (CHANGE_KINDS.index(change.kind), change.key))
+
+
+def describe_plan_changes(changes: Sequence[LevelChange]) -> str:
+    counts = Counter(change.kind for change in changes)
+    parts = [(counts[kind], kind) for kind in CHANGE_KINDS if counts[kind]]
+    if not parts:
+        return "The same links are hardened"
+    (count, kind), *rest = parts
+    return ", ".join([f"{count} link{'s' * (count != 1)} {kind}", *(f"{count} {kind}" for count, kind in rest)])
+
+
+def cost_slack(result: Result) -> float:
+    """How far the result's cost may be above the best possible, as far as the solver has proven."""
+    if result.cost is None or not METHODS[result.method].robust:
+        return 0.0
+    return max(0.0, result.cost - (result.lower_bound or 0.0))
+
+
+def cost_verdict(before: Result, after: Result) -> str:
+    """How the second result's worst-case cost stands to the first's, and whether the gaps leave that open."""
+    if before.cost is None or after.cost is None:
+        return "One of the two has no plan, so their costs cannot be compared."
+    difference = after.cost - before.cost
+    if abs(difference) <= 1e-12 * before.cost:
+        return "The worst-case cost is the same."
+    share = f" ({abs(difference) / before.cost:.2%})" if before.cost else ""
+    size = f"{abs(difference):,.4g}" if abs(difference) < 1000 else f"{abs(difference):,.0f}"
+    verdict = f"The worst-case cost is {size}{share} {'higher' if difference > 0 else 'lower'}."
+    # Only the dearer plan's slack can overturn the order.
+    if abs(difference) <= cost_slack(after if difference > 0 else before):
+        verdict += " That is smaller than the solver's gap, so it may not be a real difference."
+    return verdict

@@ -1,0 +1,82 @@
+"""The project file: one JSON document with the base, the scenarios and their results."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from edgeplanner import __version__
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.project import Project
+from edgeplanner.files.atomic import atomic_write
+from edgeplanner.files.limits import check_file
+from edgeplanner.files.project_records import project_record, read_project_record
+
+SUFFIX = ".edgeplan"
+FORMAT = "edgeplanner-project"
+VERSION = 1
+MAX_BYTES = 2**30
+
+_ADVICE = "The file has not been changed. Restore a backup, or correct it in a text editor."
+
+
+def write_project(project: Project, path: str | Path) -> None:
+    document = {"format": FORMAT, "version": VERSION, "written_by": __version__, **project_record(project)}
+    # Half of a surrogate pair cannot be UTF-8, but its backslash form is valid JSON.
+    content = f"{''.join(_laid_out(document, ''))}\n".encode("utf-8", "backslashreplace")
+    if len(content) > MAX_BYTES:
+        raise InputError(f"A project holds at most {MAX_BYTES >> 20:,} MB. Delete some scenarios.", str(path))
+    with atomic_write(path) as file:
+        file.write(content)
+
+
+def read_project(path: str | Path) -> Project:
+    path = Path(path)
+    document = _read_document(path)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"This is not an edgeplanner project. Choose a {SUFFIX} file or a case folder.", str(path))
+    version = document.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"The project is damaged: it has no valid version. {_ADVICE}", str(path))
+    if version > VERSION:
+        problem = (
+            f"A newer edgeplanner wrote this project, in format {version}; this one reads up to format {VERSION}. "
+            "The file has not been changed. Update edgeplanner to open it."
+        )
+        raise InputError(problem, str(path))
+    try:
+        return read_project_record(document)
+    except InputError as error:
+        place = f" at {error.column}" if error.column else ""
+        raise InputError(f"The project is damaged{place}. {error.problem} {_ADVICE}", str(path)) from None
+
+
+def _read_document(path: Path) -> Any:
+    check_file(path, MAX_BYTES)
+    try:
+        return json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"It could not be read ({error.strerror}). Check its permissions.", str(path)) from None
+    except (ValueError, RecursionError) as error:
+        place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
+        raise InputError(f"The file is damaged{place}, or is not a project. {_ADVICE}", str(path)) from None
+
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
+
+def _laid_out(value: Any, indent: str) -> Iterator[str]:
+    """JSON with a line for each site, link and plan row, so that two versions of a project compare well."""
+    if isinstance(value, list) and value:
+        brackets, entries = "[]", [("", item) for item in value]
+    elif isinstance(value, dict) and any(isinstance(item, dict | list) for item in value.values()):
+        brackets, entries = "{}", [(f"{_encode(name)}: ", item) for name, item in value.items()]
+    else:
+        yield _encode(value)
+        return
+    for position, (prefix, item) in enumerate(entries):
+        yield f"{',' if position else brackets[0]}\n{indent} {prefix}"
+        yield from _laid_out(item, f"{indent} ")
+    yield f"\n{indent}{brackets[1]}"
