@@ -1,0 +1,191 @@
+"""Ready-made sweeps: a budget curve, and each sensitivity and comparison figure of the paper.
+
+The paper's ranges suit its own case, so each preset takes its values from the case that it is given.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from statistics import fmean
+from typing import TYPE_CHECKING
+
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.settings import setting_quantity, setting_values
+
+if TYPE_CHECKING:
+    from edgeplanner.analysis.sweep_definition import SweepDefinition
+
+Values = Callable[[Case], Iterable[float]]
+
+_PAPER_SCHEMES = ("fast", "nh", "rand", "sddu")
+# The load effect spreads an AP's workload over about this many links.
+_LINKS_IN_USE_PER_AP = 4
+_SAMPLED_LINKS = 2000
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    label: str
+    question: str
+    axes: dict[str, Values]
+    held: Callable[[Case], dict[str, float]] = lambda case: {}
+    compares_schemes: bool = False
+
+    def fit(self, case: Case) -> SweepDefinition:
+        # Imported here, so that the command line lists the presets without waiting for NumPy.
+        from edgeplanner.analysis.stress import StressOptions
+        from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition
+
+        if not case.links or not case.level_count:
+            raise InputError("A preset needs a case with links and hardening levels. Add some, or name what to vary.")
+        axes = tuple(
+            Axis(name, tuple(min(value, setting_quantity(name).maximum) for value in values(case)))
+            for name, values in self.axes.items()
+        )
+        held = tuple(self.held(case).items())
+        if self.compares_schemes:
+            return SweepDefinition(axes, _PAPER_SCHEMES, held, StressOptions())
+        return SweepDefinition(axes, held=held)
+
+
+def _round_values(low: float, high: float, steps: int) -> list[float]:
+    """About so many equal steps at round numbers, from at or below `low` to at or above `high`."""
+    rough = (high - low) / steps
+    if rough <= 0:
+        return [low]
+    unit = 10.0 ** math.floor(math.log10(rough))
+    step = unit * min((1, 2, 2.5, 5, 10), key=lambda factor: abs(math.log(factor * unit / rough)))
+    indices = range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
+    return [float(f"{index * step:.6g}") for index in indices]
+
+
+def _current(case: Case, name: str, if_zero: float) -> float:
+    return fmean(setting_values(case, name)) or if_zero
+
+
+def _multiples(name: str, if_zero: float, *factors: float) -> Values:
+    return lambda case: [float(f"{_current(case, name, if_zero) * factor:.3g}") for factor in factors]
+
+
+def _busy_links(case: Case) -> int:
+    return min(len(case.links), _LINKS_IN_USE_PER_AP * len(case.aps))
+
+
+def _budgets(case: Case) -> list[float]:
+    """Up to the price of hardening half of the links in use: about the most that a plan finds worthwhile."""
+    price = case.parameters.cost_scale * fmean(max(link.costs) for link in case.links)
+    return _round_values(0, price * _busy_links(case) / 2 or 1, 10)
+
+
+def _spike_counts(case: Case) -> list[float]:
+    """Up to every link in use at once, past which a larger Γ changes nothing."""
+    return _round_values(0, _busy_links(case), 8)
+
+
+def _prices(steps: int) -> Values:
+    def values(case: Case) -> list[float]:
+        """Up to the Ψ at which hardening hardly pays on a link that carries half of its AP's demand."""
+        saved = case.parameters.delay_penalty * fmean(ap.demand for ap in case.aps) / 2
+        break_even = sorted(
+            saved * link.max_deviation_ms * impact / cost
+            for link in case.links[:: 1 + len(case.links) // _SAMPLED_LINKS]
+            for cost, impact in zip(link.costs, link.impacts, strict=True)
+            if cost > 0
+        )
+        top = break_even[len(break_even) * 19 // 20] if break_even else 0
+        return _round_values(0, max(top, 2 * _current(case, "cost_scale", 1)), steps)[1:]
+
+    return values
+
+
+def _impact_steps(case: Case) -> list[float]:
+    """Four steps that keep the top level's impact within 1. They are 0.1 to 0.4 at the paper's defaults."""
+    if case.level_count < 2:
+        raise InputError("This preset varies the step between levels, and the case has only one. Choose another.")
+    room = (1 - max(setting_values(case, "first_impact"))) / (case.level_count - 1)
+    return [math.floor(room * quarter / 4.5 * 100 + 1e-9) / 100 for quarter in (1, 2, 3, 4)]
+
+
+def _room_for_first_impact(case: Case) -> dict[str, float]:
+    """The step at which the top level reaches 1 when the first is 0.4. It is the paper's 0.3 for three levels."""
+    return {"impact_step": math.floor(600 / (case.level_count - 1)) / 1000} if case.level_count > 1 else {}
+
+
+def _counts(low: int, high: int) -> list[float]:
+    return [low, *(count for count in map(round, _round_values(low, high, 8)) if low < count < high), high]
+
+
+def _en_counts(case: Case) -> list[float]:
+    """From just too little capacity to all of it, so that few of the points are infeasible."""
+    needed, hosted = int(case.arrays.min_served.sum()), case.arrays.capacity.cumsum()
+    too_few = int((hosted < needed).sum())
+    return _counts(max(1, min(too_few, len(case.ens) - 4)), len(case.ens))
+
+
+def _ap_counts(case: Case) -> list[float]:
+    return _counts(max(1, len(case.aps) // 5), len(case.aps))
+
+
+def _delay_limits(case: Case) -> list[float]:
+    """From half-way down to the calm delay of the worst-placed AP, which no plan can beat, to above the limit now."""
+    nearest: dict[str, float] = {}
+    for link in case.links:
+        nearest[link.ap] = min(link.min_delay_ms, nearest.get(link.ap, math.inf))
+    limit = _current(case, "max_delay_ms", 15)
+    return _round_values((min(max(nearest.values()), limit) + limit) / 2, 1.2 * limit, 5)
+
+
+_FEW_PRICES = _multiples("cost_scale", 1, 0.5, 1, 2)
+_FEW_PENALTIES = _multiples("delay_penalty", 0.1, 0.5, 1, 2)
+
+_TABLE = (
+    Preset("budget", "Budget curve", "What would more budget buy?", {"budget": _budgets}),
+    Preset(
+        "budget-price", "Budget and price (B, Ψ)", "What does a budget buy when hardening is cheaper or dearer?",
+        {"budget": _budgets, "cost_scale": _FEW_PRICES},
+    ),
+    Preset(
+        "spikes-penalty", "Spikes and delay penalty (Γ, ρ)", "What does it cost to plan for more spikes at once?",
+        {"uncertainty_budget": _spike_counts, "delay_penalty": _FEW_PENALTIES},
+    ),
+    Preset(
+        "load-penalty", "Load effect and delay penalty (u, ρ)", "What does it cost that load slows a link?",
+        {"load_impact": _multiples("load_impact", 0.1, 0, 0.25, 0.5, 1, 1.5, 2), "delay_penalty": _FEW_PENALTIES},
+    ),
+    Preset(
+        "price-step", "Price and impact step (Ψ, Δγ)", "At what price does hardening stop paying?",
+        {"cost_scale": _prices(8), "impact_step": _impact_steps},
+    ),
+    Preset(
+        "impact-price", "First-level impact and price (γ₁, Ψ)", "What is more effective hardening worth?",
+        {"first_impact": lambda case: (0.1, 0.2, 0.3, 0.4), "cost_scale": _FEW_PRICES}, _room_for_first_impact,
+    ),
+    Preset(
+        "spikes-step", "Spikes and impact step (Γ, Δγ)", "Do more spikes call for more hardening?",
+        {"uncertainty_budget": _spike_counts, "impact_step": _impact_steps},
+    ),
+    Preset("ens", "Number of ENs (J)", "What does each further edge node save?", {"ens": _en_counts}),
+    Preset("aps", "Number of APs (I)", "What does each further access point cost?", {"aps": _ap_counts}),
+    Preset(
+        "schemes-price-case1", "Schemes by price, Case 1 (Ψ)", "Which scheme costs least when load has no effect?",
+        {"cost_scale": _prices(5)}, lambda case: {"load_impact": 0.0}, compares_schemes=True,
+    ),
+    Preset(
+        "schemes-price-case2", "Schemes by price, Case 2 (Ψ)", "Which scheme costs least when load slows links?",
+        {"cost_scale": _prices(5)}, compares_schemes=True,
+    ),
+    Preset(
+        "schemes-delay-limit", "Schemes by delay limit (Δ)", "Which scheme copes best with a tight delay limit?",
+        {"max_delay_ms": _delay_limits}, compares_schemes=True,
+    ),
+    Preset(
+        "schemes-penalty", "Schemes by delay penalty (ρ)", "Which scheme costs least as delay gets dearer?",
+        {"delay_penalty": _multiples("delay_penalty", 0.1, 0.5, 1, 2, 3, 4)}, compares_schemes=True,
+    ),
+)  # fmt: skip
+
+PRESETS = {preset.name: preset for preset in _TABLE}

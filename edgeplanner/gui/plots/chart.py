@@ -1,0 +1,177 @@
+"""What every chart shares: panes under one legend, the theme, tooltips and export."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Self
+
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QAction, QColor, QFont, QFontMetricsF, QHelpEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.gui import dialogs
+from edgeplanner.gui.plots.axes import Pane
+from edgeplanner.gui.plots.export import FORMATS, PNG_SCALE, write_picture
+from edgeplanner.gui.plots.legend import Legend, LegendEntry
+from edgeplanner.gui.text import plain_tooltip
+from edgeplanner.gui.theme import current_theme, theme_events
+
+EXPORT_SIZE = QSize(1100, 400)
+
+_MARGIN = 6
+_FONT_SHARE = 0.92
+
+
+class Chart(pg.GraphicsView):
+    """A subclass keeps its own data, and gives `_draw`, `_twin` and `describe_at`."""
+
+    def __init__(self, name: str, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.name = name
+        self.caption = ""  # what the chart was made from; heads an exported picture, which has no panel around it
+        self.message = ""
+        self.text_scale = 1.0
+        self._export_ratio: float | None = None
+        self.panes: list[Pane] = []
+        self._spare_panes: list[Pane] = []
+        self._heading, self.legend = Legend(), Legend()
+        self.addItem(self._heading)
+        self.addItem(self.legend)
+        self.setAccessibleName(name)
+        self.setMinimumSize(200, 90)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for kind in FORMATS:
+            action = QAction(f"Export plot as {kind.upper()}…", self)
+            action.triggered.connect(self._export_triggered)
+            action.setData(kind)
+            self.addAction(action)
+        theme_events.changed.connect(self.redraw)
+
+    @property
+    def text_font(self) -> QFont:
+        font = QFont(self.font())
+        font.setPixelSize(round(self.fontInfo().pixelSize() * _FONT_SHARE * self.text_scale))
+        return font
+
+    def set_text_scale(self, factor: float) -> None:
+        if factor != self.text_scale:
+            self.text_scale = factor
+            self.redraw()
+
+    def redraw(self, *_: object) -> None:
+        theme, font = current_theme(), self.text_font
+        self.setBackground(theme.surface)
+        for pane in self.panes:
+            pane.clear()
+            pane.hide()
+        self._spare_panes[:0], self.panes = self.panes, []
+        self.legend.entries = self._draw()
+        for legend in (self._heading, self.legend):
+            legend.set_style(font, theme.text)
+        for action in self.actions():
+            action.setEnabled(bool(self.panes))
+        self._arrange()
+        self.viewport().update()
+
+    def export(self, path: Path, size: QSize = EXPORT_SIZE) -> None:
+        """Write a .png or .svg file at a size fit for a document, whatever the size on screen."""
+        twin = self._twin()
+        try:
+            twin._heading.entries = [LegendEntry(line) for line in self.caption.splitlines()]
+            twin._export_ratio = PNG_SCALE if Path(path).suffix.lower() == ".png" else 1
+            twin.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+            twin.resize(size)
+            twin.show()
+            twin.redraw()
+            write_picture(twin, Path(path), self.caption or self.name)
+        finally:
+            twin.hide()
+            twin.deleteLater()
+
+    def ask_export(self, kind: str) -> None:
+        if path := dialogs.ask_save_path(
+            self, "Export plot", f"{self.name}.{kind}", f"{kind.upper()} files (*.{kind})"
+        ):
+            try:
+                self.export(path)
+            except InputError as error:
+                dialogs.show_error(self, "The plot was not exported", str(error))
+
+    def describe_at(self, position: QPointF) -> str:
+        """The tooltip for a place in the widget."""
+        raise NotImplementedError
+
+    def _draw(self) -> Sequence[LegendEntry]:
+        """Fill panes from `_add_pane`, and return the legend. With no pane, the chart shows its message."""
+        raise NotImplementedError
+
+    def _twin(self) -> Self:
+        """A new chart with the same data."""
+        raise NotImplementedError
+
+    def _pen(self, colour: QColor | str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+        # pyqtgraph's pens count the device's own pixels, so they would be hairlines on a dense screen.
+        ratio = self._export_ratio or self.devicePixelRatioF()
+        return pg.mkPen(colour, width=width * self.text_scale * ratio, style=style)
+
+    def _add_pane(self) -> Pane:
+        # Panes are kept for the next drawing, since making one takes longer than filling it.
+        if not self._spare_panes:
+            self._spare_panes.append(Pane())
+            self.addItem(self._spare_panes[0])
+        pane = self._spare_panes.pop(0)
+        for axis in (pane.x_axis, pane.y_axis):
+            axis.set_style(self.text_font, current_theme())
+        pane.show()
+        self.panes.append(pane)
+        return pane
+
+    def _pane_at(self, position: QPointF) -> Pane | None:
+        return next((pane for pane in self.panes if pane.vb.sceneBoundingRect().contains(position)), None)
+
+    def _export_triggered(self) -> None:
+        if isinstance(action := self.sender(), QAction):
+            self.ask_export(action.data())
+
+    def _arrange(self) -> None:
+        line = QFontMetricsF(self.text_font).height()
+        area = QRectF(self.rect()).adjusted(_MARGIN, 3, -_MARGIN, -_MARGIN)
+        for legend in (self._heading, self.legend):
+            legend.setPos(area.topLeft())
+            area.setTop(area.top() + legend.arrange(area.width(), max(0.27 * area.height(), line)))
+        if not self.panes:
+            return
+        area.setTop(area.top() + line / 2)
+        count = len(self.panes)
+        stacked = area.height() / count > 0.3 * area.width() and area.width() / count < area.height()
+        width, height = area.width() / (1 if stacked else count), area.height() / (count if stacked else 1)
+        for index, pane in enumerate(self.panes):
+            left, top = (0, index * height) if stacked else (index * width, 0)
+            gap = 0.6 * line * (stacked and index < count - 1)
+            pane.x_axis.fit(width - 3 * line, height)
+            pane.y_axis.fit(height, width)
+            pane.setGeometry(QRectF(area.left() + left, area.top() + top, width - line, height - gap))
+            pane.layout.activate()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if event is not None:  # pyqtgraph calls this with None while it is being made
+            self._arrange()
+
+    def drawForeground(self, painter: QPainter, rect: QRectF) -> None:
+        if not self.panes:
+            painter.setPen(QColor(current_theme().muted))
+            font = self.text_font
+            font.setPixelSize(round(font.pixelSize() / _FONT_SHARE))
+            painter.setFont(font)
+            area = QRectF(self.rect()).adjusted(24, 0, -24, 0)
+            painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            QToolTip.showText(event.globalPos(), plain_tooltip(self.describe_at(QPointF(event.pos()))), self)
+            return True
+        return bool(super().viewportEvent(event))
