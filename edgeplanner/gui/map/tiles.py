@@ -1,0 +1,102 @@
+"""Online map tiles. They are off until the user turns them on, since fetching them tells a server where one is looking."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QUrl, Signal
+from PySide6.QtWebEngineCore import QWebEngineUrlRequestInfo, QWebEngineUrlRequestInterceptor
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+
+from edgeplanner import __version__
+from edgeplanner.domain.errors import InputError
+from edgeplanner.gui.preferences import flag, preferences
+from edgeplanner.gui.text import plain_label
+
+_PLACEHOLDER = re.compile(r"\{([^}]*)\}")
+
+
+class TileSource(NamedTuple):
+    url: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+    attribution: str = "© OpenStreetMap contributors"
+
+    def check(self) -> None:
+        names = set(_PLACEHOLDER.findall(self.url))
+        address = QUrl(_PLACEHOLDER.sub("a", self.url))
+        if address.scheme() not in ("http", "https") or not address.host():
+            raise InputError("That is not a web address. Start it with https:// or http://.")
+        if unknown := names - {"z", "x", "y", "-y", "s", "r"}:
+            raise InputError(f"The map cannot fill in {{{min(unknown)}}}. Put its value in the address.")
+        if not ({"z", "x"} <= names and names & {"y", "-y"}):
+            raise InputError("The address needs {z}, {x} and {y}, where a tile's zoom, column and row go.")
+
+
+class _TileEvents(QObject):
+    changed = Signal()
+
+
+tile_events = _TileEvents()
+
+
+def _remembered_source() -> TileSource:
+    stored = preferences()
+    return TileSource(*(str(stored.value(f"tiles/{name}", usual)) for name, usual in TileSource()._asdict().items()))
+
+
+def saved_tile_source() -> TileSource | None:
+    return _remembered_source() if flag("tiles/enabled", False) else None
+
+
+class TileHeaders(QWebEngineUrlRequestInterceptor):
+    """Says who is asking. A page from a file sends no Referer, and OpenStreetMap refuses requests without one."""
+
+    def interceptRequest(self, request: QWebEngineUrlRequestInfo) -> None:
+        if request.requestUrl().scheme() in ("http", "https"):
+            request.setHttpHeader(b"Referer", b"http://edgeplanner.localhost/")
+            request.setHttpHeader(b"User-Agent", f"edgeplanner/{__version__}".encode())
+
+
+class TilesDialog(QDialog):
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Online map tiles")
+        self.setMinimumWidth(520)
+        source = _remembered_source()
+        self.enabled = QCheckBox("&Show online tiles under the network")
+        self.url, self.attribution = QLineEdit(source.url), QLineEdit(source.attribution)
+        self.problem = plain_label(role="bad", wrap=True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.enabled.setChecked(True)
+        for field in (self.url, self.attribution):
+            self.enabled.toggled.connect(field.setEnabled)
+        self.enabled.setChecked(saved_tile_source() is not None)
+
+        explanation = (
+            "Tiles add streets and place names. The tile server learns which areas you look at, and its own terms "
+            "of use apply. Reports and pictures always use the built-in map."
+        )
+        form = QFormLayout(self)
+        form.addRow(plain_label(explanation, "muted", wrap=True))
+        form.addRow(self.enabled)
+        form.addRow("&Address", self.url)
+        form.addRow("C&redit", self.attribution)
+        form.addRow(self.problem)
+        form.addRow(buttons)
+
+    def accept(self) -> None:
+        source = TileSource(self.url.text().strip(), self.attribution.text().strip())
+        if self.enabled.isChecked():
+            try:
+                source.check()
+            except InputError as error:
+                self.problem.setText(str(error))
+                return
+        stored = preferences()
+        for name, value in {**source._asdict(), "enabled": self.enabled.isChecked()}.items():
+            stored.setValue(f"tiles/{name}", value)
+        stored.sync()
+        tile_events.changed.emit()
+        super().accept()

@@ -1,0 +1,180 @@
+"""The map widget. It shows what it is given and reports what the user does; it changes nothing itself."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+
+from edgeplanner.domain.case import Case, LinkKey
+from edgeplanner.domain.plan import Plan
+from edgeplanner.gui.map.browser import MapBrowser
+from edgeplanner.gui.map.tiles import saved_tile_source, tile_events
+from edgeplanner.gui.text import plain_label
+from edgeplanner.gui.theme import current_theme, theme_events
+from edgeplanner.maps import scene
+
+Area = tuple[float, float, float, float]  # south, west, north, east; west > east across the date line
+
+
+class MapView(QWidget):
+    selection_changed = Signal(object, object)  # site ids, link keys
+    link_clicked = Signal(str, str)
+    site_clicked = Signal(str)
+    unused_links_toggled = Signal(bool)
+    site_add_requested = Signal(str, float, float)  # role, latitude, longitude
+    site_moved = Signal(str, float, float)
+    site_remove_requested = Signal(str)
+    area_selected = Signal(object)  # an Area, or None
+    settled = Signal()
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._drawn_case: Case | None = None
+        self._level_count = 0
+        self.browser = MapBrowser(current_theme().name, self)
+        self.browser.message.connect(self._on_message)
+        self.browser.settled.connect(self.settled)
+        self.browser.gave_up.connect(self._show_failure)
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout.addWidget(self.browser)
+        self.setFocusProxy(self.browser)
+        self.setAccessibleName("Map")
+        self.setMinimumSize(240, 160)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        theme_events.changed.connect(self._apply_theme)
+        tile_events.changed.connect(self._apply_tiles)
+        self._apply_theme()
+        self._apply_tiles()
+
+    def sizeHint(self) -> QSize:
+        return QSize(900, 500)
+
+    def show_case(self, case: Case, plan: Plan | None = None, *, stale: bool = False) -> None:
+        """A stale plan is faded, and may be for an older case."""
+        drawn = self._drawn_case
+        if drawn is None or (drawn.sites, drawn.links, drawn.level_names) != (case.sites, case.links, case.level_names):
+            network = scene.network_data(case, [row.key for row in plan.rows] if plan else ())
+        else:
+            network = self.browser.state["network"]
+        self._drawn_case = case if network["complete"] else None
+        data = None if plan is None else scene.plan_data(plan, None if stale else case)
+        self._show(case.level_count, network=network, plan=data, stale=stale and plan is not None)
+
+    def show_difference(
+        self, before_case: Case, before_plan: Plan, case: Case, plan: Plan, *, keep_level_colours: bool = False
+    ) -> None:
+        """The second plan, with the links that it adds, drops, raises and lowers against the first."""
+        self._drawn_case = None
+        needed = [row.key for row in (*plan.rows, *before_plan.hardened)]
+        data = scene.difference_data(before_plan, plan, case, colour_by_change=not keep_level_colours)
+        self._show(case.level_count, network=scene.network_data(case, needed, before_case), plan=data)
+
+    def show_points(
+        self,
+        lats: ArrayLike,
+        lons: ArrayLike,
+        *,
+        roles: Sequence[str] | None = None,
+        labels: Sequence[str] | None = None,
+        included: ArrayLike | None = None,
+    ) -> None:
+        """Places that are not a network yet. A role is "ap", "en", "both" or ""."""
+        self._drawn_case = None
+        self._show(0, points=scene.points_data(lats, lons, roles, labels, included))
+
+    def _show(self, level_count: int, **content: Any) -> None:
+        self._level_count = level_count
+        nothing = {"network": None, "plan": None, "points": None, "stale": False}
+        self.browser.change(**nothing | content, **scene.theme_state(current_theme().name, level_count))
+
+    def set_selection(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = ()) -> None:
+        self.browser.change(selection={"sites": sorted(sites), "links": sorted(links)})
+
+    def set_marked_sites(self, ids: Iterable[str]) -> None:
+        self.browser.change(marked=sorted(ids))
+
+    def set_spiked_links(self, keys: Iterable[LinkKey]) -> None:
+        self.browser.change(spiked=sorted(keys))
+
+    def set_unused_links_visible(self, visible: bool) -> None:
+        self.browser.change(unused=visible)
+
+    def set_notice(self, text: str) -> None:
+        self.browser.change(notice=text)
+
+    def set_editing(self, editing: bool) -> None:
+        self.browser.change(editing=editing)
+
+    def set_area_selection(self, offered: bool) -> None:
+        self.browser.change(areaTool=offered)
+
+    def set_area(self, area: Area | None) -> None:
+        self.browser.change(area=area)
+
+    def set_scale(self, factor: float) -> None:
+        """Enlarge the marks and the text, for a projector."""
+        self.browser.setZoomFactor(factor)
+
+    def fit(self) -> None:
+        self.browser.command(fit=True)
+
+    def reveal(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = ()) -> None:
+        """Move the view, but only if these are out of sight."""
+        self.browser.command(reveal={"sites": list(sites), "links": list(links)})
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the page has drawn everything that it was given."""
+        return self.browser.is_settled
+
+    def describe(self, callback: Callable[[scene.State], None]) -> None:
+        """Call back with what the page has really drawn. Positions times the scale are this widget's pixels."""
+        self.browser.describe(callback)
+
+    def _apply_theme(self) -> None:
+        colours = scene.theme_state(current_theme().name, self._level_count)
+        self.browser.page().setBackgroundColor(QColor(colours["theme"]["surface"]["sea"]))
+        self.browser.change(**colours)
+
+    def _apply_tiles(self) -> None:
+        source = saved_tile_source()
+        self.browser.change(tiles=source and source._asdict())
+
+    def _show_failure(self) -> None:
+        text = "The map has stopped working. The tables still show the plan. Restart edgeplanner to bring the map back."
+        label = plain_label(text, "muted", wrap=True)
+        label.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.browser.hide()
+        self._layout.addWidget(label)
+
+    def _on_message(self, kind: str, arguments: list) -> None:
+        match kind, arguments:
+            case "selection", [sites, links]:
+                keys = tuple(map(tuple, links))
+                self.set_selection(sites, keys)
+                self.selection_changed.emit(tuple(sites), keys)
+            case "link", [ap, en]:
+                self.link_clicked.emit(ap, en)
+            case "site", [site]:
+                self.site_clicked.emit(site)
+            case "unused", [visible]:
+                self.set_unused_links_visible(visible)
+                self.unused_links_toggled.emit(visible)
+            case "add", [role, lat, lon]:
+                self.site_add_requested.emit(role, lat, lon)
+            case "move", [site, lat, lon]:
+                # The site goes back to where the case has it, unless the edit is taken up.
+                self.browser.command(network=self.browser.state["network"])
+                self.site_moved.emit(site, lat, lon)
+            case "remove", [site]:
+                self.site_remove_requested.emit(site)
+            case "area", [corners]:
+                area = corners and tuple(corners)
+                self.set_area(area)
+                self.area_selected.emit(area)

@@ -1,0 +1,169 @@
+// The map page. Python describes what to show as a state, and sends the parts of it that change to update().
+
+const STALE_NOTICE = "Out of date: the inputs have changed";
+const NEW_NETWORK_SHARE = 0.5;
+
+class MapApp {
+  state = {};
+  network = null;
+  points = null;
+  picture = null;
+  moving = false;
+  emit = () => {};
+  #hovered = null;
+  #tiles = null;
+  #layers;
+
+  constructor(map, basemapData, state) {
+    this.map = map;
+    this.camera = new Camera(map);
+    this.tools = new Tools(this);
+    this.tooltip = new Tooltip();
+    this.legend = new Legend((unused) => {
+      this.update({ unused });
+      this.emit("unused", unused);
+    });
+    this.notice = element("div", "panel notice");
+    this.credit = element("div", "credit");
+    this.controls = element(
+      "div",
+      "panel controls",
+      button(icon("M8 3v10M3 8h10"), "Zoom in", () => map.zoomIn()),
+      button(icon("M3 8h10"), "Zoom out", () => map.zoomOut()),
+      button(icon("M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10"), "Show everything", () => this.camera.fit()),
+    );
+    const side = element("div", "side", this.tools.node, this.legend.node);
+    document.body.append(side, this.notice, this.tools.hint, this.controls, this.credit, this.tooltip.node);
+    L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
+
+    const basemap = decodeBasemap(basemapData);
+    const layer = (zIndex, paint) => new CanvasLayer(paint, { zIndex, pixelRatio: state.pixelRatio }).addTo(map);
+    this.#layers = {
+      // Leaflet's tiles lie at 200, so the outlines show wherever a tile fails to load.
+      base: layer(100, (pen, view) => paintBasemap(pen, view, basemap, this.state.theme.surface)),
+      content: layer(400, (pen, view) => this.#paintContent(pen, view)),
+      hover: layer(450, (pen) => this.#hovered && this.picture?.paintHover(pen, this.#hovered)),
+    };
+    map.on("movestart", () => (this.moving = true)).on("moveend", () => (this.moving = false));
+    this.legend.node.addEventListener("toggle", () => this.repaint());
+    this.update(state);
+    new ResizeObserver(() => this.camera.resized()).observe(map.getContainer());
+    if (state.embedded) {
+      // Inside a longer page, the wheel scrolls that page until the reader clicks the map.
+      map.scrollWheelZoom.disable();
+      map.on("click", () => map.scrollWheelZoom.enable()).on("mouseout", () => map.scrollWheelZoom.disable());
+    }
+  }
+
+  update(changes) {
+    const state = Object.assign(this.state, changes);
+    const isNewSubject = this.#load(changes);
+    if ("theme" in changes) this.#applyTheme();
+    if ("tiles" in changes) this.#applyTiles();
+    this.legend.show(this);
+    this.tools.refresh();
+    this.notice.textContent = state.notice || (state.stale ? STALE_NOTICE : "");
+    this.notice.hidden = !this.notice.textContent;
+    this.controls.hidden = state.still;
+    document.body.classList.toggle("still", state.still);
+
+    this.camera.resized();
+    const before = this.#layers.content.view;
+    if (changes.view) this.camera.copy(changes.view);
+    else if (isNewSubject || changes.fit) this.camera.fit();
+    if (changes.reveal && this.network) {
+      const ends = this.network.findLinks(changes.reveal.links).flatMap(({ ap, en }) => [ap, en]);
+      this.camera.reveal([...this.network.findSites(changes.reveal.sites), ...ends]);
+    }
+    // A move of the camera has painted everything already.
+    if (this.#layers.content.view !== before) return;
+    if ("theme" in changes) this.#layers.base.redraw();
+    this.repaint();
+  }
+
+  /** Takes in new data. Says whether it is about other places than before, which is worth a new view. */
+  #load(changes) {
+    const { state, network: oldNetwork, points: oldPoints } = this;
+    if ("network" in changes) this.network = state.network && new Network(state.network);
+    if ("network" in changes || "plan" in changes) this.network?.applyPlan(state.plan);
+    if ("points" in changes) this.points = state.points && new PointCloud(state.points);
+    const { network, points } = this;
+    this.camera.follow((network ?? points)?.bounds);
+    if (points) return Boolean(points.bounds) && !oldPoints?.bounds?.equals(points.bounds);
+    if (!network || network === oldNetwork) return false;
+    if (!oldNetwork) return true;
+    // The first sites that a user places by hand must not pull the view about.
+    if (state.editing && Math.abs(network.sites.length - oldNetwork.sites.length) === 1) return false;
+    const kept = network.sites.filter((site) => {
+      const old = oldNetwork.siteById.get(site.id);
+      return old && Math.abs(old.lat - site.lat) + Math.abs(old.lon - site.lon) < 1e-3;
+    });
+    const moved = Math.max(network.sites.length, oldNetwork.sites.length) - kept.length;
+    return moved > 1 && kept.length < NEW_NETWORK_SHARE * network.sites.length;
+  }
+
+  #applyTheme() {
+    const { name, surface } = this.state.theme;
+    const root = document.documentElement;
+    for (const [role, colour] of Object.entries(surface)) root.style.setProperty(`--${role}`, colour);
+    root.style.setProperty("--font", FONT_FAMILY);
+    root.style.colorScheme = root.dataset.theme = name;
+  }
+
+  #applyTiles() {
+    const { tiles } = this.state;
+    this.#tiles?.remove();
+    this.#tiles = tiles && L.tileLayer(tiles.url, { maxZoom: this.map.getMaxZoom() }).addTo(this.map);
+    this.credit.textContent = tiles ? tiles.attribution : "Natural Earth";
+  }
+
+  #paintContent(pen, view) {
+    const { state } = this;
+    this.picture = this.network && new NetworkPicture(this.network, state, view);
+    const panels = [this.legend.node, this.tools.node, this.controls].filter((node) => !node.hidden);
+    const boxes = panels.map((node) => node.getBoundingClientRect());
+    this.picture?.paint(pen, boxes);
+    this.points?.paint(pen, view, state.theme.surface);
+    if (state.area) paintArea(pen, view, state.area, state.theme.surface);
+  }
+
+  repaint() {
+    this.hover(null);
+    this.#layers.content.redraw();
+  }
+
+  itemAt(point) {
+    return (this.picture ?? this.points)?.itemAt(point) ?? null;
+  }
+
+  hover(item, point) {
+    if (item) this.tooltip.show(item, point, this);
+    else this.tooltip.hide();
+    this.map.getContainer().dataset.over = item ? Object.keys(item)[0] : "";
+    const [before, now] = [this.#hovered, item].map((each) => each?.site ?? each?.link);
+    this.#hovered = now && item;
+    if (before !== now) this.#layers.hover.redraw();
+  }
+
+  /** What is drawn now, as plain data. */
+  describe() {
+    const { lat, lng } = this.map.getCenter();
+    const text = (node) => (node.hidden ? "" : node.innerText);
+    const clickable = [...document.querySelectorAll("button, label")].filter((node) => node.offsetParent);
+    return {
+      ...(this.picture?.describe() ?? { sites: [], links: [], labels: [] }),
+      points: this.points?.xs.length ?? 0,
+      buttons: clickable.map((node) => {
+        const { left, top, width, height } = node.getBoundingClientRect();
+        return { text: node.innerText || node.title, x: left + width / 2, y: top + height / 2 };
+      }),
+      legend: text(this.legend.node),
+      notice: text(this.notice),
+      tooltip: text(this.tooltip.node),
+      credit: text(this.credit),
+      stale: this.state.stale,
+      theme: this.state.theme.name,
+      view: { lat, lon: lng, zoom: this.map.getZoom() },
+    };
+  }
+}

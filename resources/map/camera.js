@@ -1,0 +1,75 @@
+// Where the map looks. It stays where it is unless the user, a new network or a much changed size moves it.
+
+const CLOSEST_FIT_ZOOM = 15;
+const SINGLE_PLACE_ZOOM = 7;
+const LEGEND_ROOM = 180;
+const REFIT_SIZE_CHANGE = 0.15;
+
+class Camera {
+  #map;
+  #bounds = null;
+  #fittedSize = null; // null once the user has taken over
+  #steering = false;
+
+  constructor(map) {
+    this.#map = map;
+    map.on("movestart zoomstart", () => {
+      if (!this.#steering) this.#fittedSize = null;
+    });
+  }
+
+  follow(bounds) {
+    this.#bounds = bounds;
+  }
+
+  #steer(move) {
+    this.#steering = true;
+    move();
+    this.#steering = false;
+  }
+
+  fit() {
+    const size = (this.#fittedSize = this.#map.getSize());
+    if (this.#bounds && size.x > 0 && size.y > 0) this.#steer(() => this.#frame(this.#bounds, CLOSEST_FIT_ZOOM));
+  }
+
+  #frame(bounds, maxZoom) {
+    const size = this.#map.getSize();
+    const [side, end] = [Math.min(70, size.x / 10), Math.min(34, size.y / 10)];
+    const onePlace = bounds.getNorthEast().equals(bounds.getSouthWest());
+    this.#map.fitBounds(bounds, {
+      paddingTopLeft: [size.x > 3 * LEGEND_ROOM ? LEGEND_ROOM + side / 2 : side, end],
+      paddingBottomRight: [side, end],
+      maxZoom: onePlace ? Math.min(maxZoom, SINGLE_PLACE_ZOOM) : maxZoom,
+      animate: false,
+    });
+  }
+
+  /** Shows what another map of the same size shows. */
+  copy({ lat, lon, zoom }) {
+    this.#map.setView([lat, lon], zoom, { animate: false });
+  }
+
+  reveal(sites) {
+    const map = this.#map;
+    const bounds = enclose(sites.map((site) => site.lat), sites.map((site) => site.lon));
+    if (!bounds || this.#shows(bounds)) return;
+    if (map.getBoundsZoom(bounds, false, L.point(80, 80)) < map.getZoom()) this.#frame(bounds, map.getZoom());
+    else map.setView(bounds.getCenter(), map.getZoom(), { animate: false });
+  }
+
+  #shows(bounds) {
+    const turns = 360 * Math.round((this.#map.getCenter().lng - bounds.getCenter().lng) / 360);
+    const corners = [bounds.getSouthWest(), bounds.getNorthEast()].map(({ lat, lng }) => L.latLng(lat, lng + turns));
+    return corners.every((corner) => this.#map.getBounds().contains(corner));
+  }
+
+  resized() {
+    const map = this.#map;
+    this.#steer(() => map.invalidateSize({ animate: false }));
+    const [before, now] = [this.#fittedSize, map.getSize()];
+    if (!before || !this.#bounds || before.equals(now)) return;
+    const change = Math.max(Math.abs(now.x / before.x - 1), Math.abs(now.y / before.y - 1));
+    if (!(change < REFIT_SIZE_CHANGE) || !this.#shows(this.#bounds)) this.fit();
+  }
+}
