@@ -1,0 +1,91 @@
+"""Finding plans. `solve` is the one way in. The solvers load on first use, so importing this is cheap."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from os import PathLike
+from typing import TYPE_CHECKING
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
+from edgeplanner.optimize.limits import check_model_size, check_solvable_size
+from edgeplanner.optimize.warm_start import WarmStart
+
+if TYPE_CHECKING:
+    from edgeplanner.domain.case import Case
+    from edgeplanner.domain.result import Progress, Result
+
+__all__ = ["WarmStart", "export_model", "solve", "warm_up"]
+
+
+def solve(
+    case: Case,
+    method: str = DEFAULT_METHOD,
+    *,
+    gap: float = DEFAULT_GAP,
+    time_limit: float | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    solver: str = "highs",
+    warm_start: WarmStart | None = None,
+    seed: int = 0,
+    scenarios: int = 20,
+    distribution: str = "uniform",
+) -> Result:
+    """Find a plan within the relative `gap` of the best, or the reasons why there is none.
+
+    At `time_limit` seconds the best plan so far is returned with its true gap. `solver` runs the MILP methods.
+    `seed` is for `rand` and `sddu`; `scenarios` and `distribution` are for `sddu`.
+    """
+    _check_request(method, gap, time_limit, solver)
+    check_solvable_size(case)
+    if METHODS[method].robust:
+        if method != DEFAULT_METHOD:
+            check_model_size(case)
+        from edgeplanner.optimize.robust import solve_robust
+
+        return solve_robust(case, method, gap, time_limit, on_progress, solver, warm_start or WarmStart())
+
+    from edgeplanner.optimize.schemes import solve_scheme
+
+    return solve_scheme(
+        case,
+        method,
+        gap=gap,
+        time_limit=time_limit,
+        on_progress=on_progress,
+        solver=solver,
+        seed=seed,
+        scenarios=scenarios,
+        distribution=distribution,
+    )
+
+
+def export_model(case: Case, path: str | PathLike[str], method: str = "e-rddu") -> tuple[int, int]:
+    """Write a formulation as an LP or MPS file, by the path's suffix. Returns its numbers of rows and columns."""
+    check_solvable_size(case)
+    from edgeplanner.optimize.model_export import write_model
+
+    return write_model(case, path, method)
+
+
+def warm_up() -> None:
+    """Import the solvers and load their compiled code, which the very first run has to compile."""
+    from edgeplanner.optimize.robust import load_kernels
+
+    load_kernels()
+
+
+def _check_request(method: str, gap: float, time_limit: float | None, solver: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
+    if not 0 <= gap < 1:
+        raise InputError(f"The gap cannot be {gap:g}. Enter a number from 0 to below 1; 0.002 is 0.2%.")
+    if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
+        raise InputError(f"The time limit cannot be {time_limit:g}. Enter a number of seconds, 0 or more.")
+    if solver != "highs":
+        from edgeplanner.optimize.milp import find_solver
+
+        find_solver(solver)
+        if method == DEFAULT_METHOD:
+            raise InputError(f"The method {method} runs on HiGHS only. To use {solver}, choose e-rddu or rddu.")

@@ -1,0 +1,116 @@
+"""The master LP: a mix of columns for each AP, within the capacities and the budget. It stays warm in HiGHS."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from edgeplanner.domain.arrays import Flags, Floats
+from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.decomposition.pool import Pool
+
+_PRIMAL_SIMPLEX = 4
+_USED = 1e-7
+_PENALTY_GROWTH = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class MasterSolution:
+    value: float
+    prices: Floats
+    weights: Floats
+    feasible: bool
+
+
+class Master:
+    """Every row may be broken at a penalty. That caps the prices, and a penalty grows for as long as it is paid."""
+
+    def __init__(self, pool: Pool, limits: Floats, prices: Floats, clock: Clock) -> None:
+        problem = pool.problem
+        data = problem.data
+        self._clock, self._loaded, self._aps = clock, 0, data.ap_count
+        # Capacity rows count in typical demands, and the budget row in typical prices.
+        paid = problem.extra_price[problem.extra_price > 0]
+        self._row_unit = np.append(
+            np.full(data.en_count, max(1.0, float(data.max_served.mean()))), np.median(paid) if len(paid) else 1.0
+        )
+        rows = len(limits) + self._aps
+        self._penalty = np.concatenate([2 * prices * self._row_unit + 5, np.full(self._aps, 1e3)])
+        self._penalty[data.en_count] = (2 * prices[-1] + 0.5) * self._row_unit[-1]
+        self._may_pay = np.zeros(rows, bool)
+        if math.isfinite(problem.overflow_price):
+            self._may_pay[: data.en_count] = True
+            self._penalty[: data.en_count] = problem.overflow_price * self._row_unit[:-1]
+
+        highs = self._highs = highspy.Highs()
+        for name, setting in (("output_flag", False), ("presolve", "off"), ("simplex_strategy", _PRIMAL_SIMPLEX)):
+            highs.setOptionValue(name, setting)
+        ones, index, nothing = np.ones(self._aps), np.arange(rows, dtype=np.int32), np.zeros(0, np.int32)
+        lower = np.concatenate([np.full(len(limits), -np.inf), ones])
+        highs.addRows(rows, lower, np.concatenate([limits / self._row_unit, ones]), 0, nothing, nothing, np.zeros(0))
+        signs = np.concatenate([-np.ones(len(limits)), ones])
+        highs.addCols(rows, self._penalty, np.zeros(rows), np.full(rows, np.inf), rows, index, index, signs)
+        self._usable = np.zeros(0, bool)
+
+    def solve(self, pool: Pool, costs: Floats, usable: Flags) -> MasterSolution:
+        highs, rows = self._highs, len(self._penalty)
+        self._load(pool)
+        changed = np.flatnonzero(usable != self._usable)
+        if len(changed):
+            upper = np.where(usable[changed], np.inf, 0)
+            highs.changeColsBounds(len(changed), (rows + changed).astype(np.int32), np.zeros(len(changed)), upper)
+            self._usable = usable.copy()
+        all_costs = np.concatenate([self._penalty, costs])
+        highs.changeColsCost(len(all_costs), np.arange(len(all_costs), dtype=np.int32), all_costs)
+        self._run()
+        solution = highs.getSolution()
+        values = np.array(solution.col_value)
+        broken = (values[:rows] > _USED) & ~self._may_pay
+        prices = np.maximum(-np.array(solution.row_dual[: len(self._row_unit)]), 0) / self._row_unit
+        prices[:-1] = np.minimum(prices[:-1], pool.problem.overflow_price)
+        self._penalty[broken] *= _PENALTY_GROWTH
+        return MasterSolution(float(all_costs @ values), prices, values[rows:], not broken.any())
+
+    def drop_all_but(self, keep: Flags) -> Flags:
+        """Remove columns, but none in the basis, which would cool the LP. Returns what was kept."""
+        rows = len(self._penalty)
+        basic = np.asarray(self._highs.getBasicVariables()[1]) - rows
+        keep = keep.copy()
+        keep[basic[basic >= 0]] = True
+        dropped = np.flatnonzero(~keep[: self._loaded])
+        self._highs.deleteCols(len(dropped), (rows + dropped).astype(np.int32))
+        self._usable = self._usable[keep[: self._loaded]]
+        self._loaded -= len(dropped)
+        return keep
+
+    def _run(self) -> None:
+        highs = self._highs
+        highs.setOptionValue("time_limit", highs.getRunTime() + self._clock.remaining)
+        highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            self._clock.check()
+            highs.clearSolver()
+            highs.run()
+
+    def _load(self, pool: Pool) -> None:
+        first, count = self._loaded, len(pool) - self._loaded
+        if not count:
+            return
+        column, link, _, load = pool.entries_from(first)
+        new, budget_row = np.arange(first, len(pool)), len(self._row_unit) - 1
+        paying = new[pool.payments[first:] > 0]
+        columns = np.concatenate([column, paying, new])
+        rows = np.concatenate(
+            [pool.problem.data.link_en[link], np.full(len(paying), budget_row), budget_row + 1 + pool.owners[first:]]
+        )
+        values = np.concatenate([load / self._row_unit[0], pool.payments[paying] / self._row_unit[-1], np.ones(count)])
+        order = np.argsort(columns, kind="stable")
+        starts = np.searchsorted(columns[order], new).astype(np.int32)
+        zeros = np.zeros(count)
+        self._highs.addCols(
+            count, zeros, zeros, np.full(count, np.inf), len(order), starts, rows[order].astype(np.int32), values[order]
+        )
+        self._loaded, self._usable = len(pool), np.concatenate([self._usable, np.ones(count, bool)])

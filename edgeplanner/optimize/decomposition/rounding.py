@@ -1,0 +1,67 @@
+"""What a mix of columns says about each link: a plan if it is whole, else the choices near it, or a branch."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from edgeplanner.domain.arrays import Flags, Floats, Ints
+from edgeplanner.optimize.decomposition.relaxation import Mix
+from edgeplanner.optimize.problem import Choices, Problem
+
+_WHOLE = 1e-6
+
+
+class MixView:
+    def __init__(self, problem: Problem, mix: Mix) -> None:
+        data = problem.data
+        self._problem, self._mix = problem, mix
+        self._base = (np.arange(data.link_count), data.base_level)
+        self.loads: Floats = np.bincount(mix.links, mix.weights * mix.loads, data.link_count).astype(np.float64)
+        self._idle = 1 - np.bincount(mix.links, mix.weights, data.link_count)
+        self.shares = np.zeros(data.price.shape)
+        np.add.at(self.shares, (mix.links, mix.levels), mix.weights)
+        self.shares[self._base] += self._idle
+
+    def rounded(self) -> tuple[Ints, Ints]:
+        """A plan if the mix is whole. Otherwise it may break a limit."""
+        return self.shares.argmax(axis=1), self.loads.round().astype(np.int64)
+
+    def _unsettled_aps(self) -> Flags:
+        data = self._problem.data
+        fractional = (self.shares.max(axis=1) < 1 - _WHOLE) | (abs(self.loads - self.loads.round()) > _WHOLE)
+        return data.sum_by_ap(fractional) > 0
+
+    def neighbourhood(self, reach: float, *, free_all: bool) -> Choices:
+        """The levels in the mix, with their workloads widened by a share of the AP's demand.
+
+        An AP whose mix is whole keeps exactly that, unless `free_all`.
+        """
+        data, mix = self._problem.data, self._mix
+        low, high = np.full(data.price.shape, data.max_served.max() + 1), np.full(data.price.shape, -1)
+        np.minimum.at(low, (mix.links, mix.levels), mix.loads)
+        np.maximum.at(high, (mix.links, mix.levels), mix.loads)
+        margin = np.ceil(reach * data.max_served).astype(np.int64)[data.link_ap, None]
+        used = high > 0
+        low, high = np.where(used, low - margin, low), np.where(used, high + margin, high)
+        idle = self._idle > _WHOLE
+        low[self._base] = np.where(idle, 0, low[self._base])
+        high[self._base] = np.where(idle, np.maximum(high[self._base], 0), high[self._base])
+        near = Choices(low, high) & self._problem.choices
+        if free_all:
+            return near
+        exact, free = self._problem.only(*self.rounded()), self._unsettled_aps()[data.link_ap, None]
+        return Choices(np.where(free, near.low, exact.low), np.where(free, near.high, exact.high))
+
+    def branches(self, choices: Choices) -> tuple[Choices, ...]:
+        """Two sets of choices that hold every plan between them, and neither of which holds this mix."""
+        doubt = np.minimum(self.shares, 1 - self.shares)
+        stake = np.where(doubt > _WHOLE, doubt * (self._problem.extra_price + _WHOLE), 0)
+        if stake.any():
+            link, level = np.unravel_index(stake.argmax(), stake.shape)
+            this = np.arange(stake.shape[1]) == level
+            return choices.closing(link, ~this), choices.closing(link, this)
+        fraction = abs(self.loads - self.loads.round())
+        if fraction.max(initial=0) <= _WHOLE:
+            return ()
+        link = fraction.argmax()
+        return choices.split(link, int(self.loads[link]))

@@ -1,0 +1,1 @@
+"""The robust model as Pyomo MILPs."""

@@ -1,0 +1,234 @@
+"""Run a Pyomo model on HiGHS, with live plans and bounds, or on another solver that Pyomo finds."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.core import Objective, Var, value
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.optimize.clock import Clock, OutOfTime
+
+DEFAULT_SOLVER = "highs"
+_ROWS_BETWEEN_CLOCK_CHECKS = 2000
+_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
+
+
+@dataclass(frozen=True)
+class MilpOutcome:
+    """`objective` is None without a solution. `bound` is +inf if the model is infeasible, and −inf if unknown."""
+
+    objective: float | None = None
+    bound: float = -math.inf
+
+    @property
+    def infeasible(self) -> bool:
+        return self.bound == math.inf
+
+
+def solve_milp(
+    model: Any,
+    *,
+    gap: float,
+    time_limit: float | None,
+    solver: str = DEFAULT_SOLVER,
+    use_start: bool = False,
+    on_solution: Callable[[], object] | None = None,
+    on_bound: Callable[[float], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    options: Mapping[str, Any] | None = None,
+    confirm_infeasible: bool = True,
+) -> MilpOutcome:
+    """Minimise, and leave the best solution in the model's variables.
+
+    `on_solution` runs for each better solution, which is in the variables by then. `use_start` passes the values that
+    the integer variables hold. `options` are HiGHS's. Other solvers report only their final solution and bound.
+    """
+    clock = Clock(time_limit)
+    if solver != DEFAULT_SOLVER:
+        outcome = _solve_elsewhere(model, solver, gap, clock)
+        if on_solution and outcome.objective is not None:
+            on_solution()
+        return outcome
+    try:
+        run = _HighsRun(model, clock, on_solution, on_bound, should_stop)
+    except OutOfTime:
+        return MilpOutcome()
+    settings = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, **(options or {})}
+    outcome = run.solve(settings, use_start)
+    if outcome.infeasible and confirm_infeasible:
+        # HiGHS's presolve has called feasible big-M models infeasible (its issue 3296).
+        outcome = run.solve({**settings, "presolve": "off"}, use_start)
+    return outcome
+
+
+class _TimedHighs(Highs):
+    """Handing a large model over takes many seconds, so watch the clock meanwhile."""
+
+    clock: Clock
+
+    def add_constraints(self, cons: list[Any]) -> None:
+        for first in range(0, len(cons), _ROWS_BETWEEN_CLOCK_CHECKS):
+            self.clock.check()
+            super().add_constraints(cons[first : first + _ROWS_BETWEEN_CLOCK_CHECKS])
+
+
+class _HighsRun:
+    """Pyomo loads the model; HiGHS is then driven directly, as Pyomo has no callbacks and captures standard output."""
+
+    def __init__(
+        self,
+        model: Any,
+        clock: Clock,
+        on_solution: Callable[[], object] | None,
+        on_bound: Callable[[float], None] | None,
+        should_stop: Callable[[], bool] | None,
+    ) -> None:
+        interface = _TimedHighs()
+        interface.clock = clock
+        interface.set_instance(model)
+        columns = interface._pyomo_var_to_solver_var_map
+        self._variables = [interface._vars[key][0] for key in sorted(columns, key=columns.get)]
+        self._model, self._highs, self._clock = model, interface._solver_model, clock
+        self._on_solution, self._on_bound, self._should_stop = on_solution, on_bound, should_stop
+        self._raised: BaseException | None = None
+        self._highs.setOptionValue("output_flag", False)
+
+    def solve(self, options: Mapping[str, Any], use_start: bool) -> MilpOutcome:
+        highs = self._highs
+        if not self._variables:
+            constant = float(value(next(self._model.component_data_objects(Objective, active=True))))
+            return MilpOutcome(constant, constant)
+        for name, setting in {**options, "time_limit": self._clock.remaining}.items():
+            highs.setOptionValue(name, setting)
+        if use_start:
+            start = {k: v.value for k, v in enumerate(self._variables) if v.is_integer() and v.value is not None}
+            highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values()), np.float64))
+        highs.cbMipImprovingSolution.subscribe(self._shielded(self._improved))
+        highs.cbMipInterrupt.subscribe(self._shielded(self._polled))
+        try:
+            highs.run()
+        finally:
+            highs.clearCallbacks()
+        if self._raised is not None:
+            raise self._raised
+        return self._outcome()
+
+    def _outcome(self) -> MilpOutcome:
+        info, status = self._highs.getInfo(), self._highs.getModelStatus()
+        if status in _INFEASIBLE:
+            return MilpOutcome(None, math.inf)
+        if info.mip_node_count >= 0:
+            outcome = MilpOutcome(None, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
+        else:
+            solved = status == highspy.HighsModelStatus.kOptimal
+            outcome = MilpOutcome(None, info.objective_function_value if solved else -math.inf)
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible.value:
+            return outcome
+        self._load(self._highs.getSolution().col_value)
+        return replace(outcome, objective=info.objective_function_value)
+
+    def _load(self, values: Any) -> None:
+        for variable, number in zip(self._variables, values, strict=True):
+            variable.set_value(float(number), skip_validation=True)
+        if self._on_solution:
+            self._on_solution()
+
+    def _shielded(self, callback: Callable[[Any], None]) -> Callable[[Any], None]:
+        """An exception, or Ctrl+C, must not unwind through HiGHS: interrupt it, and raise afterwards."""
+
+        def shielded(event: Any) -> None:
+            try:
+                if self._raised is None:
+                    callback(event)
+            except BaseException as error:
+                self._raised = error
+            if self._raised is not None and callback == self._polled:
+                event.data_in.user_interrupt = True
+
+        return shielded
+
+    def _improved(self, event: Any) -> None:
+        if self._on_solution:
+            self._load(event.data_out.mip_solution)
+
+    def _polled(self, event: Any) -> None:
+        if self._on_bound and math.isfinite(event.data_out.mip_dual_bound):
+            self._on_bound(event.data_out.mip_dual_bound)
+        event.data_in.user_interrupt = bool(self._should_stop and self._should_stop())
+
+
+def find_solver(name: str) -> Any:
+    """Pyomo's interface to the named solver, or an error that says which solvers there are."""
+    import pyomo.environ  # noqa: F401  (registers the solver plugins)
+    from pyomo.contrib.solver.common.factory import SolverFactory as ModernFactory
+    from pyomo.opt import SolverFactory as LegacyFactory
+
+    # Pyomo logs a warning with a traceback for each solver that it cannot start.
+    logging.disable(logging.WARNING)
+    try:
+        for candidate in (f"{name}_direct", name):
+            if candidate in ModernFactory and (interface := ModernFactory(candidate)).available():
+                return interface
+        if name in LegacyFactory and (interface := LegacyFactory(name)).available(exception_flag=False):
+            return interface
+    finally:
+        logging.disable(logging.NOTSET)
+    raise InputError(
+        f"Pyomo cannot find the solver {name!r}. Install it, with its program on the PATH or its Python package in "
+        f"this environment, or use {DEFAULT_SOLVER}. Pyomo's names include cbc, cplex, glpk, gurobi and scip."
+    )
+
+
+def _solve_elsewhere(model: Any, name: str, gap: float, clock: Clock) -> MilpOutcome:
+    interface = find_solver(name)
+    seconds = clock.remaining if math.isfinite(clock.remaining) else None
+    if hasattr(interface, "config") and "rel_gap" in interface.config:
+        return _solve_modern(interface, model, gap, seconds)
+    return _solve_legacy(interface, name, model, gap, seconds)
+
+
+def _solve_modern(interface: Any, model: Any, gap: float, seconds: float | None) -> MilpOutcome:
+    results = interface.solve(
+        model, rel_gap=gap, time_limit=seconds, load_solutions=False, raise_exception_on_nonoptimal_result=False
+    )
+    if results.termination_condition.name in ("provenInfeasible", "infeasibleOrUnbounded"):
+        return MilpOutcome(None, math.inf)
+    if results.incumbent_objective is not None:
+        results.solution_loader.load_vars()
+    return MilpOutcome(results.incumbent_objective, _finite_or_unknown(results.objective_bound))
+
+
+# Pyomo's older interfaces have no common names for the gap and the time limit.
+_LEGACY_OPTIONS = {"cbc": ("ratioGap", "seconds"), "glpk": ("mipgap", "tmlim"), "cplex": ("mipgap", "timelimit")}
+
+
+def _solve_legacy(interface: Any, name: str, model: Any, gap: float, seconds: float | None) -> MilpOutcome:
+    options: dict[str, float] = {}
+    if name in _LEGACY_OPTIONS:
+        gap_option, time_option = _LEGACY_OPTIONS[name]
+        options = {gap_option: gap} | ({} if seconds is None else {time_option: max(1, int(seconds))})
+    results = interface.solve(model, options=options, load_solutions=False)
+    if str(results.solver.termination_condition) in ("infeasible", "infeasibleOrUnbounded"):
+        return MilpOutcome(None, math.inf)
+    bound = _finite_or_unknown(results.problem.lower_bound)
+    if not results.solution or not results.solution[0].variable:
+        return MilpOutcome(None, bound)
+    for variable in model.component_data_objects(Var):
+        variable.set_value(0, skip_validation=True)
+    results.solver.status = "ok"
+    model.solutions.load_from(results)
+    objective = float(value(next(model.component_data_objects(Objective, active=True))))
+    # These interfaces may report the objective as the bound when the solver only stopped at the gap.
+    return MilpOutcome(objective, min(bound, objective * (1 - gap)))
+
+
+def _finite_or_unknown(bound: float | None) -> float:
+    return float(bound) if bound is not None and math.isfinite(bound) else -math.inf
