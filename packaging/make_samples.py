@@ -77,7 +77,8 @@ RECIPES = {
         "Equinix Americas",
         "Thirty cities served from fifteen Equinix metros in North America. Each level of hardening costs more and "
         "adds less than the one before.",
-        aps="NY LA CH DA MI SE OT VA WI BO SFO PDX BOI LAS PHX SLC ABQ ELP SAT OKC MCI MSP STL MSY BNA DTW CLT JAX PIT BIL",
+        aps="NY LA CH DA MI SE OT VA WI BO SFO PDX BOI LAS PHX SLC ABQ ELP SAT OKC "
+        "MCI MSP STL MSY BNA DTW CLT JAX PIT BIL",
         ens="DC NY CH DA SV LA SE AT MI DE HO TR MT CL MO",
         delay_fit="north-america",
         parameters=Parameters(budget=60, uncertainty_budget=20, delay_penalty=0.1),

@@ -1,6 +1,6 @@
 """The folium page, with Leaflet, the basemap and our scripts inside it, so that it needs no network.
 
-Nothing of a user's goes through folium, whose templates would run `{{…}}` and `${…}`. Data is added afterwards, as JSON.
+Nothing of a user's goes through folium, whose templates would run `{{…}}` and `${…}`. Data goes in later, as JSON.
 """
 
 from __future__ import annotations

@@ -32,8 +32,8 @@ class MapApp {
       button(icon("M3 8h10"), "Zoom out", () => map.zoomOut()),
       button(icon("M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10"), "Show everything", () => this.camera.fit()),
     );
-    const side = element("div", "side", this.tools.node, this.legend.node);
-    document.body.append(side, this.notice, this.tools.hint, this.controls, this.credit, this.tooltip.node);
+    const side = element("div", "side", this.tools.node, this.tools.hint, this.legend.node);
+    document.body.append(side, this.notice, this.controls, this.credit, this.tooltip.node);
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
 
     const basemap = decodeBasemap(basemapData);
@@ -94,6 +94,7 @@ class MapApp {
     if (!oldNetwork) return true;
     // The first sites that a user places by hand must not pull the view about.
     if (state.editing && Math.abs(network.sites.length - oldNetwork.sites.length) === 1) return false;
+    if (!oldNetwork.sites.length) return true;
     const kept = network.sites.filter((site) => {
       const old = oldNetwork.siteById.get(site.id);
       return old && Math.abs(old.lat - site.lat) + Math.abs(old.lon - site.lon) < 1e-3;
@@ -120,7 +121,7 @@ class MapApp {
   #paintContent(pen, view) {
     const { state } = this;
     this.picture = this.network && new NetworkPicture(this.network, state, view);
-    const panels = [this.legend.node, this.tools.node, this.controls].filter((node) => !node.hidden);
+    const panels = [this.legend.node, this.tools.node, this.tools.hint, this.controls].filter((node) => !node.hidden);
     const boxes = panels.map((node) => node.getBoundingClientRect());
     this.picture?.paint(pen, boxes);
     this.points?.paint(pen, view, state.theme.surface);

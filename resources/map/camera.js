@@ -10,12 +10,14 @@ class Camera {
   #bounds = null;
   #fittedSize = null; // null once the user has taken over
   #steering = false;
+  #zooming = false;
 
   constructor(map) {
     this.#map = map;
     map.on("movestart zoomstart", () => {
       if (!this.#steering) this.#fittedSize = null;
     });
+    map.on("zoomanim", () => (this.#zooming = true)).on("zoomend", () => (this.#zooming = false));
   }
 
   follow(bounds) {
@@ -23,6 +25,11 @@ class Camera {
   }
 
   #steer(move) {
+    // Leaflet ignores a move that is asked for in the middle of a zoom.
+    if (this.#zooming) {
+      this.#map.once("moveend", () => this.#steer(move));
+      return;
+    }
     this.#steering = true;
     move();
     this.#steering = false;
@@ -66,9 +73,11 @@ class Camera {
 
   resized() {
     const map = this.#map;
+    const { clientWidth, clientHeight } = map.getContainer();
+    if (map.getSize().equals([clientWidth, clientHeight])) return;
     this.#steer(() => map.invalidateSize({ animate: false }));
     const [before, now] = [this.#fittedSize, map.getSize()];
-    if (!before || !this.#bounds || before.equals(now)) return;
+    if (!before || !this.#bounds) return;
     const change = Math.max(Math.abs(now.x / before.x - 1), Math.abs(now.y / before.y - 1));
     if (!(change < REFIT_SIZE_CHANGE) || !this.#shows(this.#bounds)) this.fit();
   }

@@ -78,7 +78,8 @@ class MapBrowser(QWebEngineView):
 
         page = _Page(self)
         self.setPage(page)
-        page.setUrlRequestInterceptor(TileHeaders(page))
+        self._headers = TileHeaders()  # the page does not own it
+        page.setUrlRequestInterceptor(self._headers)
         page.settings().setAttribute(QWebEngineSettings.WebAttribute.LocalContentCanAccessRemoteUrls, True)
         page.settings().setAttribute(QWebEngineSettings.WebAttribute.NavigateOnDropEnabled, False)
         bridge, channel = _Bridge(page), QWebChannel(page)

@@ -1,4 +1,4 @@
-"""Online map tiles. They are off until the user turns them on, since fetching them tells a server where one is looking."""
+"""Online map tiles. They start switched off, since fetching them tells a server where the user is looking."""
 
 from __future__ import annotations
 

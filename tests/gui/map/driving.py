@@ -47,3 +47,18 @@ def drag(qtbot, view, start, end, modifier=PLAIN):
         qtbot.mouseMove(target, point)
         describe(qtbot, view)
     qtbot.mouseRelease(target, LEFT, modifier, last)
+
+
+def links_of(description):
+    return {(link["ap"], link["en"]): link for link in description["links"]}
+
+
+def sites_of(description):
+    return {site["id"]: site for site in description["sites"]}
+
+
+def run_script(qtbot, page, script):
+    answers = []
+    page.runJavaScript(script, 0, answers.append)
+    qtbot.waitUntil(lambda: bool(answers), timeout=TIMEOUT_MS)
+    return answers[0]
