@@ -43,6 +43,6 @@ def load_case(source: str | Path, scenario: str | None = None) -> Case:
 
     project = read_project(Path(source))
     try:
-        return project.case_of(scenario)
+        return project.base if scenario is None else project.scenario_named(scenario).case
     except InputError as error:
         raise error.at(str(source)) from None
