@@ -1,0 +1,73 @@
+"""The schemes that do not weigh hardening: `nh`, `ro-nh` and `rand`. Pinned and existing levels still hold."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from edgeplanner import optimize
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.result import Progress, Result
+from edgeplanner.optimize import routing
+from edgeplanner.optimize.clock import Clock, OutOfTime
+from edgeplanner.optimize.routing.router import Router
+
+# Sets these random numbers apart from the stresses' and from those of `sddu`.
+_STREAM = 1
+
+
+def solve_unhardened(case: Case, gap: float, time_limit: float | None) -> Result:
+    """Plan against d = d̄."""
+    routing.load_kernels()
+    data, clock = case.arrays, Clock(time_limit)
+    payment, no_crowding = data.payment(data.base_level), np.zeros(data.link_count)
+    with suppress(OutOfTime):
+        best = Router(data, data.min_delay, no_crowding).route(data.min_delay, no_crowding, clock)
+        if best.keeps_limits and best.gap <= gap and payment <= data.spendable:
+            plan, bound = Plan.from_arrays(case, data.base_level, best.workload), payment + best.bound
+            return Result(case, "nh", "optimal", plan, bound, clock.elapsed, payment + best.cost, requested_gap=gap)
+    # The robust solver proves any gap, and says why there is no plan.
+    remaining = None if time_limit is None else clock.remaining
+    result = optimize.solve(_unhardened(case, max_deviation_ms=0.0), gap=gap, time_limit=remaining)
+    return replace(result, case=case, method="nh", objective=result.cost, seconds=clock.elapsed)
+
+
+def solve_robust_unhardened(
+    case: Case, gap: float, time_limit: float | None, on_progress: Callable[[Progress], None] | None
+) -> Result:
+    """Plan against d = d̄ + d̂ g: the robust model with no load effect and nothing to harden."""
+    result = optimize.solve(_unhardened(case, load_impact=0.0), gap=gap, time_limit=time_limit, on_progress=on_progress)
+    return replace(result, case=case, method="ro-nh", objective=result.cost)
+
+
+def harden_at_random(unhardened: Result, seed: int) -> Result:
+    """Keep the workload of `nh`, and give links in a random order a random level that the budget still covers."""
+    result = replace(unhardened, method="rand", seed=seed)
+    if result.plan is None or result.objective is None or result.lower_bound is None:
+        return result
+    case, data = result.case, result.case.arrays
+    random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+    levels, links = data.base_level.copy(), np.arange(data.link_count)
+    offered = data.allowed.copy()
+    offered[links, levels] = False
+    spent = fixed = data.payment(levels)
+    for link, draw in zip(random.permutation(links), random.random(len(links)), strict=True):
+        affordable = np.flatnonzero(offered[link] & (spent + data.price[link] <= data.spendable))
+        if len(affordable):
+            levels[link] = affordable[int(draw * len(affordable))]
+            spent += float(data.price[link, levels[link]])
+    plan = Plan.from_arrays(case, levels, result.plan.to_arrays(case)[1])
+    extra = spent - fixed
+    return replace(result, plan=plan, objective=result.objective + extra, lower_bound=result.lower_bound + extra)
+
+
+def _unhardened(case: Case, **changes: float) -> Case:
+    links = (
+        replace(link, forbid_hardening=link.pinned_level is None, **changes)  # type: ignore[arg-type]
+        for link in case.links
+    )
+    return replace(case, links=tuple(links))
