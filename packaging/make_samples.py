@@ -44,6 +44,16 @@ def _read_places() -> dict[str, Place]:
 PLACES = _read_places()
 
 
+class Levels(NamedTuple):
+    extra_costs: tuple[float, ...]  # over the first level's
+    impacts: tuple[float, ...]
+    names: tuple[str, ...] = ()
+
+
+PAPER_LEVELS = Levels((0, 0.2, 0.4), (0.1, 0.5, 0.9))
+DIMINISHING_LEVELS = Levels((0, 1.5, 3.5), (0.5, 0.75, 0.9), ("Priority queue", "Backup path", "Dedicated fibre"))
+
+
 @dataclass(frozen=True)
 class Recipe:
     name: str
@@ -56,9 +66,7 @@ class Recipe:
     spike_ms: tuple[float, float]
     max_delay_ms: float = 15
     load_impact: float = 0.1
-    cost_steps: tuple[float, ...] = (0, 0.2, 0.4)
-    impacts: tuple[float, ...] = (0.1, 0.5, 0.9)
-    level_names: tuple[str, ...] = ()
+    levels: Levels = PAPER_LEVELS
 
 
 RECIPES = {
@@ -81,14 +89,12 @@ RECIPES = {
         "MCI MSP STL MSY BNA DTW CLT JAX PIT BIL",
         ens="DC NY CH DA SV LA SE AT MI DE HO TR MT CL MO",
         delay_fit="north-america",
-        parameters=Parameters(budget=60, uncertainty_budget=20, delay_penalty=0.1),
+        parameters=Parameters(budget=100, uncertainty_budget=45),
         spare_capacity=1.5,
         spike_ms=(2, 12),
-        max_delay_ms=40,
-        load_impact=0.02,
-        cost_steps=(0, 1.5, 4),
-        impacts=(0.4, 0.7, 0.9),
-        level_names=("Priority queue", "Backup path", "Dedicated fibre"),
+        max_delay_ms=30,
+        load_impact=0.01,
+        levels=DIMINISHING_LEVELS,
     ),
     "europe": Recipe(
         "Equinix Europe",
@@ -97,14 +103,12 @@ RECIPES = {
         aps="LD PA MD DB LS BA MA HE MU HH BER VIE PRG BUD CPH OSL ROM LYS BRU RIX",
         ens="LD AM FR PA MD ML ZH SK WA DB",
         delay_fit="europe",
-        parameters=Parameters(budget=40, uncertainty_budget=12, delay_penalty=0.1),
+        parameters=Parameters(budget=65, uncertainty_budget=35),
         spare_capacity=1.5,
         spike_ms=(2, 12),
-        max_delay_ms=35,
-        load_impact=0.02,
-        cost_steps=(0, 1.5, 4),
-        impacts=(0.4, 0.7, 0.9),
-        level_names=("Priority queue", "Backup path", "Dedicated fibre"),
+        max_delay_ms=25,
+        load_impact=0.01,
+        levels=DIMINISHING_LEVELS,
     ),
 }
 
@@ -120,7 +124,7 @@ def make_case(recipe: Recipe) -> Case:
         (*aps, *ens),
         tuple(links),
         recipe.parameters,
-        level_names=recipe.level_names,
+        level_names=recipe.levels.names,
         name=recipe.name,
         notes=f"{recipe.summary} {ILLUSTRATIVE}",
     )
@@ -160,8 +164,8 @@ def _link(ap: Site, en: Site, recipe: Recipe, random: np.random.Generator) -> Li
         round(delay, 2),
         round(random.uniform(*recipe.spike_ms), 2),
         recipe.load_impact,
-        tuple(round(first_cost + step, 3) for step in recipe.cost_steps),
-        recipe.impacts,
+        tuple(round(first_cost + extra, 3) for extra in recipe.levels.extra_costs),
+        recipe.levels.impacts,
         delay_source="estimated",
     )
 
