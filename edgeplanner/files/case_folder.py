@@ -56,8 +56,8 @@ def read_case_folder(path: str | Path) -> Case:
     return Case(sites, _read_links(links_path, sites), **settings)
 
 
-def write_case_folder(case: Case, path: str | Path) -> None:
-    """Write a case so that it reads back the same. Other files in the folder are left alone."""
+def write_case_folder(case: Case, path: str | Path, *, beside: Mapping[str, bytes] | None = None) -> None:
+    """Write a case so that it reads back the same, with any files `beside` it. The folder's other files stay."""
     folder = Path(path)
     is_new = not folder.exists()
     try:
@@ -66,9 +66,12 @@ def write_case_folder(case: Case, path: str | Path) -> None:
         raise write_error(folder, error) from error
     sites, links, parameters = _case_paths(folder)
     try:
-        write_together(
-            {sites: _sites_bytes(case), links: _links_bytes(case), parameters: parameters_bytes(case, parameters)}
-        )
+        contents = {
+            sites: _sites_bytes(case),
+            links: _links_bytes(case),
+            parameters: parameters_bytes(case, parameters),
+        }
+        write_together(contents | {folder / name: content for name, content in (beside or {}).items()})
     except BaseException:
         if is_new:
             with suppress(OSError):
@@ -213,7 +216,7 @@ def _links_bytes(case: Case) -> bytes:
 def _table_bytes(
     header: list[str], items: Sequence[Item], cells: Callable[[Item], Iterable[object]], reserved: ColumnNames
 ) -> bytes:
-    own = _own_columns(items)
+    own: list[str] = _own_columns(items)
     for name in own:
         while name in header or len(header) in find_columns([*header, name], reserved).values():
             name = f"own_{name}"
