@@ -43,7 +43,7 @@ class Network:
     quadratic: Floats
     high: Ints
     unmet: slice
-    price_scale: float  # roughly what a unit of a limit is worth, in money
+    price_scale: float
 
     def empty_state(self) -> FlowState:
         return FlowState(np.zeros(len(self.high), np.int64), np.zeros(len(self.graph.supply)))
@@ -82,8 +82,13 @@ def build_network(data: CaseArrays, graph: Graph, delay: Floats, crowding: Float
         np.concatenate([data.delay_penalty * crowding, np.zeros(sites)]),
         np.concatenate([most, data.max_served - data.min_served, data.capacity]),
         slice(len(most), len(most) + data.ap_count),
-        data.delay_penalty or 0.01 * float(data.unmet_penalty.max(initial=0)) or 1.0,
+        price_scale(data),
     )
+
+
+def price_scale(data: CaseArrays) -> float:
+    """Roughly what a unit·ms of delay is worth, so that steps and tolerances suit any currency."""
+    return data.delay_penalty or 0.01 * float(data.unmet_penalty.max(initial=0)) or 1.0
 
 
 def delay_allowance(data: CaseArrays, ap: int) -> float:

@@ -1,0 +1,110 @@
+"""The stochastic model as a MILP, over the choices that the Lagrangian bound has not ruled out."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, NonNegativeReals, Objective, VarList
+
+from edgeplanner.domain.arrays import Flags, Ints
+from edgeplanner.optimize.routing.network import delay_allowance, price_scale
+from edgeplanner.optimize.routing.squares import Squares
+from edgeplanner.optimize.schemes.sddu_bound import Relaxed
+from edgeplanner.optimize.schemes.sddu_model import StochasticModel
+
+
+class Survivors(NamedTuple):
+    """The (link, level) pairs that a plan below the cutoff may use. Workloads are by pair and scenario."""
+
+    link: Ints
+    level: Ints
+    most: Ints
+    near: Ints
+
+
+def find_survivors(model: StochasticModel, relaxed: Relaxed, cutoff: float) -> Survivors:
+    """A plan costs at least the bound, plus what each of its choices is worse than the relaxation's."""
+    data = model.data
+    room = (cutoff - relaxed.bound) * (1 + 1e-9) - (relaxed.values - relaxed.values.min(axis=1, keepdims=True))
+    link, level = np.nonzero(room >= 0)
+    ap, severity, top = data.link_ap[link], model.severity, data.max_load[link, None]
+    weight = relaxed.delay_weight[ap]
+    linear = weight * (data.min_delay[link, None] + severity * model.spike[link, level][:, None])
+    linear += relaxed.en_price[data.link_en[link]] - relaxed.ap_price[ap]
+    quadratic = weight * severity * model.crowding[link, None]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        near = np.clip(np.nan_to_num(np.floor(0.5 - linear / (2 * quadratic))), 0, top)
+        ceiling = (linear + quadratic * near) * near + len(severity) * room[link, level][:, None]
+        root = np.sqrt(np.maximum(linear**2 + 4 * quadratic * ceiling, 0))
+        # The larger root of quadratic·x² + linear·x = ceiling, in whichever form does not cancel.
+        most = np.where(linear > 0, 2 * ceiling / (linear + root), (root - linear) / (2 * quadratic))
+    most = np.clip(np.floor(np.nan_to_num(most, nan=np.inf, posinf=np.inf) + 1e-6), near, top)
+    return Survivors(link, level, most.astype(np.int64), near.astype(np.int64))
+
+
+class StochasticMilp:
+    """Each level of a link has workloads of its own, so neither a product nor a big-M is needed."""
+
+    def __init__(self, model: StochasticModel, survivors: Survivors) -> None:
+        self._stochastic, self._survivors, data = model, survivors, model.data
+        self.money_unit = price_scale(data)
+        self.model = milp = ConcreteModel()
+        milp.chosen, milp.workload = VarList(domain=Binary), VarList(domain=NonNegativeIntegers)
+        milp.square, milp.rows = VarList(domain=NonNegativeReals), ConstraintList()
+        milp.served = VarList(domain=NonNegativeIntegers)
+        self.squares = Squares(milp.rows)
+        self._chosen = [milp.chosen.add() for _ in survivors.link]
+        by_link = defaultdict(list)
+        for link, chosen in zip(survivors.link.tolist(), self._chosen, strict=True):
+            by_link[link].append(chosen)
+        for levels in by_link.values():
+            milp.rows.add(sum(levels) == 1)
+        prices = (data.price[survivors.link, survivors.level] / self.money_unit).tolist()
+        payment = sum(price * chosen for price, chosen in zip(prices, self._chosen, strict=True))
+        if any(prices):
+            milp.rows.add(payment <= data.spendable / self.money_unit)
+        costs = [self._add_scenario(number) for number in range(len(model.severity))]
+        milp.cost = Objective(expr=payment + sum(costs) / (len(costs) * self.money_unit))
+
+    def _add_scenario(self, number: int) -> Any:
+        """Add one scenario's workloads and its capacity, demand and delay rows. Returns its cost."""
+        model, survivors, milp, data = self._stochastic, self._survivors, self.model, self._stochastic.data
+        severity = float(model.severity[number])
+        sent, hosted, delays = defaultdict(list), defaultdict(list), defaultdict(list)
+        for pair in np.flatnonzero(survivors.most[:, number]).tolist():
+            model.clock.check()
+            link, most, chosen = survivors.link[pair], int(survivors.most[pair, number]), self._chosen[pair]
+            ap, workload = data.link_ap[link], milp.workload.add()
+            workload.setub(most)
+            milp.rows.add(workload <= most * chosen)
+            sent[ap].append(workload)
+            hosted[data.link_en[link]].append(workload)
+            delays[ap].append(
+                float(data.min_delay[link] + severity * model.spike[link, survivors.level[pair]]) * workload
+            )
+            if crowding := severity * float(model.crowding[link]):
+                square = milp.square.add()
+                self.squares.add(square, workload, 0, most, int(survivors.near[pair, number]), chosen)
+                delays[ap].append(crowding * square)
+        for en, workloads in hosted.items():
+            milp.rows.add(sum(workloads) <= int(data.capacity[en]))
+        cost = 0.0
+        for ap in range(data.ap_count):
+            served = milp.served.add()
+            served.bounds = int(data.min_served[ap]), int(data.max_served[ap])
+            milp.rows.add(served == sum(sent[ap]))
+            if delays[ap]:
+                milp.rows.add(sum(delays[ap]) <= delay_allowance(data, ap))
+            cost += data.delay_penalty * sum(delays[ap]) + float(data.unmet_penalty[ap]) * (
+                float(data.demand[ap]) - served
+            )
+        return cost
+
+    def levels(self) -> Ints:
+        """The levels of the solution that is in the variables."""
+        on: Flags = np.array([(chosen.value or 0) > 0.5 for chosen in self._chosen])
+        levels = self._stochastic.data.base_level.copy()
+        levels[self._survivors.link[on]] = self._survivors.level[on]
+        return levels
