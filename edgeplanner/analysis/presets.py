@@ -40,16 +40,22 @@ class Preset:
         from edgeplanner.analysis.stress import StressOptions
         from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition
 
-        if not case.links or not case.level_count:
-            raise InputError("A preset needs a case with links and hardening levels. Add some, or name what to vary.")
-        axes = tuple(
-            Axis(name, tuple(min(value, setting_quantity(name).maximum) for value in values(case)))
-            for name, values in self.axes.items()
-        )
+        _check_has_levels(case)
+        axes = tuple(Axis(name, tuple(_in_range(name, values(case)))) for name, values in self.axes.items())
         held = tuple(self.held(case).items())
         if self.compares_schemes:
             return SweepDefinition(axes, _PAPER_SCHEMES, held, StressOptions())
         return SweepDefinition(axes, held=held)
+
+
+def _check_has_levels(case: Case) -> None:
+    if not case.links or not case.level_count:
+        raise InputError("There is nothing to harden. Give the case links and hardening levels first.")
+
+
+def _in_range(name: str, values: Iterable[float]) -> list[float]:
+    quantity = setting_quantity(name)
+    return sorted({min(max(value, quantity.minimum), quantity.maximum) for value in values})
 
 
 def _round_values(low: float, high: float, steps: int) -> list[float]:
@@ -76,7 +82,7 @@ def _busy_links(case: Case) -> int:
 
 
 def _budgets(case: Case) -> list[float]:
-    """Up to the price of hardening half of the links in use: about the most that a plan finds worthwhile."""
+    """Up to the price of the top level on half of the links in use, which is more than most plans find worthwhile."""
     price = case.parameters.cost_scale * fmean(max(link.costs) for link in case.links)
     return _round_values(0, price * _busy_links(case) / 2 or 1, 10)
 
@@ -105,9 +111,14 @@ def _prices(steps: int) -> Values:
 def _impact_steps(case: Case) -> list[float]:
     """Four steps that keep the top level's impact within 1. They are 0.1 to 0.4 at the paper's defaults."""
     if case.level_count < 2:
-        raise InputError("This preset varies the step between levels, and the case has only one. Choose another.")
+        raise InputError("The case has one level, so there is no step between levels. Vary something else.")
     room = (1 - max(setting_values(case, "first_impact"))) / (case.level_count - 1)
     return [math.floor(room * quarter / 4.5 * 100 + 1e-9) / 100 for quarter in (1, 2, 3, 4)]
+
+
+def _impact_room(case: Case) -> float:
+    """The highest first-level impact that keeps every level's impact within 1."""
+    return math.floor(100 * (1 - max(max(link.impacts) - link.impacts[0] for link in case.links)) + 1e-9) / 100
 
 
 def _room_for_first_impact(case: Case) -> dict[str, float]:
@@ -131,38 +142,62 @@ def _ap_counts(case: Case) -> list[float]:
 
 
 def _delay_limits(case: Case) -> list[float]:
-    """From half-way down to the calm delay of the worst-placed AP, which no plan can beat, to above the limit now."""
+    """From just above the calm delay of the worst-placed AP, which no plan can beat, to the limit now."""
     nearest: dict[str, float] = {}
     for link in case.links:
         nearest[link.ap] = min(link.min_delay_ms, nearest.get(link.ap, math.inf))
-    limit = _current(case, "max_delay_ms", 15)
-    return _round_values((min(max(nearest.values()), limit) + limit) / 2, 1.2 * limit, 5)
+    floor = max(nearest.values())
+    return _round_values(floor, max(_current(case, "max_delay_ms", 15), 1.5 * floor), 7)[1:]
 
 
-_FEW_PRICES = _multiples("cost_scale", 1, 0.5, 1, 2)
-_FEW_PENALTIES = _multiples("delay_penalty", 0.1, 0.5, 1, 2)
+_load_effects = _multiples("load_impact", 0.1, 0, 0.25, 0.5, 1, 1.5, 2)
+_penalties = _multiples("delay_penalty", 0.1, 0.5, 1, 2, 3, 4)
+_few_prices = _multiples("cost_scale", 1, 0.5, 1, 2)
+_few_penalties = _multiples("delay_penalty", 0.1, 0.5, 1, 2)
+
+_SUGGESTIONS: dict[str, Values] = {
+    "budget": _budgets,
+    "uncertainty_budget": _spike_counts,
+    "delay_penalty": _penalties,
+    "cost_scale": _prices(7),
+    "max_delay_ms": _delay_limits,
+    "max_unmet_share": lambda case: (0, 0.02, 0.05, 0.1, 0.2),
+    "load_impact": _load_effects,
+    "first_impact": lambda case: [_impact_room(case) * quarter / 4 for quarter in range(5)],
+    "impact_step": _impact_steps,
+    "demand_scale": lambda case: (0.6, 0.8, 1, 1.2, 1.4),
+    "aps": _ap_counts,
+    "ens": _en_counts,
+}
+
+
+def suggest_values(case: Case, name: str) -> list[float]:
+    """Values of a setting that are worth trying on this case."""
+    _check_has_levels(case)
+    return _in_range(name, _SUGGESTIONS.get(name, _multiples(name, 1, 0, 0.5, 1, 1.5, 2))(case))
+
 
 _TABLE = (
     Preset("budget", "Budget curve", "What would more budget buy?", {"budget": _budgets}),
     Preset(
         "budget-price", "Budget and price (B, Ψ)", "What does a budget buy when hardening is cheaper or dearer?",
-        {"budget": _budgets, "cost_scale": _FEW_PRICES},
+        {"budget": _budgets, "cost_scale": _few_prices},
     ),
     Preset(
         "spikes-penalty", "Spikes and delay penalty (Γ, ρ)", "What does it cost to plan for more spikes at once?",
-        {"uncertainty_budget": _spike_counts, "delay_penalty": _FEW_PENALTIES},
+        {"uncertainty_budget": _spike_counts, "delay_penalty": _few_penalties},
     ),
     Preset(
         "load-penalty", "Load effect and delay penalty (u, ρ)", "What does it cost that load slows a link?",
-        {"load_impact": _multiples("load_impact", 0.1, 0, 0.25, 0.5, 1, 1.5, 2), "delay_penalty": _FEW_PENALTIES},
+        {"load_impact": _load_effects, "delay_penalty": _few_penalties},
     ),
     Preset(
         "price-step", "Price and impact step (Ψ, Δγ)", "At what price does hardening stop paying?",
-        {"cost_scale": _prices(8), "impact_step": _impact_steps},
+        {"cost_scale": _prices(7), "impact_step": _impact_steps},
     ),
     Preset(
         "impact-price", "First-level impact and price (γ₁, Ψ)", "What is more effective hardening worth?",
-        {"first_impact": lambda case: (0.1, 0.2, 0.3, 0.4), "cost_scale": _FEW_PRICES}, _room_for_first_impact,
+        {"first_impact": lambda case: (0.1, 0.2, 0.3, 0.4), "cost_scale": _few_prices}, _room_for_first_impact,
     ),
     Preset(
         "spikes-step", "Spikes and impact step (Γ, Δγ)", "Do more spikes call for more hardening?",
@@ -184,7 +219,7 @@ _TABLE = (
     ),
     Preset(
         "schemes-penalty", "Schemes by delay penalty (ρ)", "Which scheme costs least as delay gets dearer?",
-        {"delay_penalty": _multiples("delay_penalty", 0.1, 0.5, 1, 2, 3, 4)}, compares_schemes=True,
+        {"delay_penalty": _penalties}, compares_schemes=True,
     ),
 )  # fmt: skip
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from edgeplanner import optimize
-from edgeplanner.analysis.comparison import stress_test
+from edgeplanner.analysis.comparison import compare
 from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Axis, Point, SweepDefinition
@@ -16,9 +16,12 @@ from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
+from edgeplanner.domain.result import Status
 
-# A low guess at one solve. It only decides whether workers start before the first point has been timed.
-_SECONDS_PER_LINK = 0.0005
+# Low guesses at one solve. They only decide whether workers start before the first point has been timed.
+_SECONDS_PER_LINK = 0.0001
+_SLOW_SOLVE_SECONDS = 2.0
+_SLOW_METHODS = ("sddu", "e-rddu", "rddu")
 
 
 def sweep(
@@ -35,7 +38,8 @@ def sweep(
 ) -> Sweep:
     """Solve each method at each combination of one or two settings: `sweep(case, {"budget": [0, 10, 20]})`.
 
-    With `stress`, each plan's mean actual cost is measured too. `on_progress` gets the sweep so far after each point.
+    With `stress`, each plan's mean actual cost is measured too, and the seed is that of `stress`.
+    `on_progress` gets the sweep so far after each point.
     """
     axes = tuple(Axis(name, tuple(values)) for name, values in vary.items())
     chosen = (methods,) if isinstance(methods, str) else tuple(methods)
@@ -59,6 +63,7 @@ def solve_points(
     """
     points = definition.unlimited_points + definition.points
     guess = len(points) * len(definition.methods) * len(case.links) * _SECONDS_PER_LINK
+    guess += len(points) * _SLOW_SOLVE_SECONDS * sum(method in _SLOW_METHODS for method in definition.methods)
     task = partial(_solve_point, case, definition)
     with closing(executor.run(task, points, prepare=optimize.warm_up, expected_seconds=guess)) as finished:
         for _, rows in finished:
@@ -66,23 +71,19 @@ def solve_points(
 
 
 def _solve_point(base: Case, definition: SweepDefinition, point: Point) -> tuple[SweepRow, ...]:
+    unlimited = UNLIMITED in point
+    methods = [method for method in definition.methods if METHODS[method].robust or not unlimited]
     try:
         case = definition.case_at(base, point)
-    except InputError as error:
-        return tuple(SweepRow(point, method, "invalid", reasons=(str(error),)) for method in definition.methods)
-    if UNLIMITED in point:
-        return tuple(_solve(case, definition, point, method) for method in definition.methods if METHODS[method].robust)
-    rows = tuple(_solve(case, definition, point, method) for method in definition.methods)
-    return _stressed(case, rows, definition.stress) if definition.stress else rows
+        if definition.stress and not unlimited:
+            return _compare(case, definition, definition.stress, point)
+        return tuple(_solve(case, definition, point, method) for method in methods)
+    except InputError as error:  # the settings make no case, or one past a size limit
+        return tuple(SweepRow(point, method, "invalid", reasons=(str(error),)) for method in methods)
 
 
 def _solve(case: Case, definition: SweepDefinition, point: Point, method: str) -> SweepRow:
-    try:
-        result = optimize.solve(
-            case, method, gap=definition.gap, time_limit=definition.time_limit, seed=definition.seed
-        )
-    except InputError as error:  # this point is past the method's size limit
-        return SweepRow(point, method, "invalid", reasons=(str(error),))
+    result = optimize.solve(case, method, gap=definition.gap, time_limit=definition.time_limit, seed=definition.seed)
     return SweepRow(
         point,
         method,
@@ -96,17 +97,22 @@ def _solve(case: Case, definition: SweepDefinition, point: Point, method: str) -
     )
 
 
-def _stressed(case: Case, rows: tuple[SweepRow, ...], options: StressOptions) -> tuple[SweepRow, ...]:
-    """The rows with their actual costs, all from the same random numbers."""
-    # The first plan's workload aims a storm. As in a comparison, that is the robust plan's where there is one.
-    robust_first = sorted(rows, key=lambda row: not METHODS[row.method].robust)
-    plans = {row.method: row.plan for row in robust_first if row.plan is not None}
-    if not plans:
-        return rows
-    summaries = {name: outcome.summary for name, outcome in stress_test(case, plans, options).schemes.items()}
+def _compare(case: Case, definition: SweepDefinition, stress: StressOptions, point: Point) -> tuple[SweepRow, ...]:
+    comparison = compare(case, definition.methods, stress, gap=definition.gap, time_limit=definition.time_limit)
     return tuple(
-        replace(row, mean=summary.mean, p95=summary.p95, breach_share=summary.breach_share)
-        if (summary := summaries.get(row.method))
-        else row
-        for row in rows
+        SweepRow(
+            point,
+            method,
+            cast(Status, scheme.status),
+            scheme.plan,
+            cost=scheme.worst_case,
+            payment=scheme.payment,
+            gap=scheme.gap,
+            limits_broken=len(scheme.broken_limits) if scheme.plan else None,
+            mean=scheme.summary.mean if scheme.summary else None,
+            p95=scheme.summary.p95 if scheme.summary else None,
+            breach_share=scheme.summary.breach_share if scheme.summary else None,
+            reasons=scheme.reasons,
+        )
+        for method, scheme in comparison.schemes.items()
     )

@@ -16,6 +16,7 @@ from edgeplanner.domain.settings import setting_quantity
 
 MAX_POINTS = 10_000
 UNLIMITED = math.inf
+_LONGEST_LIST = 6
 
 Point = tuple[float, ...]
 
@@ -49,14 +50,20 @@ class Axis:
 
     @property
     def text(self) -> str:
-        return ", ".join(map(format_value, self.values))
+        """What `parse` reads back: a range for many values in equal steps, and otherwise a list."""
+        listed = ", ".join(map(format_value, self.values))
+        if len(self.values) <= _LONGEST_LIST:
+            return listed
+        first, *_, last = self.values
+        ranged = ":".join(map(format_value, (first, last, (last - first) / (len(self.values) - 1))))
+        return ranged if Axis.parse(self.name, ranged) == self else listed
 
 
 @dataclass(frozen=True)
 class SweepDefinition:
     """Each method is solved at each point of the axes, with the `held` settings applied throughout.
 
-    With `stress`, each plan is also stress-tested, for its mean actual cost.
+    With `stress`, each plan is also stress-tested, for its mean actual cost, as a comparison with those options would.
     """
 
     axes: tuple[Axis, ...]
@@ -86,6 +93,8 @@ class SweepDefinition:
             raise InputError(f"A sweep varies one or two settings, and this one has {len(self.axes)}.")
         if len(set(self.names)) < len(self.names):
             raise InputError(f"{self.names[0]} is varied twice. Choose two different settings.")
+        if self.stress and not self.stress.load_effect and "load_impact" in self.names:
+            raise InputError("Case 1 holds the load effect at 0. Use Case 2 to vary it.")
         if (count := math.prod(len(axis.values) for axis in self.axes)) > MAX_POINTS:
             raise InputError(
                 f"A sweep has at most {MAX_POINTS:,} points, and this one has {count:,}. Use fewer values."
@@ -116,6 +125,8 @@ class SweepDefinition:
     def case_at(self, case: Case, point: Point) -> Case:
         """The case at a point. Raises InputError where the settings make no valid case."""
         settings = dict(self.held) | dict(zip(self.names, point, strict=True))
+        if self.stress and not self.stress.load_effect:
+            settings["load_impact"] = 0
         if settings.get("budget") != UNLIMITED:
             return case.with_settings(**settings)
         case = case.with_settings(**settings | {"budget": 0})
@@ -136,7 +147,7 @@ def describe_settings(settings: Iterable[tuple[str, float]]) -> str:
     return ", ".join(f"{quantity.symbol or quantity.label} = {format_value(value)}" for quantity, value in named)
 
 
-def value_range(first: float, last: float, step: float) -> list[float]:
+def _value_range(first: float, last: float, step: float) -> list[float]:
     count = math.floor((last - first) / step + 1e-9) + 1
     # Rounded against the step, so that -0.3 + 3 × 0.1 is 0.
     digits = 10 - math.floor(math.log10(step))
@@ -156,4 +167,4 @@ def _parse_part(name: str, part: str) -> list[float]:
     first, last, step = numbers
     if (last - first) / step >= MAX_POINTS:
         raise InputError(f"{name}: {part.strip()} has more than {MAX_POINTS:,} values. Use a larger step.")
-    return value_range(first, last, step)
+    return _value_range(first, last, step)

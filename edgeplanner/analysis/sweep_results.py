@@ -6,17 +6,18 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Literal
 
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Point, SweepDefinition, describe_settings
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.plan import Plan
-from edgeplanner.domain.result import Result, Status
+from edgeplanner.domain.result import Status
 
 Cell = str | int | float | None
 
-UNUSUAL_STATUSES = {
+_UNUSUAL_STATUSES = {
     "feasible": "stopped early",
     "infeasible": "infeasible",
     "no_plan": "with no plan in time",
@@ -97,9 +98,9 @@ class Sweep:
     @property
     def summary(self) -> str:
         """How many rows there are, how many have no plan, and where the budget stops helping."""
-        counts = Counter(row.status for row in self.rows)
+        counts = Counter[str](row.status for row in self.rows)
         unusual = "".join(
-            f", {counts[status]:,} {words}" for status, words in UNUSUAL_STATUSES.items() if counts[status]
+            f", {counts[status]:,} {words}" for status, words in _UNUSUAL_STATUSES.items() if counts[status]
         )
         sentences = [f"{len(self.rows):,} of {self.expected_rows:,} rows{unusual}."]
         if budgets := [saturation.budget for saturation in self._saturations.values()]:
@@ -110,11 +111,9 @@ class Sweep:
             )
         return " ".join(sentences)
 
-    def result(self, row: SweepRow) -> Result:
-        """A row as the result of a solve of its own case. Raises InputError for an invalid row."""
-        case = self.definition.case_at(self.case, row.point)
-        assert row.status != "invalid"
-        return Result(case, row.method, row.status, row.plan, reasons=row.reasons)
+    def case_of(self, row: SweepRow) -> Case:
+        """The case that a row's plan is for. Raises InputError for an invalid row."""
+        return self.definition.case_at(self.case, row.point)
 
     def saturation(self, row: SweepRow) -> Saturation | None:
         """Where the budget curve through this row stops falling. Only a robust method's curve has such a point."""
@@ -127,14 +126,11 @@ class Sweep:
             for row in self.unlimited_rows
             if row.status == "optimal" and row.payment is not None and row.cost is not None
         }
-        # Within the gap, a plan with less to spend can be as good as the unlimited one.
-        best_cost = {key: saturation.cost for key, saturation in found.items()}
+        # Within the gap, a plan with less to spend can be better than the unlimited one.
         for row in self.rows:
             key = self.definition.without_budget_limit(row.point), row.method
-            if key not in found or row.cost is None or row.payment is None:
-                continue
-            if row.cost <= best_cost[key] and row.payment < found[key].budget:
-                found[key] = Saturation(row.payment, row.cost)
+            if key in found and row.cost is not None and row.payment is not None:
+                found[key] = min(found[key], Saturation(row.payment, row.cost), key=attrgetter("cost", "budget"))
         return found
 
     def curves(self) -> list[Curve]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import sys
 import time
 from contextlib import closing
@@ -102,7 +103,8 @@ def _solve_and_write(sweep: Sweep, executor: Executor, path: Path) -> Sweep:
     from edgeplanner.analysis.sweep import solve_points
     from edgeplanner.files.csv_export import write_csv
 
-    written, due = sweep, 0.0
+    # A pipe cannot be written again, so it gets the table once, at the end.
+    written, due = sweep, math.inf if path.exists() and not (path.is_file() or path.is_dir()) else 0.0
     try:
         with closing(solve_points(sweep.case, sweep.definition, executor)) as points:
             for rows in points:

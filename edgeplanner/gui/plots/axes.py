@@ -26,8 +26,9 @@ class TitledAxis(pg.AxisItem):
         self.enableAutoSIPrefix(False)
         self.setGrid(_GRID_ALPHA)
         self.title, self.suffix, self.whole = "", "", False
+        self.ceiling = math.inf  # no numbers above this
         self._font, self._colour = QFont(), ""
-        self._names: list[str] = []
+        self._names: list[str] | None = None
 
     def set_style(self, font: QFont, theme: Theme) -> None:
         self._font, self._metrics, self._colour = font, QFontMetricsF(font), theme.text
@@ -49,13 +50,17 @@ class TitledAxis(pg.AxisItem):
         title = self._metrics.elidedText(self.title, elide, length)
         self.setLabel(html.escape(title), color=self._colour)
         if self.orientation == "bottom":
-            self.setHeight(2 * line + 1)
+            # Names that would run together are left to the tooltips.
+            widest = max(map(self._metrics.horizontalAdvance, self._names or ()), default=0)
+            crowded = (widest + 4) * len(self._names or ()) > length
+            self.setTicks(None if self._names is None else [[] if crowded else list(enumerate(self._names))])
+            self.setHeight(line + 4 if crowded else 2 * line + 1)
             return
         if self._names:
             texts = [self._metrics.elidedText(name, elide, 0.42 * room) for name in self._names]
             self.setTicks([list(enumerate(texts))])
         else:
-            ((spacing, values),) = self.tickValues(*self.range, max(length - 2 * line, line))
+            ((spacing, values),) = self.tickValues(self.range[0], self.range[1], max(length - 2 * line, line))
             texts = self.tickStrings(values, 1, spacing)
         widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
         self.setWidth(widest + 8 + (1.1 * line if title else 0))
@@ -77,7 +82,15 @@ class TitledAxis(pg.AxisItem):
         unit = 10.0 ** math.floor(math.log10(least))
         factors = (1, 2, 2.5, 5, 10) if self.suffix else (1, 2, 5, 10)
         step = next(unit * factor for factor in factors if unit * factor >= least)
-        return [(step, [index * step for index in range(math.ceil(low / step), math.floor(high / step) + 1)])]
+        return [
+            (
+                step,
+                [
+                    index * step
+                    for index in range(math.ceil(low / step), math.floor(min(high, self.ceiling) / step) + 1)
+                ],
+            )
+        ]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [format_number(value, 10) + self.suffix for value in values]

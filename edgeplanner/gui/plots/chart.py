@@ -23,6 +23,7 @@ EXPORT_SIZE = QSize(1100, 400)
 
 _MARGIN = 6
 _FONT_SHARE = 0.92
+_FADE_ALPHA = 130
 
 
 class Chart(pg.GraphicsView):
@@ -34,6 +35,7 @@ class Chart(pg.GraphicsView):
         self.caption = ""  # what the chart was made from; heads an exported picture, which has no panel around it
         self.message = ""
         self.text_scale = 1.0
+        self.faded = False
         self._export_ratio: float | None = None
         self.panes: list[Pane] = []
         self._spare_panes: list[Pane] = []
@@ -60,6 +62,11 @@ class Chart(pg.GraphicsView):
         if factor != self.text_scale:
             self.text_scale = factor
             self.redraw()
+
+    def set_faded(self, faded: bool) -> None:
+        """Fade a chart whose data is out of date."""
+        self.faded = faded
+        self.viewport().update()
 
     def redraw(self, *_: object) -> None:
         theme, font = current_theme(), self.text_font
@@ -169,6 +176,10 @@ class Chart(pg.GraphicsView):
             painter.setFont(font)
             area = QRectF(self.rect()).adjusted(24, 0, -24, 0)
             painter.drawText(area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
+        elif self.faded:
+            veil = QColor(current_theme().surface)
+            veil.setAlpha(_FADE_ALPHA)
+            painter.fillRect(rect, veil)
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):

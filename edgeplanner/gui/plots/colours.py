@@ -12,8 +12,8 @@ _MOST_DISTINCT = 5
 
 
 def method_colour(method: str) -> int:
-    """A method's place in the theme's series."""
-    return _SCHEME_ORDER.index(method) if method in _SCHEME_ORDER else len(_SCHEME_ORDER)
+    """A method's place in the theme's series. A plan that is given, not solved, has the first."""
+    return _SCHEME_ORDER.index(method) if method in _SCHEME_ORDER else 0
 
 
 def ordered_colours(count: int, theme: Theme) -> list[str]:

@@ -29,7 +29,11 @@ _REACH_PIXELS = 12
 _MARK_SIZE = 7
 # Past this many points on a curve, markers would hide the line.
 _MOST_MARKS = 60
+# Points with no plan have a strip above the curves, with a lane for each curve.
 _STRIP_LANES = 4
+_LANE_SHARE = 0.11
+_STRIP_ALPHA = 28
+_GAPS_IN_VIEW = 3
 
 
 class Mark(NamedTuple):
@@ -50,7 +54,7 @@ class _Look(NamedTuple):
 
 
 class SweepPlot(Chart):
-    """A point with no plan is a cross above the curves, whose line breaks there. A hollow point breaks a limit."""
+    """A point with no plan is a cross in a strip above the curves, whose line breaks there. A hollow point breaks a limit."""
 
     row_clicked = Signal(object)  # a SweepRow, or None for a click beside the points
 
@@ -132,27 +136,29 @@ class SweepPlot(Chart):
 
     def _draw_measure(self, sweep: Sweep, measure: str, curves: Sequence[Curve], looks: Sequence[_Look]) -> None:
         pane, axis = self._add_pane(), sweep.definition.axes[0]
-        values = [value for row in sweep.rows if (value := getattr(row, measure)) is not None]
-        values += [
-            _height(point, measure) for curve in curves if (point := _saturation(sweep, curve)) and measure != "mean"
-        ]
-        low, high = padded(0 if measure == "payment" else min(values, default=0), max(values, default=1), 0.08, 0.08)
-        low = max(low, -0.08 * high)
+        (left, right), (low, high) = padded(axis.values[0], axis.values[-1]), _value_range(sweep, measure, curves)
         gapped = [curve for curve in curves if any(row.plan is None for row in curve.rows)]
-        lane_height = 0.09 * (high - low)
+        lane_height = _LANE_SHARE * (high - low)
+        top = high + lane_height * min(len(gapped), _STRIP_LANES)
+        if gapped:
+            tint = QColor(current_theme().bad)
+            tint.setAlpha(_STRIP_ALPHA)
+            pane.addItem(pg.BarGraphItem(x0=[left], x1=[right], y0=high, y1=top, pen=pg.mkPen(None), brush=tint))
         for curve, look in zip(curves, looks, strict=True):
             lane = gapped.index(curve) % _STRIP_LANES if curve in gapped else 0
             self._draw_curve(pane, measure, curve, look, high + (lane + 0.5) * lane_height)
-            if (point := _saturation(sweep, curve)) and measure != "mean":
-                y, ink = _height(point, measure), current_theme().text
-                pane.draw_line([point.budget] * 2, [low, y], self._pen(look.colour, 1, Qt.PenStyle.DashLine))
-                pane.addItem(
-                    pg.ScatterPlotItem([point.budget], [y], symbol="star", size=14, pen=ink, brush=look.colour)
-                )
-        high += lane_height * (min(len(gapped), _STRIP_LANES) + 0.3 * bool(gapped))
+            if measure == "cost" and (point := _saturation(sweep, curve)):
+                self._draw_saturation(pane, point, look.colour, low)
         pane.set_titles(_axis_title(axis.quantity), _MEASURES[measure])
-        pane.x_axis.whole = axis.quantity.whole
-        pane.show_range(padded(axis.values[0], axis.values[-1]), (low, high))
+        pane.x_axis.whole, pane.y_axis.ceiling = axis.quantity.whole, high
+        pane.show_range((left, right), (low, top))
+
+    def _draw_saturation(self, pane: Pane, point: Saturation, colour: QColor, floor: float) -> None:
+        pane.draw_line([point.budget] * 2, [floor, point.cost], self._pen(colour, 1, Qt.PenStyle.DashLine))
+        outline = self._pen(current_theme().text, 1)
+        pane.addItem(
+            pg.ScatterPlotItem([point.budget], [point.cost], symbol="star", size=17, pen=outline, brush=colour)
+        )
 
     def _draw_curve(self, pane: Pane, measure: str, curve: Curve, look: _Look, no_plan_height: float) -> None:
         if not curve.rows:
@@ -211,11 +217,17 @@ def _axis_title(quantity: Quantity) -> str:
     return " ".join(filter(None, (quantity.label, quantity.symbol, quantity.unit and f"({quantity.unit})")))
 
 
+def _value_range(sweep: Sweep, measure: str, curves: Sequence[Curve]) -> tuple[float, float]:
+    values = [value for row in sweep.rows if (value := getattr(row, measure)) is not None]
+    if measure == "cost":
+        values += [point.cost for curve in curves if (point := _saturation(sweep, curve))]
+    low, high = 0 if measure == "payment" else min(values, default=0), max(values, default=0) or 1
+    # Wide enough that differences within the solver's gap do not look like a trend.
+    lacking = max(0, _GAPS_IN_VIEW * sweep.definition.gap * high - (high - low))
+    return padded(max(0, low - lacking / 2), high + lacking / 2, 0.08, 0.08)
+
+
 def _saturation(sweep: Sweep, curve: Curve) -> Saturation | None:
     """A curve's saturation point, if it lies within the budgets that were tried."""
     budgets = sweep.definition.axes[0].values
     return curve.saturation if curve.saturation and budgets[0] <= curve.saturation.budget <= budgets[-1] else None
-
-
-def _height(point: Saturation, measure: str) -> float:
-    return point.cost if measure == "cost" else point.budget

@@ -1,0 +1,158 @@
+"""Several schemes under the same random scenarios, filling in as they are solved and tested."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
+from edgeplanner.domain.project import OPTION_QUANTITIES, same_problem
+from edgeplanner.gui.analysis import work
+from edgeplanner.gui.analysis.controls import Choice, FormButton, SchemesButton, count_box, scenario_count_box
+from edgeplanner.gui.analysis.panel import RunButton
+from edgeplanner.gui.analysis.stress_panel import StressPanel
+from edgeplanner.gui.workspace import Workspace
+
+_PAPER_SCHEMES = ("fast", "nh", "rand", "sddu")
+_LOAD_CASES = (
+    (
+        True,
+        "Case 2: load slows links",
+        "The paper's Case 2: a link's delay grows with its workload, by the load effect u.",
+    ),
+    (False, "Case 1: no load effect", "The paper's Case 1: schemes are planned and tested with u = 0."),
+)
+_LONGEST_LIMIT_SECONDS = 86_400
+
+
+class ComparePanel(StressPanel):
+    def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
+        super().__init__(workspace, parent, boxes=True)
+        self.plot.name = "comparison"
+        self._asked: tuple[Case, dict[str, Any]] | None = None
+        self._ending = ""  # how the last run ended, if not well
+        self.run_button = RunButton("Compare", "Solve each scheme, and test them all on the same random scenarios.")
+        self.schemes, self.load_case = SchemesButton(_PAPER_SCHEMES), Choice("Load effect", _LOAD_CASES, True)
+        more = self._more_options()
+
+        column, top = QVBoxLayout(self), QHBoxLayout()
+        column.setContentsMargins(0, 4, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(top)
+        column.addWidget(self.status)
+        column.addWidget(self.view, 1)
+        top.setSpacing(6)
+        for widget in (self.schemes, self.stress, self.load_case, self.workload, more, self.run_button):
+            top.addWidget(widget)
+        top.addStretch()
+        top.addWidget(self.view.switch)
+        top.addWidget(self.export_button)
+
+        self.run_button.clicked.connect(self._run_or_cancel)
+        for signal in (
+            *(choice.currentIndexChanged for choice in (self.stress, self.load_case, self.workload, self.distribution)),
+            *(box.valueChanged for box in (self.scenarios, self.seed, self.sddu_samples, self.time_limit)),
+            self.schemes.changed,
+            workspace.case_changed,
+            workspace.options_changed,
+        ):
+            signal.connect(self._show_state)
+        workspace.opened.connect(self._forget)
+        self._show_state()
+
+    def _more_options(self) -> FormButton:
+        options, seed, samples = (
+            self.workspace.scenario.options,
+            OPTION_QUANTITIES["seed"],
+            OPTION_QUANTITIES["scenarios"],
+        )
+        self.scenarios = scenario_count_box()
+        self.seed = count_box(0, int(seed.maximum), options.seed, seed.help)
+        self.sddu_samples = count_box(1, int(samples.maximum), options.scenarios, samples.help)
+        shapes = [(name, name.capitalize(), "How SDDU draws the delays that it plans for.") for name in DISTRIBUTIONS]
+        self.distribution = Choice("SDDU's distribution", shapes, options.distribution)
+        self.time_limit = count_box(
+            0, _LONGEST_LIMIT_SECONDS, 0, "Each scheme's solve stops after so long, with its true gap."
+        )
+        self.time_limit.setSuffix(" s")
+        self.time_limit.setSpecialValueText("As for solving")
+        button = FormButton("More", "The number of scenarios, the seed, SDDU's options and the time limit.")
+        for words, field in (
+            ("Scenarios", self.scenarios),
+            ("Seed", self.seed),
+            ("SDDU's samples", self.sddu_samples),
+            ("SDDU's distribution", self.distribution),
+            ("Time limit", self.time_limit),
+        ):
+            button.form.addRow(words, field)
+        return button
+
+    def _arguments(self) -> dict[str, Any]:
+        solving = self.workspace.scenario.options
+        stress = StressOptions(
+            self.stress.value,
+            self.scenarios.value(),
+            self.seed.value(),
+            load_effect=self.load_case.value,
+            reroute=self.workload.value,
+        )
+        return {
+            "methods": self.schemes.methods,
+            "options": stress,
+            "gap": solving.gap,
+            "time_limit": self.time_limit.value() or solving.time_limit,
+            "sddu_scenarios": self.sddu_samples.value(),
+            "distribution": self.distribution.value,
+        }
+
+    def _run_or_cancel(self) -> None:
+        if self.runner.running:
+            self.runner.cancel()
+            self._stopped("")
+            return
+        if not self.schemes.methods:
+            self.status.say("There is nothing to compare. Choose at least one scheme.", "bad")
+            return
+        case, result, arguments = self.workspace.case, self.workspace.result, self._arguments()
+        reusable = result and not self.workspace.stale and result.status == "optimal" and METHODS[result.method].robust
+        self._asked, self._ending = (case, arguments), ""
+        self.runner.start(work.compare_schemes, case, {**arguments, "solved": (result,) if reusable else ()})
+        self._reported(None)
+
+    def _forget(self) -> None:
+        self.runner.cancel()
+        self._asked, self._ending = None, ""
+        self._reported(None)
+
+    def _reported(self, comparison: Any) -> None:
+        self._show_comparison(comparison)
+        self._show_state()
+
+    def _finished(self, comparison: Any) -> None:
+        self._reported(comparison)
+
+    def _stopped(self, problem: str) -> None:
+        self._ending = problem or "Cancelled. What was finished is shown."
+        self._show_state()
+
+    def _show_state(self, *_: object) -> None:
+        comparison, running = self.comparison, self.runner.running
+        same_case = self._asked is not None and same_problem(self._asked[0], self.workspace.case)
+        current = same_case and self._asked is not None and self._asked[1] == self._arguments()
+        self._mark_stale(not current and (running or comparison is not None))
+        if same_case and comparison and comparison.done:
+            self.workspace.comparison = comparison
+        self.run_button.show_running(running)
+        self.status.show_progress((comparison.progress if comparison else 0) if running else None)
+        self._show_placeholder("" if running else "Is hardening better than doing nothing? Press Compare to find out.")
+        if self._ending:
+            self.status.say(self._ending, "warning")
+        elif running:
+            self.status.say(f"{comparison.activity} {comparison.verdict}" if comparison else "Starting…", "muted")
+        elif comparison:
+            self.status.say(comparison.verdict)
+        else:
+            self.status.say("Each scheme makes a plan, and every plan meets the same random delays.", "muted")
