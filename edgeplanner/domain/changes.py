@@ -10,6 +10,7 @@ from edgeplanner.domain.case import PARAMETER_FIELDS, Case, LinkKey
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.patch import changed_values, link_edits, link_value, site_edits
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.project import OPTION_QUANTITIES, Scenario
 from edgeplanner.domain.quantities import QUANTITIES
 from edgeplanner.domain.result import Result
 
@@ -74,6 +75,17 @@ def describe_changes(before: Case, after: Case) -> list[InputChange]:
     if before.links is not after.links:
         old, new = ({link.key: link for link in case.links} for case in (before, after))
         found += _describe_items("link", old, new, link_edits, link_value)
+    return found
+
+
+def describe_scenario_changes(before: Scenario, after: Scenario) -> list[InputChange]:
+    """The inputs that differ, and the ways of solving."""
+    found = describe_changes(before.case, after.case)
+    for name, value in changed_values(before.options, after.options, tuple(vars(after.options))).items():
+        old = getattr(before.options, name)
+        label = OPTION_QUANTITIES[name].label if name in OPTION_QUANTITIES else name.capitalize()
+        shown = (METHODS[each].label if name == "method" else _shown([each]) for each in (old, value))
+        found.append(InputChange(label, *shown))
     return found
 
 

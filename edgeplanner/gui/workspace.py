@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,8 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import Answer, Project, Scenario
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.domain.settings import apply_settings, setting_quantity
+from edgeplanner.gui.background import wait_for
+from edgeplanner.gui.text import menu_text
 
 _UNDO_LIMIT = 1000
 _MERGE_SECONDS = 2.0
@@ -34,6 +36,7 @@ class Preview:
     title: str
     case: Case
     plan: Plan | None
+    before: Result | None = None  # with this, the map shows how the plan differs from it
 
 
 class Workspace(QObject):
@@ -111,8 +114,8 @@ class Workspace(QObject):
         self.opened.emit()
         self.modified_changed.emit()
 
-    def mark_saved(self, path: Path) -> None:
-        self.path, self._unsaved_results = path, False
+    def mark_saved(self, path: Path, saved: Project) -> None:
+        self.path, self._unsaved_results = path, saved is not self.project
         self.undo_stack.setClean()
         self.modified_changed.emit()
 
@@ -131,10 +134,16 @@ class Workspace(QObject):
             self.edit_project(label, self.project.with_scenario(self.scenario_index, **changed), merge)
 
     def change_settings(self, settings: Mapping[str, float], merge: str | None = None) -> None:
-        self.edit_case(settings_label(settings), apply_settings(self.case, settings), merge)
+        label = "Change " + " and ".join(setting_quantity(name).label.lower() for name in settings)
+        self.apply_edit(label, apply_settings, settings, merge=merge)
+
+    def apply_edit(self, label: str, edit: Callable[..., Case], *arguments: object, merge: str | None = None) -> None:
+        """Replace the case with `edit(case, *arguments)`, which may take long on a large one, and may raise."""
+        self.edit_case(label, wait_for(edit, self.case, *arguments), merge)
 
     def switch_scenario(self, index: int) -> None:
         if index != self.scenario_index:
+            wait_for(getattr, self.project.scenarios[index], "case")  # applies its changes to the base
             self._show(replace(self.project, current=index))
 
     def set_result(self, result: Result, unhardened: Result | None = None) -> None:
@@ -219,10 +228,6 @@ class Workspace(QObject):
                 signal.emit()
 
 
-def settings_label(settings: Iterable[str]) -> str:
-    return "Change " + " and ".join(setting_quantity(name).label.lower() for name in settings)
-
-
 def _with_current_labels(project: Project) -> Project:
     """Point a result that still holds at the scenario's very case, so that it shows renamed levels too."""
     scenario = project.scenarios[project.current]
@@ -238,7 +243,7 @@ class _Edit(QUndoCommand):
     """Projects are immutable and share their unchanged parts, so a step simply holds the one before and after."""
 
     def __init__(self, workspace: Workspace, label: str, project: Project, merge: str | None) -> None:
-        super().__init__(label)
+        super().__init__(menu_text(label))
         self._workspace, self._merge, self._made = workspace, merge, time.monotonic()
         self._before, self._after = workspace.project, project
 

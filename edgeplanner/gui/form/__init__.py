@@ -1,0 +1,1 @@
+"""The parameters on the left of the window."""

@@ -1,0 +1,186 @@
+"""Boxes for one value each. They show what they are given, and ask for a change when the user has finished typing."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from statistics import fmean
+
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.quantities import Quantity
+from edgeplanner.files.cells import parse_number
+from edgeplanner.gui.text import format_number, plain_tooltip, set_role
+
+_SLIDER_STEPS = 100
+
+
+class TextField(QLineEdit):
+    """`apply(text)` makes the change or raises InputError, and then the box goes back to the value in force."""
+
+    refused = Signal(str)  # the reason, or "" once a value has been accepted
+
+    def __init__(self, name: str, apply: Callable[[str], object]) -> None:
+        super().__init__()
+        self._apply, self._shown = apply, ""
+        self.setAccessibleName(name)
+        self.editingFinished.connect(self._finish)
+
+    def show_text(self, text: str) -> None:
+        set_role(self, "")
+        if text != self._shown or not self.isModified():
+            self._shown = text
+            self._revert()
+
+    def _revert(self) -> None:
+        self.setText(self._shown)
+        self.setCursorPosition(0)
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.submit(self.text())
+
+    def submit(self, text: str) -> None:
+        self.setModified(False)
+        problem = ""
+        try:
+            self._apply(text)
+        except InputError as error:
+            problem = error.problem
+        self._revert()
+        if self.hasFocus():
+            self.selectAll()
+        set_role(self, "bad" if problem else "")
+        self.refused.emit(problem)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            if event.key() == Qt.Key.Key_Escape and self.isModified():
+                event.accept()
+                return True
+            # With nothing typed, these keys undo edits to the project.
+            if not self.isModified() and any(map(event.matches, _HISTORY_KEYS)):
+                return False
+        return super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Escape:
+            self._revert()
+        else:
+            super().keyPressEvent(event)
+
+
+_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+
+
+class NumberField(TextField):
+    """A number of any size. The arrow keys step it. `change(None)` is called for an empty box if that is allowed."""
+
+    def __init__(self, quantity: Quantity, change: Callable, *, percent: bool = False, blank: str = "") -> None:
+        super().__init__(quantity.label, self._read)
+        self._quantity, self._change, self._scale = quantity, change, 100 if percent else 1
+        self._value: float | None = None
+        self.setPlaceholderText(blank)
+        self.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setAccessibleDescription(quantity.help)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("≈0,000.0") + 16)
+
+    def show_values(self, values: Sequence[float]) -> None:
+        """Show the value, or the mean of values that differ from site to site or from link to link."""
+        tip = describe(self._quantity)
+        low, high = min(values, default=0), max(values, default=0)
+        varies = not math.isclose(low, high, rel_tol=1e-9)
+        self._value = fmean(values) if varies else low if values else None
+        if varies:
+            tip += f"\n\nIt varies from {format_number(low)} to {format_number(high)}, and this is the mean."
+        self.setToolTip(plain_tooltip(tip))
+        text = "" if self._value is None else f"{self._value * self._scale:.{3 if varies else 10}g}"
+        self.show_text("≈" * varies + text)
+
+    def _read(self, text: str) -> None:
+        text = text.strip().removeprefix("≈")
+        if not text and self.placeholderText():
+            self._change(None)
+            return
+        scale = 100 if text.endswith("%") and self._quantity.maximum <= 1 else self._scale
+        value = float(f"{parse_number(text.removesuffix('%') if scale == 100 else text) / scale:.12g}")
+        if self._scale == 100 and not self._quantity.minimum <= value <= self._quantity.maximum:
+            raise InputError(f"Enter a percentage from 0 to {self._quantity.maximum * 100:g}.")
+        self._change(self._quantity.check(value))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        direction = {Qt.Key.Key_Up: 1, Qt.Key.Key_Down: -1}.get(Qt.Key(event.key()))
+        if direction is None or self._value is None:
+            super().keyPressEvent(event)
+            return
+        quantity, value = self._quantity, self._value
+        step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 0.01 if quantity.maximum <= 1 else 1
+        stepped = value + direction * (max(step, 1) if quantity.whole else step)
+        self.submit(f"{min(max(stepped, quantity.minimum), quantity.maximum) * self._scale:.9e}")
+
+
+def describe(quantity: Quantity) -> str:
+    details = ", ".join(part for part in (quantity.symbol, quantity.unit) if part)
+    return f"{quantity.label}{f' ({details})' if details else ''}\n{quantity.help}"
+
+
+class ValueSlider(QSlider):
+    """Runs from 0 to a round number, in round steps. The end moves out when a larger value is typed."""
+
+    def __init__(self, quantity: Quantity, change: Callable[[float], object]) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self._end = 0.0
+        self.setRange(0, _SLIDER_STEPS)
+        self.setAccessibleName(quantity.label)
+        self.setToolTip(plain_tooltip(describe(quantity)))
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.valueChanged.connect(lambda step: change(min(self._value_at(step), quantity.maximum)))
+
+    def _value_at(self, step: int) -> float:
+        return float(f"{self._end * step / _SLIDER_STEPS:.12g}")
+
+    def forget_range(self) -> None:
+        self._end = 0.0
+
+    def show_value(self, value: float, usual: float) -> None:
+        """`usual` is the size to make room for when the value is 0."""
+        if value > self._end or not self._end:
+            reach = 1.5 * (value or usual or 1)
+            power = 10.0 ** math.floor(math.log10(max(reach, 1e-300)))
+            self._end = next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= reach)
+        self.blockSignals(True)
+        self.setValue(round(_SLIDER_STEPS * value / self._end))
+        self.blockSignals(False)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # the wheel scrolls the form, and must not edit it on the way
+
+
+class Choice(QComboBox):
+    """A list of (value, label, help) that gives way in a narrow column."""
+
+    def __init__(self, name: str, choose: Callable) -> None:
+        super().__init__()
+        self._options: list[tuple[object, str, str]] = []
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.activated.connect(lambda index: choose(self._options[index][0]))
+
+    def show_options(self, options: Sequence[tuple[object, str, str]], chosen: object) -> None:
+        if list(options) != self._options:
+            self._options = list(options)
+            self.clear()
+            for index, (_, label, tip) in enumerate(options):
+                self.addItem(label)
+                self.setItemData(index, plain_tooltip(tip), Qt.ItemDataRole.ToolTipRole)
+        index = [value for value, _, _ in options].index(chosen)
+        self.setCurrentIndex(index)
+        self.setToolTip(plain_tooltip(options[index][2]))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()

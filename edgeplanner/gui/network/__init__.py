@@ -1,0 +1,1 @@
+"""Editing sites and links."""

@@ -1,0 +1,188 @@
+"""A sheet of sites or links that edits like a spreadsheet."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, Qt, Signal
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QLineEdit,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
+
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.errors import InputError
+from edgeplanner.files.cells import format_cell
+from edgeplanner.gui import dialogs
+from edgeplanner.gui.network.sheets import Cell, Column, Sheet
+from edgeplanner.gui.tables import DataTable, Index, RowsModel
+from edgeplanner.gui.text import counted, format_number, plain_tooltip
+from edgeplanner.gui.widgets import attempt, command
+from edgeplanner.gui.workspace import Workspace
+
+_CHECK, _EDIT, _DISPLAY = int(Qt.ItemDataRole.CheckStateRole), int(Qt.ItemDataRole.EditRole), 0
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE, _CHECKABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable, _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable
+
+
+class _SheetModel(RowsModel):
+    """Changes nothing itself: it passes on what was entered, and is given new rows once the case has changed."""
+
+    entered = Signal(object, object, str)  # the row's key, the column, the text
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.columns: list[Column] = []
+
+    def text(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return ""
+        return format_number(value, 7) if isinstance(value, float) else super().text(value)
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_CHECK, _EDIT):
+            return super().data(index, role)
+        value = self.value(index.row(), index.column())
+        if role == _EDIT:
+            return format_cell(value)
+        return (Qt.CheckState.Checked if value else Qt.CheckState.Unchecked) if isinstance(value, bool) else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return plain_tooltip(self.columns[section].help)
+        return super().headerData(section, orientation, role)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        if not index.isValid() or index.column() >= len(self.columns):
+            return _READ_ONLY
+        kind = self.columns[index.column()].kind
+        if kind == "fixed" or self.value(index.row(), index.column()) is None:
+            return _READ_ONLY
+        return _CHECKABLE if kind == "flag" else _EDITABLE
+
+    def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
+        text = str(Qt.CheckState(value) == Qt.CheckState.Checked) if role == _CHECK else value
+        self.entered.emit(self.keys[self.order[index.row()]], self.columns[index.column()], text)
+        return True
+
+
+class _CellEditors(QStyledItemDelegate):
+    def __init__(self, table: SheetTable) -> None:
+        super().__init__(table)
+        self._table = table
+
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        case, column = self._table.sheet.case, self._table.sheet.columns[index.column()]
+        if column.kind != "level":
+            return QLineEdit(parent)
+        box = QComboBox(parent)
+        box.addItem("None", "")
+        for level in range(column.name != "pinned_level", case.level_count + 1):
+            box.addItem(case.level_name(level), str(level))
+        box.setCurrentIndex(max(0, box.findText(index.data())))
+        box.activated.connect(self._choose)
+        return box
+
+    def _choose(self) -> None:
+        self.commitData.emit(self.sender())
+        self.closeEditor.emit(self.sender())
+
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and not editor.isModified():
+            editor.setText(index.data(_EDIT))
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        # An editor that is merely left must not copy its value down the selection.
+        if isinstance(editor, QComboBox) and (
+            self.sender() is editor or editor.currentText() != (index.data() or "None")
+        ):
+            model.setData(index, editor.currentData())
+        elif isinstance(editor, QLineEdit) and editor.isModified():
+            model.setData(index, editor.text())
+
+
+class SheetTable(DataTable):
+    """What is entered in one cell of a selection goes into the whole selection's rows."""
+
+    def __init__(self, workspace: Workspace, kind: type[Sheet]) -> None:
+        self._model = _SheetModel()
+        super().__init__(f"{kind.noun}s", model=self._model)
+        self._workspace, self._kind = workspace, kind
+        self.sheet = kind(Case((), ()))
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectItems)
+        self.setItemDelegate(_CellEditors(self))
+        # Queued, so that the cell's editor has closed before the rows change or a message opens.
+        self._model.entered.connect(self._enter, Qt.ConnectionType.QueuedConnection)
+        self.paste_action = command(self, "&Paste", self.paste, QKeySequence.StandardKey.Paste)
+        self.paste_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        tip = "Give one value to the current column in every selected row, or multiply them all."
+        self.fill_action = command(self, "&Set values…", self._ask_to_fill, tip=tip)
+        self.insertActions(self.actions()[1], [self.paste_action, self.fill_action])
+
+    def show_case(self, case: Case) -> None:
+        shown = self.sheet.case
+        if (case.sites, case.links, case.level_names) == (shown.sites, shown.links, shown.level_names) and case.sites:
+            return
+        self.sheet = sheet = self._kind(case)
+        self._model.columns = sheet.columns
+        self.set_rows([column.title for column in sheet.columns], list(map(sheet.row, sheet.keys)), sheet.keys)
+
+    def _enter(self, key: Any, column: Column, text: str) -> None:
+        selected = self.selected_keys()
+        attempt(self, "Nothing was changed", self._fill, selected if key in selected else [key], column, text)
+
+    def _ask_to_fill(self) -> None:
+        keys, position = self.selected_keys(), self.currentIndex().column()
+        if not keys or position < 0 or self.sheet.columns[position].kind == "fixed":
+            raise InputError("Select cells in the column that you want to change, then try again.")
+        column = self.sheet.columns[position]
+        hint = {"number": "\nEnter *1.2 to multiply each by 1.2.", "flag": "\nEnter yes or no."}.get(column.kind, "")
+        text = dialogs.ask_text(self, "Set values", f"{column.title} for {counted(len(keys), self.sheet.noun)}:{hint}")
+        if text is not None:
+            self._fill(keys, column, text)
+
+    def _fill(self, keys: list, column: Column, text: str) -> None:
+        label = f"Change {column.title.lower()} of {counted(len(keys), self.sheet.noun)}"
+        self._edit(label, lambda sheet: sheet.with_cells([(key, column, text) for key in keys]))
+
+    def paste(self) -> None:
+        try:
+            lines = list(csv.reader(io.StringIO(QApplication.clipboard().text(), newline=""), delimiter="\t"))
+        except csv.Error:
+            raise InputError("The clipboard does not hold a table. Copy cells from a spreadsheet.") from None
+        if not lines:
+            return
+        if columns := self.sheet.columns_headed(lines[0]):
+            self._edit(f"Paste {self.sheet.noun}s", lambda sheet: sheet.with_records(columns, lines[1:]))
+        else:
+            cells = self._cells_at_selection([line or [""] for line in lines])
+            self._edit(f"Paste {counted(len(cells), 'cell')}", lambda sheet: sheet.with_cells(cells))
+
+    def _cells_at_selection(self, lines: list[list[str]]) -> list[Cell]:
+        """A single row is repeated down the selection. Anything larger starts at its top left corner."""
+        rows, columns, model = self.selected_rows(), self.selected_columns(), self._model
+        if not rows:
+            raise InputError("Select the cell to paste at, or copy the rows together with their headings.")
+        if len(lines) == 1:
+            lines = lines * len(rows)
+        elif len(lines) != len(rows):
+            rows = list(range(rows[0], rows[0] + len(lines)))
+        if rows[-1] >= len(model.order) or columns[0] + max(map(len, lines)) > len(model.columns):
+            raise InputError("The cells do not fit here. To add rows, copy them together with their headings.")
+        return [
+            (model.keys[model.order[row]], model.columns[position], text)
+            for row, line in zip(rows, lines, strict=True)
+            for position, text in enumerate(line, columns[0])
+        ]
+
+    def _edit(self, label: str, change: Callable[[Sheet], Case]) -> None:
+        self._workspace.apply_edit(label, lambda case: change(self._kind(case)))

@@ -1,0 +1,139 @@
+"""The Check a plan tab: the cost of a plan from a file, the limits that it breaks, and its distance from the best."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QSplitter, QWidget
+
+from edgeplanner.domain import editing
+from edgeplanner.domain.changes import compare_plans, cost_slack, describe_plan_changes
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.evaluation import Breach, Evaluation, evaluate
+from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.result import Result
+from edgeplanner.files.plan_csv import read_plan
+from edgeplanner.gui import dialogs
+from edgeplanner.gui.background import wait_for
+from edgeplanner.gui.tables import DataTable
+from edgeplanner.gui.text import ElidedLabel, counted, format_number, format_percent, plain_label
+from edgeplanner.gui.widgets import Panel, column, lay_out_panel, push_button, row
+from edgeplanner.gui.workspace import Preview, Workspace
+
+_COST_PARTS = {
+    "cost": "Worst-case cost",
+    "payment": "Hardening",
+    "unmet_cost": "Unmet demand",
+    "distance_cost": "Calm delay",
+    "load_cost": "Delay from load",
+    "spike_cost": "Delay from spikes",
+}
+_INVITATION = "Load a plan CSV, your own or an exported one, to price it under the inputs on screen."
+
+
+class PlanCheckPanel(Panel):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace.case_changed, workspace.result_changed)
+        self._workspace = workspace
+        self._plan: Plan | None = None
+        self._preview: Preview | None = None
+        self._breaches: tuple[Breach, ...] = ()
+        self._name = ElidedLabel(role="heading")
+        self.verdict = plain_label(wrap=True)
+        self.costs, self.limits = DataTable("plan check"), DataTable("broken limits")
+        self.limits.horizontalHeader().setStretchLastSection(True)
+        self.limits.keys_selected.connect(self._point_at)
+        self.adopt = push_button("Count it as built", self._adopt)
+        self.adopt.setToolTip("Mark its levels as already hardened, so that the next plan starts from them.")
+        self._tables = QSplitter()
+        self._tables.addWidget(self.costs)
+        self._tables.addWidget(self.limits)
+        self._tables.setSizes([400, 600])
+        body = QWidget()
+        body.setLayout(layout := column(self.verdict))
+        layout.addWidget(self._tables, 1)
+        lay_out_panel(self, row(push_button("Load a plan…", self.ask_to_load), self._name, None, self.adopt), body)
+        workspace.opened.connect(self._forget)
+
+    def ask_to_load(self) -> None:
+        if path := dialogs.ask_open_path(self, "Check a plan", "CSV files (*.csv *.tsv *.txt);;All files (*)"):
+            self.load(path)
+
+    def load(self, path: Path) -> None:
+        self._plan = wait_for(read_plan, self._workspace.case, path)
+        self._name.setText(path.name)
+        self.invalidate()
+
+    def _forget(self) -> None:
+        self._plan = None
+        self._name.setText("")
+        self.invalidate()
+
+    def refresh(self) -> None:
+        case, plan, evaluation = self._workspace.case, self._plan, None
+        verdict = _INVITATION
+        if plan is not None:
+            try:
+                evaluation = evaluate(case, plan)
+            except InputError as error:
+                verdict = f"The plan no longer fits the network. {error.problem}"
+        best = self._best()
+        self.adopt.setEnabled(evaluation is not None)
+        self._breaches = evaluation.breaches if evaluation else ()
+        self.limits.set_placeholder("It keeps every limit." if evaluation else "")
+        self.limits.set_rows(["Limits that it breaks"], [(breach.message,) for breach in self._breaches])
+        reference = best.evaluation if best else None
+        parts = _COST_PARTS.items() if evaluation else ()
+        rows = [(title, getattr(evaluation, name), getattr(reference, name, None)) for name, title in parts]
+        self.costs.set_rows(["Cost", "Loaded plan", "Best plan"], rows)
+        if evaluation and plan is not None:
+            self.verdict.setText(f"{_standing(evaluation)} {_distance(plan, evaluation, best)}")
+            self._preview = Preview(f"Loaded plan: {self._name.text()}", case, plan)
+            self._workspace.show_preview(self._preview)
+        else:
+            self.verdict.setText(verdict)
+
+    def _best(self) -> Result | None:
+        result = self._workspace.result
+        usable = result and result.plan is not None and METHODS[result.method].robust and not self._workspace.stale
+        return result if usable else None
+
+    def _point_at(self, positions: list[int]) -> None:
+        breaches = [self._breaches[position] for position in positions]
+        sites = [site for breach in breaches if breach.kind != "link" for site in breach.sites]
+        self._workspace.select(sites, [(b.sites[0], b.sites[1]) for b in breaches if b.kind == "link"])
+
+    def _adopt(self) -> None:
+        self._workspace.apply_edit("Count the loaded plan as built", editing.adopt_plan, self._plan)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.invalidate()
+        super().showEvent(event)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self._workspace.preview is self._preview:
+            self._workspace.show_preview(None)
+
+
+def _standing(evaluation: Evaluation) -> str:
+    limits = f"breaks {counted(len(evaluation.breaches), 'limit')}" if evaluation.breaches else "keeps every limit"
+    return f"Its worst-case cost is {format_number(evaluation.cost, 6)}, and it {limits}."
+
+
+def _distance(plan: Plan, evaluation: Evaluation, best: Result | None) -> str:
+    if best is None or best.plan is None or best.cost is None:
+        return "To see its distance from the best, solve these inputs with an e-RDDU or RDDU method."
+    excess = evaluation.cost - best.cost
+    size = f"{format_number(abs(excess))} ({format_percent(abs(excess) / best.cost if best.cost else None)})"
+    if abs(excess) <= 1e-12 * best.cost:
+        words = "That is the same as the best plan found."
+    elif excess > 0:
+        words = f"That is {size} above the best plan found."
+    else:
+        within_gap = not evaluation.breaches and -excess <= cost_slack(best)
+        reason = "which is within the solver's gap" if within_gap else "which has to keep the limits"
+        words = f"That is {size} below the best plan found, {reason}."
+    changes = compare_plans(plan, best.plan)
+    return f"{words} To get from it to the best: {describe_plan_changes(changes)}." if changes else words

@@ -1,0 +1,79 @@
+"""The Plan tab: a row for each link that is hardened or carries workload."""
+
+from __future__ import annotations
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox
+
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.plan import Plan
+from edgeplanner.files.plan_csv import plan_table
+from edgeplanner.gui.network.commands import NetworkCommands
+from edgeplanner.gui.tables import DataTable
+from edgeplanner.gui.text import ElidedLabel, counted, format_number, set_role
+from edgeplanner.gui.theme import current_theme, theme_events
+from edgeplanner.gui.widgets import Panel, action_button, filter_box, lay_out_panel, row
+from edgeplanner.gui.workspace import Workspace
+from edgeplanner.maps.palette import level_colours
+
+_NUMBERS = {
+    "workload": "Workload",
+    "hardening_cost": "Hardening cost",
+    "min_delay_ms": "Calm delay (ms)",
+    "loaded_delay_ms": "Under load (ms)",
+    "worst_delay_ms": "In a spike (ms)",
+}
+_HEADER = ("Access point", "Edge node", "Level", "Hardening", *_NUMBERS.values(), "Delay source")
+_SWATCH_COLUMN = _HEADER.index("Hardening")
+
+
+class PlanPanel(Panel):
+    def __init__(self, workspace: Workspace, commands: NetworkCommands, export: QAction) -> None:
+        super().__init__(workspace.result_changed, theme_events.changed)
+        self._workspace = workspace
+        self.table = DataTable("plan")
+        self.table.keys_selected.connect(self._select)
+        self.table.addActions([commands.rules.menuAction(), commands.take_out])
+        self.hardened_only = QCheckBox("Hardened only")
+        self.hardened_only.toggled.connect(self.invalidate)
+        self.summary = ElidedLabel()
+        self.filter = filter_box(self.table)
+        bar = row(
+            self.filter, self.hardened_only, self.summary, None, action_button(export, "Export plan…"), spacing=12
+        )
+        lay_out_panel(self, bar, self.table)
+        workspace.selection_changed.connect(self._show_selection)
+
+    def refresh(self) -> None:
+        result, stale = self._workspace.result, self._workspace.stale
+        set_role(self.summary, "warning" if stale else "muted")
+        if result is None or result.plan is None:
+            self.table.set_rows(_HEADER, [])
+            self.table.set_placeholder("No plan keeps the limits." if result and not stale else "No plan yet.")
+            self.summary.setText("")
+            return
+        self.table.set_placeholder("This plan hardens no link.")
+        self._show_rows(result.case, Plan(result.plan.hardened) if self.hardened_only.isChecked() else result.plan)
+        self._show_selection()
+        assert result.evaluation is not None
+        served, unmet = result.evaluation.link_workload.sum(), result.evaluation.ap_unmet.sum()
+        summary = f"{counted(int(served), 'unit')} served, {format_number(unmet)} unmet"
+        self.summary.setText("Stale: the inputs have changed since this plan was made." if stale else summary)
+
+    def _show_rows(self, case: Case, plan: Plan) -> None:
+        plan = Plan(tuple(sorted(plan.rows, key=lambda line: (-line.level, -line.workload))))
+        header, lines = plan_table(case, plan)
+        details = [header.index(name) for name in ("level", "level_name", *_NUMBERS, "delay_source")]
+        rows = [
+            (*(case.site_by_id[end].label for end in link.key), *(line[position] for position in details))
+            for link, line in zip(plan.rows, lines, strict=True)
+        ]
+        colours = level_colours(case.level_count, current_theme().name)
+        swatches = {(index, _SWATCH_COLUMN): colours[link.level] for index, link in enumerate(plan.rows)}
+        self.table.set_rows(_HEADER, rows, [link.key for link in plan.rows], swatches)
+
+    def _show_selection(self) -> None:
+        self.table.select_keys(self._workspace.selection.links)
+
+    def _select(self, keys: list) -> None:
+        self._workspace.select(links=keys)

@@ -1,0 +1,1 @@
+"""Keeping scenarios side by side, and comparing two."""

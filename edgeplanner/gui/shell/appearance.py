@@ -1,0 +1,28 @@
+"""The user's choice of theme, which may be to follow the desktop."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+
+from edgeplanner.gui.preferences import preferences
+from edgeplanner.gui.theme import set_theme
+
+THEME_CHOICES = {"system": "Follow the &System", "light": "&Light", "dark": "&Dark"}
+
+
+def chosen_theme() -> str:
+    name = preferences().value("theme")
+    return name if isinstance(name, str) and name in THEME_CHOICES else "system"
+
+
+def choose_theme(name: str) -> None:
+    preferences().setValue("theme", name)
+    apply_chosen_theme()
+
+
+def apply_chosen_theme() -> None:
+    name = chosen_theme()
+    if name == "system":
+        name = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
+    set_theme(name)

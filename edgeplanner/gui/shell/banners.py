@@ -1,0 +1,108 @@
+"""The messages above the map: why there is no plan, what went wrong, and what a newcomer might try."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QSizePolicy
+
+from edgeplanner.gui.preferences import flag, preferences
+from edgeplanner.gui.solving import SolveController
+from edgeplanner.gui.text import plain_label, plain_tooltip, set_role
+from edgeplanner.gui.widgets import column, push_button, row
+from edgeplanner.gui.workspace import Workspace
+
+_MAX_CHARACTERS = 420
+_THINGS_TO_TRY = (
+    ("1  Drag the Budget slider", "The plan is solved again as you go."),
+    ("2  Take a site out of service", "Click it on the map, then press Ctrl+K."),
+    ("3  Present it", "F11 fills the screen, for a room."),
+)
+
+
+class _Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        self.content = row(spacing=14)
+        self.content.setContentsMargins(11, 6, 8, 6)
+        self.setLayout(self.content)
+
+
+class TipsBanner(_Banner):
+    def __init__(self) -> None:
+        super().__init__()
+        self.content.addWidget(plain_label("Three things\nto try", "heading"))
+        for title, detail in _THINGS_TO_TRY:
+            words = column(plain_label(title, "heading"), plain_label(detail, "muted", wrap=True), spacing=0)
+            self.content.addLayout(words, 1)
+        self.dismiss = push_button("Got it", self._dismiss)
+        self.content.addWidget(self.dismiss)
+        self.setHidden(flag("tips_seen", False))
+
+    def _dismiss(self) -> None:
+        preferences().setValue("tips_seen", True)
+        self.hide()
+
+
+class ProblemBanner(_Banner):
+    """Says why there is no plan, or that the solver failed, with the one click that puts it right."""
+
+    def __init__(self, workspace: Workspace, solver: SolveController) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._remedy: Callable[[], None] = workspace.request_solve
+        self.title, self.message = plain_label(role="heading"), plain_label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.button = push_button("Fix", self._take_remedy, "primary")
+        self.content.addLayout(column(self.title, self.message, spacing=1), 1)
+        self.content.addWidget(self.button)
+        for signal in (workspace.result_changed, workspace.progress_changed, workspace.case_changed):
+            signal.connect(self._show_result)
+        solver.failed.connect(self._show_failure)
+        self._show_result()
+
+    def _show_result(self) -> None:
+        workspace = self._workspace
+        result = workspace.result
+        if result is None or result.plan is not None or workspace.stale or workspace.solving:
+            self.hide()
+        elif result.status == "no_plan":
+            advice = "The solver stopped before it found a plan. Allow it more time, or choose e-RDDU, accelerated."
+            self._say("warning", "No plan was found", " ".join(result.reasons) or advice)
+        else:
+            remedy = ("Apply the fix", self._repair) if result.repair else None
+            fix = f"Fix: {result.repair.summary}" if result.repair else ""
+            self._say("bad", "No plan keeps the limits", " ".join(result.reasons), fix, remedy)
+
+    def _show_failure(self, message: str) -> None:
+        remedy = ("Solve again", self._workspace.request_solve)
+        self._say("warning", "The solver stopped", message, "Your work is safe.", remedy)
+
+    def _say(
+        self, role: str, title: str, cause: str, advice: str = "", remedy: tuple[str, Callable[[], None]] | None = None
+    ) -> None:
+        set_role(self, role)
+        self.title.setText(title)
+        self.message.setText("\n".join(_shortened(text) for text in (cause, advice) if text))
+        self.message.setToolTip(plain_tooltip(f"{cause}\n{advice}"))
+        self.button.setVisible(remedy is not None)
+        if remedy:
+            self.button.setText(remedy[0])
+            self._remedy = remedy[1]
+        self.show()
+
+    def _take_remedy(self) -> None:
+        self._remedy()
+
+    def _repair(self) -> None:
+        result = self._workspace.result
+        assert result is not None and result.repair is not None
+        self._workspace.apply_edit("Apply the fix", result.repair.apply)
+        self._workspace.request_solve()
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _MAX_CHARACTERS else f"{text[:_MAX_CHARACTERS].rpartition(' ')[0]}…"

@@ -1,0 +1,75 @@
+"""The column on the left: which network and scenario this is, the form, and the Solve button."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCheckBox, QScrollArea, QWidget
+
+from edgeplanner.gui.form.fields import Choice
+from edgeplanner.gui.form.parameters import ParameterForm
+from edgeplanner.gui.scenarios.commands import ScenarioCommands
+from edgeplanner.gui.solving import SolveController
+from edgeplanner.gui.text import ElidedLabel, counted, plain_label, plain_tooltip
+from edgeplanner.gui.widgets import action_button, column, push_button, row
+from edgeplanner.gui.workspace import Workspace
+
+_SAMPLE_NOTE = "Delays and demands are illustrative."
+_SCROLL_BAR_WIDTH = 10
+
+
+class Sidebar(QWidget):
+    def __init__(
+        self, workspace: Workspace, solver: SolveController, scenarios: ScenarioCommands, auto_solve: QAction
+    ) -> None:
+        super().__init__()
+        self._workspace, self._solver = workspace, solver
+        self.title, self.size_line = ElidedLabel(role="title"), ElidedLabel(role="muted")
+        self.note = ElidedLabel(role="muted")
+        self.scenario = Choice("Scenario", workspace.switch_scenario)
+        scenario_label = plain_label("Scenario")
+        scenario_label.setBuddy(self.scenario)
+        picker = row(scenario_label, action_button(scenarios.duplicate))
+        picker.insertWidget(1, self.scenario, 1)
+
+        self.form = ParameterForm(workspace)
+        self.form.setContentsMargins(0, 0, 2, 0)
+        scroll = QScrollArea(widgetResizable=True)
+        scroll.setWidget(self.form)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setMinimumWidth(self.form.minimumSizeHint().width() + _SCROLL_BAR_WIDTH)
+
+        self.solve_button = push_button("Solve", self._solve_or_cancel, "primary")
+        self.solve_button.setMinimumWidth(self.fontMetrics().averageCharWidth() * 15)
+        self.auto_solve = QCheckBox("Solve as I edit", checked=auto_solve.isChecked())
+        self.auto_solve.setToolTip(auto_solve.toolTip())
+        self.auto_solve.toggled.connect(auto_solve.setChecked)
+        auto_solve.toggled.connect(self.auto_solve.setChecked)
+
+        heading = column(self.title, self.size_line, self.note, spacing=1)
+        self.setLayout(column(heading, picker, scroll, row(self.auto_solve, None, self.solve_button), spacing=8))
+        workspace.project_changed.connect(self._show_project)
+        workspace.modified_changed.connect(self._show_project)
+        solver.state_changed.connect(self._show_solver)
+        self._show_project()
+
+    def _show_project(self) -> None:
+        workspace, case = self._workspace, self._workspace.case
+        self.title.setText(workspace.title)
+        sizes = counted(len(case.aps), "AP"), counted(len(case.ens), "EN"), counted(len(case.links), "link")
+        self.size_line.setText(" · ".join(sizes))
+        self.note.setText(_SAMPLE_NOTE if "illustrative" in case.notes else case.notes)
+        self.note.setToolTip(plain_tooltip(case.notes))
+        self.note.setHidden(not case.notes)
+        options = [(index, each.name, each.notes) for index, each in enumerate(workspace.project.scenarios)]
+        self.scenario.show_options(options, workspace.scenario_index)
+
+    def _show_solver(self) -> None:
+        self.solve_button.setText("Cancel" if self._solver.active_scenario else "Solve")
+
+    def _solve_or_cancel(self) -> None:
+        if self._solver.active_scenario:
+            self._solver.cancel()
+        else:
+            self._solver.solve()

@@ -1,0 +1,82 @@
+"""The status bar: what the solver is doing, with its cost, bound and gap."""
+
+from __future__ import annotations
+
+import time
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QStatusBar
+
+from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.result import Progress, Result
+from edgeplanner.gui.solving import SolveController
+from edgeplanner.gui.text import format_number, format_percent, plain_label, set_role
+from edgeplanner.gui.workspace import Workspace
+
+_TICK_MS = 200
+_MESSAGE_MS = 8000
+_SLOW_START_SECONDS = 4
+_OUTCOMES = {
+    "optimal": "Solved in",
+    "feasible": "Stopped with the best plan so far after",
+    "infeasible": "Proven to have no plan in",
+    "no_plan": "Stopped with no plan after",
+}
+
+
+class StatusLine(QStatusBar):
+    def __init__(self, workspace: Workspace, solver: SolveController) -> None:
+        super().__init__()
+        self._workspace, self._solver = workspace, solver
+        self.setSizeGripEnabled(False)
+        self.state = plain_label()
+        self.state.setContentsMargins(0, 0, 8, 0)
+        self.addPermanentWidget(self.state)
+        self._clock = QTimer(self, interval=_TICK_MS)
+        self._clock.timeout.connect(self._show_state)
+        solver.state_changed.connect(self._show_state)
+        workspace.result_changed.connect(self._show_state)
+        self._show_state()
+
+    def say(self, message: str) -> None:
+        self.showMessage(message, _MESSAGE_MS)
+
+    def _show_state(self) -> None:
+        workspace, active = self._workspace, self._solver.active_scenario
+        result, role = workspace.result, "muted"
+        if active:
+            text = self._running(active.name)
+        elif workspace.stale:
+            text, role = (
+                ("Stale: the inputs have changed." + " Press F5 to solve." * (not self._solver.busy)),
+                "warning",
+            )
+        elif result:
+            text = f"{METHODS[result.method].label} · {_OUTCOMES[result.status]} {_seconds(result)}"
+        else:
+            text = "Not solved"
+        self.state.setText(text)
+        set_role(self.state, role)
+        if not active:
+            self._clock.stop()
+        elif not self._clock.isActive():
+            self._clock.start()
+
+    def _running(self, name: str) -> str:
+        solver = self._solver
+        elapsed = time.monotonic() - solver.began
+        if solver.progress is None and elapsed > _SLOW_START_SECONDS:
+            return f"Getting the solver ready, which takes longest the first time · {elapsed:.0f} s"
+        which = "" if self._workspace.solving else f" {name[:40]}"
+        return " · ".join([f"Solving{which}", *_readings(solver.progress), f"{elapsed:.1f} s"])
+
+
+def _readings(progress: Progress | None) -> list[str]:
+    if progress is None:
+        return []
+    cost, bound = (format_number(value, 6) for value in (progress.cost, progress.lower_bound))
+    return [f"cost {cost}", f"bound {bound}", f"gap {format_percent(progress.gap)}"]
+
+
+def _seconds(result: Result) -> str:
+    return f"{result.seconds:.{2 if result.seconds < 1 else 1}f} s"

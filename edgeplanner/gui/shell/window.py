@@ -1,0 +1,232 @@
+"""The main window: it makes the parts and lays them out."""
+
+from __future__ import annotations
+
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
+
+from edgeplanner.gui.exports import ExportActions
+from edgeplanner.gui.network.commands import NetworkCommands
+from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
+from edgeplanner.gui.plans.table import PlanPanel
+from edgeplanner.gui.preferences import flag, preferences
+from edgeplanner.gui.scenarios.commands import ScenarioCommands
+from edgeplanner.gui.scenarios.overview import ScenariosPanel
+from edgeplanner.gui.shell.autosave import Autosave
+from edgeplanner.gui.shell.banners import ProblemBanner, TipsBanner
+from edgeplanner.gui.shell.documents import Documents
+from edgeplanner.gui.shell.headline_bar import HeadlineBar
+from edgeplanner.gui.shell.map_pane import MapPane
+from edgeplanner.gui.shell.menus import build_menus
+from edgeplanner.gui.shell.plan_exports import PlanExports
+from edgeplanner.gui.shell.sidebar import Sidebar
+from edgeplanner.gui.shell.status import StatusLine
+from edgeplanner.gui.shell.tabs import PanelTabs
+from edgeplanner.gui.solving import SolveController
+from edgeplanner.gui.widgets import action_button, column, command, finish_typing, row, switch
+from edgeplanner.gui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from edgeplanner.gui.presentation import PresentationWindow
+
+_USUAL_SIZE = (1600, 960)
+_SIDEBAR_WIDTH = 290
+_TABS_SHARE = 0.37
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.workspace = workspace = Workspace(parent=self)
+        self.solver = SolveController(workspace, self, auto_solve=flag("auto_solve", True))
+        self.documents = Documents(workspace, self)
+        self.autosave = Autosave(workspace, self)
+        self.network = NetworkCommands(workspace, self)
+        self.scenarios = ScenarioCommands(workspace, self.solver, self)
+        self.plan_exports = PlanExports(workspace, self)
+        self.presentation: PresentationWindow | None = None
+        self._make_commands()
+        self._make_parts()
+        self._lay_out()
+        build_menus(self)
+        self._restore_layout()
+        self.setAcceptDrops(True)
+        workspace.modified_changed.connect(self._show_title)
+        self._show_title()
+
+    def _make_commands(self) -> None:
+        self.present = command(self, "&Present", self._present, "F11", "Fill the screen with the map and the numbers.")
+        self.auto_solve = switch(
+            self, "Solve as I &Edit", self._set_auto_solve, tip="Solve again after a short pause in your edits."
+        )
+        self.auto_solve.setChecked(self.solver.auto_solve)
+        self.enlarge_tabs = switch(
+            self, "&Enlarge the Tabs", self._enlarge_tabs, "F9", "Give the map's room to the tables and plots."
+        )
+
+    def _make_parts(self) -> None:
+        workspace, solver = self.workspace, self.solver
+        self.sidebar = Sidebar(workspace, solver, self.scenarios, self.auto_solve)
+        self.headline = HeadlineBar(workspace)
+        self.tips, self.problem = TipsBanner(), ProblemBanner(workspace, solver)
+        self.map = MapPane(workspace, self.network)
+        self.report_exports = ExportActions(workspace, self.map.view, self)
+        self.status = StatusLine(workspace, solver)
+        self.tabs = PanelTabs(
+            {
+                "Plan": partial(PlanPanel, workspace, self.network, self.plan_exports.plan),
+                "Actual cost": partial(self._panel, "analysis", "DistributionPanel"),
+                "Explain": partial(self._panel, "analysis", "ExplainPanel"),
+                "Schemes": partial(self._panel, "analysis", "ComparePanel"),
+                "Sweeps": partial(self._panel, "analysis", "SweepPanel"),
+                "Sites": partial(SitesPanel, workspace, self.network, self.map.editing),
+                "Links": partial(LinksPanel, workspace, self.network),
+                "Scenarios": partial(ScenariosPanel, workspace, solver, self.scenarios),
+                "Compare scenarios": partial(self._panel, "scenarios.comparison", "ScenarioComparisonPanel", solver),
+                "Check a plan": partial(self._panel, "plans.check", "PlanCheckPanel"),
+            }
+        )
+        self.documents.announced.connect(self.status.say)
+        self.autosave.failed.connect(self.status.say)
+        for exports in (self.plan_exports, self.report_exports):
+            exports.exported.connect(self._announce_export)
+
+    def _panel(self, module: str, name: str, *arguments: object) -> QWidget:
+        return getattr(import_module(f"edgeplanner.gui.{module}"), name)(self.workspace, *arguments)
+
+    def _lay_out(self) -> None:
+        corner = QWidget()
+        buttons = action_button(self.enlarge_tabs, "Enlarge"), action_button(self.present)
+        for button in buttons:
+            button.setAutoRaise(True)
+        corner.setLayout(row(*buttons, spacing=2))
+        self.tabs.setCornerWidget(corner)
+        self._rows = _splitter(Qt.Orientation.Vertical, self.map, self.tabs)
+        main = QWidget()
+        main.setLayout(layout := column(self.headline, self.tips, self.problem, spacing=8))
+        layout.addWidget(self._rows, 1)
+        self._columns = _splitter(Qt.Orientation.Horizontal, self.sidebar, main)
+        self._columns.setStretchFactor(1, 1)
+        centre = QWidget()
+        centre.setLayout(layout := column(self._columns))
+        layout.setContentsMargins(12, 8, 10, 8)
+        self.setCentralWidget(centre)
+        self.setStatusBar(self.status)
+        self.map.view.setFocus()
+
+    def reset_layout(self) -> None:
+        self.enlarge_tabs.setChecked(False)
+        self._columns.setSizes([_SIDEBAR_WIDTH, self.width() - _SIDEBAR_WIDTH])
+        self._rows.setSizes([round(10_000 * (1 - _TABS_SHARE)), round(10_000 * _TABS_SHARE)])
+
+    def _restore_layout(self) -> None:
+        room = self.screen().availableSize()
+        self.resize(min(room.width(), _USUAL_SIZE[0]), min(room.height(), _USUAL_SIZE[1]))
+        self.reset_layout()
+        saved = preferences()
+        for name, restore in (
+            ("geometry", self.restoreGeometry),
+            ("columns", self._columns.restoreState),
+            ("rows", self._rows.restoreState),
+        ):
+            if isinstance(state := saved.value(f"layout/{name}"), QByteArray):
+                restore(state)
+        if (title := saved.value("layout/tab")) in self.tabs.titles:
+            QTimer.singleShot(0, self, partial(self.tabs.show_panel, str(title)))
+
+    def _save_layout(self) -> None:
+        self.enlarge_tabs.setChecked(False)
+        saved = preferences()
+        saved.setValue("layout/geometry", self.saveGeometry())
+        saved.setValue("layout/columns", self._columns.saveState())
+        saved.setValue("layout/rows", self._rows.saveState())
+        saved.setValue("layout/tab", self.tabs.current_title)
+
+    def solve_now(self) -> None:
+        finish_typing()
+        self.solver.solve()
+
+    def check_plan(self) -> None:
+        self.tabs.show_panel("Check a plan").ask_to_load()
+
+    def focus_panel(self, title: str) -> None:
+        self.tabs.show_panel(title)
+        self.tabs.tabBar().setFocus()
+
+    def focus_filter(self) -> None:
+        box = self.tabs.currentWidget().findChild(QLineEdit, "filter") or self.tabs.show_panel("Plan").filter
+        box.setFocus()
+        box.selectAll()
+
+    def focus_next_pane(self) -> None:
+        focus = QApplication.focusWidget()
+        if focus and self.sidebar.isAncestorOf(focus) and self.map.isVisible():
+            self.map.view.setFocus()
+        elif focus and self.tabs.isAncestorOf(focus):
+            self.sidebar.form.fields["budget"].setFocus()
+        else:
+            self.tabs.tabBar().setFocus()
+
+    def _enlarge_tabs(self, enlarged: bool) -> None:
+        self.map.setHidden(enlarged)
+
+    def _set_auto_solve(self, enabled: bool) -> None:
+        if enabled != self.solver.auto_solve:
+            preferences().setValue("auto_solve", enabled)
+            self.solver.set_auto_solve(enabled)
+
+    def _present(self) -> None:
+        from edgeplanner.gui.presentation import PresentationWindow
+
+        self.workspace.show_preview(None)
+        self.presentation = self.presentation or PresentationWindow(self.workspace, self)
+        self.presentation.present()
+
+    def _announce_export(self, path: str) -> None:
+        self.status.say(f"Exported {path}")
+
+    def _show_title(self) -> None:
+        # Qt takes [*] as the place of the unsaved mark, and a doubled one as text.
+        self.setWindowTitle(f"{self.workspace.title.replace('[*]', '[*][*]')}[*] – edgeplanner")
+        self.setWindowModified(self.workspace.modified)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _local_paths(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := _local_paths(event.mimeData()):
+            event.acceptProposedAction()
+            # Later, so that the program that the files came from is not held up by a dialog.
+            QTimer.singleShot(0, self, partial(self.documents.take_dropped, paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.documents.may_discard():
+            event.ignore()
+            return
+        self._save_layout()
+        self.shutdown(keep_autosave=False)
+
+    def shutdown(self, keep_autosave: bool = True) -> None:
+        """End every thread and process. Unless the user has been asked, unsaved work is kept for recovery."""
+        self.autosave.close(keep_autosave)
+        for part in (self.presentation, self.tabs, self.report_exports, self.plan_exports, self.solver):
+            if part is not None:
+                part.shutdown()
+
+
+def _splitter(orientation: Qt.Orientation, *parts: QWidget) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=6)
+    for part in parts:
+        splitter.addWidget(part)
+    return splitter
+
+
+def _local_paths(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
