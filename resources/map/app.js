@@ -164,6 +164,7 @@ class MapApp {
       credit: text(this.credit),
       stale: this.state.stale,
       theme: this.state.theme.name,
+      size: [window.innerWidth, window.innerHeight],
       view: { lat, lon: lng, zoom: this.map.getZoom() },
     };
   }

@@ -7,7 +7,7 @@ import logging
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -113,6 +113,9 @@ class MapBrowser(QWebEngineView):
         self._send_timer.start()
 
     def describe(self, callback: Callable[[State], None]) -> None:
+        if not self.is_settled:
+            self.settled.connect(partial(self.describe, callback), Qt.ConnectionType.SingleShotConnection)
+            return
         script = "JSON.stringify(edgeMap.describe())"
         self.page().runJavaScript(script, 0, lambda text: callback(json.loads(text)) if text else None)
 

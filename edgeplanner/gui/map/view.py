@@ -134,7 +134,7 @@ class MapView(QWidget):
         return self.browser.is_settled
 
     def describe(self, callback: Callable[[scene.State], None]) -> None:
-        """Call back with what the page has really drawn. Positions times the scale are this widget's pixels."""
+        """Once settled, call back with what the page has drawn. Positions times the scale are the widget's pixels."""
         self.browser.describe(callback)
 
     def _apply_theme(self) -> None:

@@ -1,0 +1,119 @@
+"""`edgeplanner report`: a report, workbook, GeoJSON file or map picture, by the suffix of --out."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, read_case, read_settings
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DISTRIBUTIONS, METHODS
+
+if TYPE_CHECKING:
+    from edgeplanner.domain.project import Project
+    from edgeplanner.reports.contents import Report, Tell
+    from edgeplanner.reports.request import ReportRequest
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case_arguments(parser)
+    parser.add_argument(
+        "--out", required=True, type=Path, metavar="FILE", help="ends in .html, .pdf, .xlsx, .geojson or .png (the map)"
+    )
+    solving = parser.add_argument_group("solving", "A project's scenario has its own defaults for these.")
+    solving.add_argument("--method", choices=METHODS, help=f"how to plan (default {DEFAULT_METHOD})")
+    solving.add_argument("--gap", type=float, help=f"the relative gap to prove (default {DEFAULT_GAP})")
+    solving.add_argument("--time-limit", type=float, metavar="S", help="stop each solve after so many seconds")
+    solving.add_argument("--seed", type=int, metavar="N", help="for every random draw (default 0)")
+    solving.add_argument("--sddu-scenarios", type=int, metavar="N", help="how many draws sddu plans for (default 20)")
+    solving.add_argument("--distribution", choices=DISTRIBUTIONS, help="what sddu draws from (default uniform)")
+    testing = parser.add_argument_group("stress tests")
+    testing.add_argument("--methods", metavar="M1,M2", help="the schemes to compare with (default fast,nh,rand)")
+    testing.add_argument(
+        "--scenarios", type=int, default=1000, metavar="N", help="for each stress (default 1000); 0 runs no stress test"
+    )
+    testing.add_argument(
+        "--stress", default="storm", help="spread, burst or storm (default), for comparing the schemes"
+    )
+    testing.add_argument("--fixed-routing", action="store_true", help="keep the planned workload in every scenario")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from edgeplanner.files.atomic import atomic_write
+    from edgeplanner.reports.contents import solve_report
+    from edgeplanner.reports.wording import findings, recommendation
+
+    write, request = _writer(arguments.out), _request(arguments)
+    tell = _progress_line()
+    # Opened first, so that a place that cannot be written is refused before the wait.
+    with atomic_write(arguments.out) as file:
+        report = solve_report(request, tell)
+        file.write(write(report, tell))
+    tell("")
+    print(recommendation(report), *([] if report.result.plan else findings(report)), f"Wrote {arguments.out}", sep="\n")
+    return EXIT_CODES[report.result.status]
+
+
+def _writer(path: Path) -> Callable[[Report, Tell], bytes]:
+    from edgeplanner.reports.formats import WRITERS
+
+    suffix = path.suffix.lower()
+    if suffix in WRITERS:
+        return WRITERS[suffix]
+    if suffix not in (".pdf", ".png"):
+        raise InputError(
+            "The name does not say which format. End it in .html, .pdf, .xlsx, .geojson or .png.", str(path)
+        )
+    try:
+        from edgeplanner.gui.exports.printing import PRINTERS
+    except ImportError as error:
+        raise InputError(
+            f"This format needs Qt, which did not load ({error}). Write .html instead.", str(path)
+        ) from None
+    return PRINTERS[suffix]
+
+
+def _request(arguments: argparse.Namespace) -> ReportRequest:
+    from edgeplanner.analysis.stress import StressOptions
+    from edgeplanner.reports.request import DEFAULT_METHODS, ReportRequest
+
+    project = _project(arguments)
+    given = {name: getattr(arguments, name) for name in ("method", "gap", "time_limit", "seed", "distribution")}
+    given["scenarios"] = arguments.sddu_scenarios
+    chosen = {name: value for name, value in given.items() if value is not None}
+    options = replace(project.scenarios[project.current].options, **chosen)
+    stress = None
+    if arguments.scenarios:
+        stress = StressOptions(arguments.stress, arguments.scenarios, options.seed, reroute=not arguments.fixed_routing)
+    methods = tuple(arguments.methods.replace(",", " ").split()) if arguments.methods else DEFAULT_METHODS
+    # The name alone: a reader has no use for the writer's folders.
+    source = [Path(arguments.case).resolve().name]
+    source += [] if arguments.scenario is None else ["--scenario", arguments.scenario]
+    source += [word for setting in arguments.set for word in ("--set", setting)]
+    return ReportRequest(project.with_scenario(project.current, options=options), tuple(source), stress, methods)
+
+
+def _project(arguments: argparse.Namespace) -> Project:
+    from edgeplanner.domain.project import Project
+    from edgeplanner.files.project_file import SUFFIX, read_project
+
+    path = Path(arguments.case)
+    if path.suffix.lower() != SUFFIX or not path.is_file():
+        return Project.of(read_case(arguments))
+    project = read_project(path)
+    scenario = project.scenarios[0] if arguments.scenario is None else project.scenario_named(arguments.scenario)
+    project = replace(project, current=project.index_of(scenario.key) or 0)
+    settings = read_settings(arguments)
+    return project.with_case(project.current, scenario.case.with_settings(**settings)) if settings else project
+
+
+def _progress_line() -> Tell:
+    def tell(activity: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{activity:<72}\r", end="", file=sys.stderr, flush=True)
+
+    return tell

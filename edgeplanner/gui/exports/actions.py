@@ -1,0 +1,146 @@
+"""The menu's exports. They are made in a child process, so the window stays in use meanwhile."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QProgressDialog, QWidget
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.files.atomic import atomic_write
+from edgeplanner.files.project_file import SUFFIX
+from edgeplanner.gui import dialogs
+from edgeplanner.gui.tasks import TaskRunner
+from edgeplanner.gui.text import plain_label
+from edgeplanner.gui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from edgeplanner.gui.map import MapView
+    from edgeplanner.maps.scene import State
+    from edgeplanner.reports.request import ReportRequest
+
+_WORK = "edgeplanner.gui.exports.work"
+
+
+class _Format(NamedTuple):
+    text: str
+    noun: str
+    kind: str
+    tip: str
+
+
+_FORMATS = {
+    ".html": _Format("&Report as HTML…", "report", "Web page", "One file with an interactive map. It works offline."),
+    ".pdf": _Format("Report as P&DF…", "report", "PDF document", "The report on A4 pages."),
+    ".xlsx": _Format("&Workbook as XLSX…", "plan", "Excel workbook", "The plan and the report's tables."),
+    ".geojson": _Format("Plan as &GeoJSON…", "plan", "GeoJSON", "The sites and the plan's links, for a GIS."),
+    ".png": _Format("&Map as PNG…", "map", "PNG picture", "The map as it is now, at high resolution."),
+}
+
+
+class ExportActions(QObject):
+    """One export runs at a time, on the project as it was when the user asked."""
+
+    exported = Signal(str)
+
+    def __init__(self, workspace: Workspace, map_view: MapView, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._workspace, self._map, self._window = workspace, map_view, parent
+        self._path: Path | None = None  # where the running export goes
+        self.progress: QProgressDialog | None = None
+        self.runner = TaskRunner(self, patience=0)
+        self.runner.reported.connect(self._show_activity)
+        self.runner.finished.connect(self._save)
+        self.runner.failed.connect(self._fail)
+        self.by_suffix: dict[str, QAction] = {}
+        for suffix, (text, _, _, tip) in _FORMATS.items():
+            action = self.by_suffix[suffix] = QAction(text, self)
+            action.setStatusTip(tip)
+            action.triggered.connect(partial(self._export, suffix))
+        self.actions = list(self.by_suffix.values())
+        workspace.project_changed.connect(self._enable)
+        self._enable()
+
+    def shutdown(self) -> None:
+        """Stop any export. The process is not kept, since it holds a solver and perhaps a web engine."""
+        self._path = None
+        self.runner.shutdown()
+        if self.progress:
+            self.progress.hide()
+            self.progress.deleteLater()
+            self.progress = None
+        self._enable()
+
+    def _enable(self) -> None:
+        scenario = self._workspace.scenario
+        for suffix, action in self.by_suffix.items():
+            ready = bool(scenario.case.sites) if suffix == ".png" else scenario.solved
+            action.setEnabled(ready and self._path is None)
+
+    def _export(self, suffix: str, *_: object) -> None:
+        noun, kind = _FORMATS[suffix].noun, _FORMATS[suffix].kind
+        name = f"{self._workspace.title} {noun}{suffix}"
+        self._path = dialogs.ask_save_path(self._window, f"Export the {noun}", name, f"{kind} (*{suffix})")
+        if self._path is None:
+            return
+        self._enable()
+        self._show_progress(noun)
+        if suffix != ".png":
+            self.runner.start(f"{_WORK}:make_report", _request(self._workspace), suffix)
+        else:
+            self._map.describe(self._start_picture)
+
+    def _start_picture(self, drawn: State) -> None:
+        if self._path is not None:
+            state = {**self._map.browser.state, "view": drawn["view"]}
+            self.runner.start(f"{_WORK}:make_picture", state, *drawn["size"])
+
+    def _show_progress(self, noun: str) -> None:
+        self.progress = QProgressDialog("", "Cancel", 0, 0, self._window)
+        self.progress.setWindowTitle(f"Exporting the {noun}")
+        self.progress.setLabel(plain_label("Starting…"))
+        self.progress.setMinimumWidth(440)
+        self.progress.canceled.connect(self.shutdown)
+        self.progress.show()
+
+    def _show_activity(self, activity: str) -> None:
+        if self.progress:
+            self.progress.setLabelText(activity)
+
+    def _save(self, content: bytes) -> None:
+        path = self._path
+        assert path is not None
+        try:
+            with atomic_write(path) as file:
+                file.write(content)
+        except InputError as error:
+            self._fail(str(error))
+            return
+        self.shutdown()
+        self.exported.emit(str(path))
+
+    def _fail(self, message: str) -> None:
+        self.shutdown()
+        dialogs.show_error(self._window, "Nothing was exported", message)
+
+
+def _request(workspace: Workspace) -> ReportRequest:
+    from edgeplanner.analysis.stress import StressOptions
+    from edgeplanner.reports.request import ReportRequest
+
+    scenario, comparison = workspace.scenario, workspace.comparison
+    name = workspace.path.name if workspace.path else f"PROJECT{SUFFIX}"
+    source = (name, *(("--scenario", scenario.name) if workspace.scenario_index else ()))
+    unsaved = workspace.path is None or workspace.modified
+    seed = scenario.options.seed
+    # The user's own comparison is used when it tested this very plan on this very case.
+    own = comparison and comparison.done and comparison.schemes.get(scenario.options.method)
+    if own and scenario.result and own.plan == scenario.result.plan:
+        options = comparison.options
+        if options.load_effect and options.seed == seed:
+            return ReportRequest(workspace.project, source, options, tuple(comparison.schemes), comparison, unsaved)
+    return ReportRequest(workspace.project, source, StressOptions(seed=seed), unsaved=unsaved)

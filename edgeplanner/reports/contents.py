@@ -1,0 +1,88 @@
+"""What a report holds, and the solves and stress tests that fill it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from edgeplanner import optimize
+from edgeplanner.analysis.comparison import compare, stress_against_no_hardening
+from edgeplanner.analysis.comparison_results import Comparison
+from edgeplanner.analysis.executors import Executor
+from edgeplanner.analysis.explanation import Explanation, explain
+from edgeplanner.analysis.stress import STRESSES
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.methods import DEFAULT_METHOD, METHODS
+from edgeplanner.domain.project import Answer, without_hardening
+from edgeplanner.domain.result import Result
+from edgeplanner.reports.request import ReportRequest
+
+Tell = Callable[[str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    request: ReportRequest
+    result: Result
+    unhardened: Result | None  # the best robust plan that spends nothing
+    comparison: Comparison | None = None  # the schemes under the chosen stress
+    other_stresses: tuple[Comparison, ...] = ()  # the plan and no hardening under each of the others
+
+    @property
+    def case(self) -> Case:
+        return self.result.case
+
+    @cached_property
+    def explanation(self) -> Explanation | None:
+        return None if self.result.plan is None else explain(self.case, self.result.plan)
+
+    @property
+    def stress_tests(self) -> tuple[Comparison, ...]:
+        return (self.comparison, *self.other_stresses) if self.comparison else ()
+
+
+def solve_report(request: ReportRequest, tell: Tell) -> Report:
+    """The plan alone. A scenario's stored result is used while it still holds."""
+    scenario = request.scenario
+    case, options = scenario.case, scenario.options
+    answer = scenario.answer
+    if answer is None or scenario.stale:
+        tell("Solving…")
+        answer = Answer(optimize.solve(case, **vars(options)), options)
+    unhardened = answer.unhardened
+    if unhardened is None and answer.result.plan is not None:
+        tell("Solving without hardening…")
+        unhardened = optimize.solve(without_hardening(case), gap=options.gap, time_limit=options.time_limit)
+    return Report(request, replace(answer.result, case=case), unhardened)
+
+
+def add_stress_tests(report: Report, tell: Tell) -> Report:
+    """Every stress is run, since hardening that pays under one often loses under another."""
+    request, result = report.request, report.result
+    if result.plan is None or request.stress is None:
+        return report
+    options, executor = request.scenario.options, Executor()
+
+    def tell_activity(so_far: Comparison) -> None:
+        tell(f"Stress test, {so_far.options.stress}. {so_far.activity}")
+
+    # A robust method stands in for the default one, whose plan would be the same.
+    rivals = [name for name in request.methods if name != DEFAULT_METHOD or not METHODS[result.method].robust]
+    comparison = request.comparison or compare(
+        report.case, (result.method, *rivals), request.stress, gap=options.gap, time_limit=options.time_limit,
+        sddu_scenarios=options.scenarios, distribution=options.distribution, solved=[result], executor=executor,
+        on_progress=tell_activity,
+    )  # fmt: skip
+    others = tuple(
+        stress_against_no_hardening(
+            report.case,
+            result.plan,
+            replace(comparison.options, stress=stress),
+            executor=executor,
+            on_progress=tell_activity,
+        )
+        for stress in STRESSES
+        if stress != comparison.options.stress
+    )
+    return replace(report, comparison=comparison, other_stresses=others)

@@ -1,0 +1,93 @@
+"""The report as one HTML file that needs nothing else. The template escapes every value that it is given."""
+
+from __future__ import annotations
+
+import base64
+from datetime import date
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from edgeplanner.analysis.stress import STRESSES
+from edgeplanner.maps.page import content_policy, map_page
+from edgeplanner.maps.palette import level_colours
+from edgeplanner.maps.scene import State, case_state
+from edgeplanner.reports import charts, tables, wording
+from edgeplanner.reports.contents import Report
+from edgeplanner.reports.figures import result_figures
+from edgeplanner.reports.numbers import NO_VALUE, counted, format_percent
+from edgeplanner.resource_paths import resource_path
+
+MAX_TABLE_ROWS = 1000
+_SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f5bb5")
+
+
+class Series(NamedTuple):
+    label: str
+    colour: str
+
+
+def report_page(report: Report, *, for_print: bool = False) -> str:
+    result, case, request = report.result, report.case, report.request
+    display = {"embedded": True, "still": for_print, "pixelRatio": 3 if for_print else 2}
+    return _render(
+        "report.html",
+        report=report,
+        date=date.today(),
+        size=", ".join(
+            counted(len(items), noun)
+            for items, noun in ((case.aps, "access point"), (case.ens, "edge node"), (case.links, "link"))
+        ),
+        icon=base64.b64encode(resource_path("icons", "edgeplanner.svg").read_bytes()).decode(),
+        figures=result_figures(result, report.unhardened),
+        map=map_page({**plan_state(report), **display}),
+        level_colours=level_colours(case.level_count),
+        scenarios=tables.scenarios(request.project) if request.scenario_name else None,
+        stresses=STRESSES,
+        tables=tables,
+        wording=wording,
+        for_print=for_print,
+        **_distribution(report),
+    )
+
+
+def plan_state(report: Report) -> State:
+    """The map of the plan, or of the sites to repair when there is none."""
+    repair = report.result.repair
+    return {**case_state(report.case, report.result.plan), "marked": repair.sites if repair else ()}
+
+
+def picture_page(state: State, width: int, height: int, pixel_ratio: float) -> str:
+    """A page that prints as the map alone, at exactly this size."""
+    still = {"still": True, "editing": False, "areaTool": False, "tiles": None, "pixelRatio": pixel_ratio}
+    return _render("picture.html", map=map_page({**state, **still}), width=width, height=height)
+
+
+def _distribution(report: Report) -> dict[str, Any]:
+    drawn = [scheme for scheme in report.comparison.schemes.values() if len(scheme.costs)] if report.comparison else []
+    labels = (tables.scheme_label(scheme.name, scheme.label, report.result.method) for scheme in drawn)
+    return {
+        "series": list(map(Series, labels, _SERIES_COLOURS)),
+        "charts": charts.distribution_charts([scheme.costs for scheme in drawn]) if drawn else (),
+        "chart_size": (charts.WIDTH, charts.HEIGHT),
+    }
+
+
+def _cell_text(value: Any, column: tables.Column, decimals: int) -> str:
+    if value is None:
+        return NO_VALUE
+    if column.kind == "number":
+        return f"{round(value, decimals) + 0:,.{decimals}f}"
+    return str(value) if column.kind == "text" else format_percent(value)
+
+
+def _render(template: str, **values: Any) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(resource_path("report")),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals |= {"cell_text": _cell_text, "max_rows": MAX_TABLE_ROWS, "policy": content_policy(), **values}
+    return environment.get_template(template).render()

@@ -1,0 +1,122 @@
+"""The report as an XLSX workbook: numbers as numbers, and text as text even when it looks like a formula."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from edgeplanner.files.plan_csv import plan_table
+from edgeplanner.reports import tables, wording
+from edgeplanner.reports.contents import Report
+from edgeplanner.reports.tables import Column, Table
+
+_HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1C2733")
+_BOLD, _TITLE = Font(bold=True), Font(bold=True, size=15)
+_WRAPPED = Alignment(wrap_text=True, vertical="top", horizontal="left")
+_MAX_COLUMN_WIDTH = 70
+_ROWS_MEASURED = 500
+
+
+def report_workbook(report: Report) -> bytes:
+    book = Workbook(write_only=True)
+    book.properties.creator = "edgeplanner"
+    _add_summary(book.create_sheet("Summary"), report)
+    for title, table in _tables(report).items():
+        if table.rows:
+            _add_table(book.create_sheet(title), table)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def _tables(report: Report) -> dict[str, Table]:
+    case, result, explanation = report.case, report.result, report.explanation
+    found = {}
+    if result.plan is not None and explanation is not None:
+        found = {
+            "Plan": _plain_table(*plan_table(case, result.plan)),
+            "Hardened links": tables.hardened_links(case, explanation),
+            "Cost parts": tables.cost_parts(explanation),
+            "Limits": tables.tightest_limits(result, explanation),
+            "Access points": tables.access_points(explanation),
+            "Edge nodes": tables.edge_nodes(explanation),
+        }
+    for test in report.stress_tests:
+        found[f"Stress - {test.options.stress}"] = tables.schemes(test, result.method)
+    if report.comparison:
+        found["Simulated costs"] = _plain_table(*report.comparison.scenario_table())
+    if report.request.scenario_name:
+        found["Scenarios"] = tables.scenarios(report.request.project)
+    return {**found, "Parameters": tables.parameters(case), "Levels": tables.levels(case)}
+
+
+def _plain_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
+    kinds = zip(header, rows[0] if rows else header, strict=True)
+    columns = tuple(Column(name, "text" if isinstance(first, str) else "number") for name, first in kinds)
+    return Table(columns, [tuple(row) for row in rows])
+
+
+def _add_summary(sheet: Any, report: Report) -> None:
+    request, result = report.request, report.result
+    numbers = {
+        "Worst-case cost": result.cost,
+        "Without hardening": report.unhardened and report.unhardened.cost,
+        "Payment": result.payment,
+        "Budget": report.case.parameters.budget,
+        "Links hardened": result.plan and len(result.plan.hardened),
+    }
+    blocks: list[Sequence[tuple[str, Any]]] = [
+        [("Scenario", request.scenario_name), ("Recommendation", wording.recommendation(report))],
+        list(numbers.items()),
+        _under("Findings", wording.findings(report)),
+        _under("Broken limits", [breach.message for breach in result.evaluation.breaches] if result.evaluation else []),
+        _under("Stress tests", [test.verdict for test in report.stress_tests]),
+        _under("Assumptions", wording.assumptions(report)),
+        _under("Notes", [report.case.notes, request.scenario.notes]),
+        wording.provenance(report),
+    ]
+    sheet.sheet_view.showGridLines = False
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 22, 110
+    sheet.append([_cell(sheet, request.title, font=_TITLE)])
+    for block in blocks:
+        if filled := [(name, value) for name, value in block if value not in (None, "")]:
+            sheet.append([])
+        for name, value in filled:
+            sheet.append([_cell(sheet, name, font=_BOLD, alignment=_WRAPPED), _cell(sheet, value, alignment=_WRAPPED)])
+
+
+def _under(heading: str, sentences: Sequence[str]) -> list[tuple[str, str]]:
+    return [("" if index else heading, sentence) for index, sentence in enumerate(filter(None, sentences))]
+
+
+def _add_table(sheet: Any, table: Table) -> None:
+    formats = []
+    for index, (column, decimals) in enumerate(zip(table.columns, table.decimals, strict=True)):
+        texts = [row[index] for row in table.rows[:_ROWS_MEASURED]] if column.kind == "text" else ["1,000,000.0"]
+        width = max(len(column.heading) + 2, *(len(text or "") for text in texts)) + 2
+        sheet.column_dimensions[get_column_letter(index + 1)].width = min(width, _MAX_COLUMN_WIDTH)
+        number = f"#,##0.{'0' * decimals}".rstrip(".")
+        formats.append({"text": "General", "number": number}.get(column.kind, "0.0%"))
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
+    sheet.append([_cell(sheet, column.heading, font=_HEADER_FONT, fill=_HEADER_FILL) for column in table.columns])
+    for row in table.rows:
+        sheet.append([_cell(sheet, value, number_format=code) for value, code in zip(row, formats, strict=True)])
+
+
+def _cell(sheet: Any, value: Any, **style: Any) -> Any:
+    is_text = isinstance(value, str)
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\N{REPLACEMENT CHARACTER}", value) if is_text else value)
+    for name, setting in style.items():
+        setattr(cell, name, setting)
+    if is_text:
+        # openpyxl would store "=1+1" as a formula, and Excel would make it one when the cell is next edited.
+        cell.data_type, cell.quotePrefix = "s", True
+    return cell
