@@ -15,9 +15,11 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.importing.options import DELAY_FIELDS, OPTION_QUANTITIES, SITE_FIELDS, ImportOptions, Match, Source
 
 if TYPE_CHECKING:
+    from edgeplanner.domain.case import Case
     from edgeplanner.importing.advice import Advice
+    from edgeplanner.importing.design import Design
     from edgeplanner.importing.findings import Findings, ImportProgress
-    from edgeplanner.importing.pipeline import Draft, Imported
+    from edgeplanner.importing.pipeline import Draft
 
 SKIPPED_FILE = "skipped_rows.csv"
 _REASONS_SHOWN = 8
@@ -121,26 +123,25 @@ def _options(arguments: argparse.Namespace) -> ImportOptions:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from dataclasses import replace
-
     from edgeplanner.importing.advice import advise
-    from edgeplanner.importing.pipeline import build_case, choose_sites
+    from edgeplanner.importing.pipeline import choose_sites, design_network
 
     options, settings, show_progress = _options(arguments), read_settings(arguments), _progress_printer()
     if arguments.out:
         _protect_inputs(options, arguments.out)
     draft = choose_sites(options, show_progress)
-    imported = build_case(draft, options, show_progress)
-    case = imported.case.with_settings(**settings)
-    advice = advise(case, imported.workload)
-    is_repaired = bool(arguments.repair and advice.repair)
-    imported = replace(imported, case=advice.repair.apply(case) if is_repaired and advice.repair else case)
+    design = design_network(draft, options, show_progress)
+    case = design.make_case(show_progress).with_settings(**settings)
+    advice = advise(case, design.workload)
+    is_repaired = False
+    if arguments.repair and advice.repair:
+        case, is_repaired = advice.repair.apply(case), True
     if arguments.out:
-        _write(imported, arguments.out)
+        _write(case, design.findings, arguments.out)
     if arguments.json:
-        print(json.dumps(_as_json(draft, imported, advice, is_repaired)))
+        print(json.dumps(_as_json(draft, case, design.findings, advice, is_repaired)))
     else:
-        lines = [*_describe(draft, imported, arguments.out), *_describe_advice(advice, is_repaired)]
+        lines = [*_describe(draft, design, arguments.out), *_describe_advice(advice, is_repaired)]
         # A redirected console on Windows has a code page, which may not hold Γ or a site's name.
         encoding = sys.stdout.encoding or "utf-8"
         print("\n".join(lines).encode(encoding, "replace").decode(encoding))
@@ -156,15 +157,14 @@ def _protect_inputs(options: ImportOptions, folder: Path) -> None:
             raise InputError("The new case would replace this file. Choose another folder for --out.", str(source.path))
 
 
-def _write(imported: Imported, folder: Path) -> None:
+def _write(case: Case, findings: Findings, folder: Path) -> None:
     from edgeplanner.files.case_folder import write_case_folder
     from edgeplanner.files.csv_export import csv_bytes
     from edgeplanner.importing.findings import SKIPPED_HEADER
 
-    findings = imported.findings
     is_needed = findings.skipped or (folder / SKIPPED_FILE).exists()
     beside = {SKIPPED_FILE: csv_bytes(SKIPPED_HEADER, findings.skipped_rows())} if is_needed else {}
-    write_case_folder(imported.case, folder, beside=beside)
+    write_case_folder(case, folder, beside=beside)
 
 
 def _progress_printer() -> Callable[[ImportProgress], None]:
@@ -180,16 +180,11 @@ def _progress_printer() -> Callable[[ImportProgress], None]:
     return show
 
 
-def _columns(draft: Draft) -> dict[str, str]:
-    sites = draft.sites
-    return {name: sites.table.header[sites.columns[name]] for name in SITE_FIELDS if name in sites.columns}
-
-
-def _describe(draft: Draft, imported: Imported, folder: Path | None) -> list[str]:
-    findings = imported.findings
+def _describe(draft: Draft, design: Design, folder: Path | None) -> list[str]:
+    findings = design.findings
     return [
-        f"Wrote {folder}: {imported.summary}." if folder else f"The case would have {imported.summary}.",
-        f"Columns: {', '.join(f'{name}={heading}' for name, heading in _columns(draft).items())}",
+        f"Wrote {folder}: {design.summary}." if folder else f"The case would have {design.summary}.",
+        f"Columns: {', '.join(f'{name}={heading}' for name, heading in draft.sites.headings.items())}",
         *(f"Check: {warning}" for warning in findings.warnings),
         *(f"- {note}" for note in findings.notes),
         *_describe_skipped(findings, folder),
@@ -220,15 +215,14 @@ def _describe_advice(advice: Advice, is_repaired: bool) -> list[str]:
     return lines
 
 
-def _as_json(draft: Draft, imported: Imported, advice: Advice, is_repaired: bool) -> dict[str, object]:
-    case, findings = imported.case, imported.findings
+def _as_json(draft: Draft, case: Case, findings: Findings, advice: Advice, is_repaired: bool) -> dict[str, object]:
     return {
         "aps": len(case.aps),
         "ens": len(case.ens),
         "links": len(case.links),
         "measured_links": sum(link.delay_source == "measured" for link in case.links),
         "uncertainty_budget": case.parameters.uncertainty_budget,
-        "columns": _columns(draft),
+        "columns": draft.sites.headings,
         "warnings": findings.warnings,
         "notes": findings.notes,
         "skipped": [

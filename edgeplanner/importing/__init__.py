@@ -1,1 +1,1 @@
-"""From the files that operators have to a case. `pipeline.import_network` is the one way in."""
+"""From the files that operators have to a case. `pipeline` has the steps."""

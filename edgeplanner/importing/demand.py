@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,8 +11,8 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.files.records import IdMatcher
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted, some_of
-from edgeplanner.importing.options import DEFAULT_DEMAND, ImportOptions
-from edgeplanner.importing.readers.traces import read_trace, trace_files
+from edgeplanner.importing.options import DEFAULT_DEMAND, ImportOptions, Source
+from edgeplanner.importing.readers.traces import Trace, read_trace, trace_files
 from edgeplanner.importing.site_list import Place
 
 
@@ -22,7 +21,7 @@ def demands(aps: Sequence[Place], options: ImportOptions, findings: Findings, on
     if fractions := np.count_nonzero(demand % 1 > 0):
         findings.notes.append(f"Workload moves in whole units, so it is rounded up at {counted(int(fractions), 'AP')}.")
     if options.traces:
-        for at, mhz in _traced_mhz(aps, options.traces, options.trace_percentile, findings, on_progress).items():
+        for at, mhz in _traced_mhz(aps, options.traces, options, findings, on_progress).items():
             demand[at] = round(mhz / options.mhz_per_unit, 9)
         findings.notes.append(
             f"An AP's demand is percentile {options.trace_percentile:g} of its VMs' summed CPU use, at "
@@ -34,23 +33,32 @@ def demands(aps: Sequence[Place], options: ImportOptions, findings: Findings, on
         usual, why = options.demand, ""
         if usual is None and not missing.all():
             usual, why = math.ceil(np.median(demand[~missing])), ", the median of the others"
-        demand[missing] = usual = DEFAULT_DEMAND if usual is None else math.ceil(usual)
-        findings.notes.append(f"Demand is {usual:g} units{why}, for {counted(int(missing.sum()), 'AP')} with none.")
+        demand[missing] = usual = math.ceil(DEFAULT_DEMAND if usual is None else usual)
+        findings.notes.append(
+            f"Demand is {counted(usual, 'unit')}{why}, for {counted(int(missing.sum()), 'AP')} with none."
+        )
     return demand
 
 
 def _traced_mhz(
-    aps: Sequence[Place], root: Path, percentile: float, findings: Findings, on_progress: OnProgress
+    aps: Sequence[Place], root: Path, options: ImportOptions, findings: Findings, on_progress: OnProgress
 ) -> dict[int, float]:
     files = trace_files(root)
-    loads, done = {}, 0
+    traces: list[Trace] = []
+    loads = {}
+
+    def show_share(progress: ImportProgress) -> None:
+        on_progress(progress._replace(fraction=len(traces) / len(files)))
+
     for ap, own_files in _share_out(files, root, aps, findings).items():
-        total: Counter[int] = Counter()
         for file in own_files:
-            on_progress(ImportProgress("Reading the VM traces", done / len(files)))
-            total.update(read_trace(file, findings))
-            done += 1
-        loads[ap] = float(np.percentile(list(total.values()), percentile, method="inverted_cdf"))
+            source = Source(file, encoding=options.sites.encoding, decimal=options.sites.decimal)
+            traces.append(read_trace(source, show_share))
+            findings.add(traces[-1].findings)
+        own = traces[-len(own_files) :]
+        _, slot = np.unique(np.concatenate([trace.slots for trace in own]), return_inverse=True)
+        total = np.bincount(slot, np.concatenate([trace.mhz for trace in own]))
+        loads[ap] = float(np.percentile(total, options.trace_percentile, method="inverted_cdf"))
     return loads
 
 

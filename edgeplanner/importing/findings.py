@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from edgeplanner.domain.errors import InputError
 
+Item = TypeVar("Item")
+
 SKIPPED_HEADER = ("file", "row", "reason")
+_REPORT_EVERY = 4096
 
 
 class ImportProgress(NamedTuple):
@@ -27,6 +31,18 @@ def reading(path: Path, on_progress: OnProgress) -> Callable[[float], None]:
     stage = f"Reading {path.name}"
     on_progress(ImportProgress(stage))
     return lambda fraction: on_progress(ImportProgress(stage, fraction))
+
+
+def with_progress(items: Iterable[Item], total: int, stage: str, on_progress: OnProgress) -> Iterator[Item]:
+    for done, item in enumerate(items):
+        if not done % _REPORT_EVERY:
+            on_progress(ImportProgress(stage, done / total))
+        yield item
+
+
+def without_flags(message: str) -> str:
+    """Messages name the command line's flag in brackets, which means nothing in the window."""
+    return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
 def counted(count: int, thing: str) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 
-_CLUSTER_ROUNDS = 8
+_CLUSTER_ROUNDS = 12
+_MEAN_ROUNDS = 4
 _DIRECT_PAIRS = 20_000
 
 
@@ -31,7 +32,7 @@ def nearest(origins: Floats, targets: Floats, count: int) -> Ints:
 
 
 def spread_out(points: Floats, count: int) -> Ints:
-    """The indices of up to `count` points that lie in the middles of clusters, by seeded k-means."""
+    """The indices of up to `count` points that lie in the middles of clusters, by seeded k-medians."""
     space = _in_space(points)
     random = np.random.default_rng(0)
     chosen = [int(random.integers(len(space)))]
@@ -44,10 +45,13 @@ def spread_out(points: Floats, count: int) -> Ints:
             break
         chosen.append(int(np.searchsorted(running, random.random() * running[-1])))
     centres = space[chosen]
-    for _ in range(_CLUSTER_ROUNDS):
+    for turn in range(_CLUSTER_ROUNDS):
         cluster = _query(space, centres, 1)[:, 0]
-        sizes = np.bincount(cluster, minlength=len(centres))
-        sums = np.stack([np.bincount(cluster, axis, len(centres)) for axis in space.T], axis=1)
+        # The later rounds go from means towards medians (Weiszfeld), which lie where the sites are dense.
+        away = np.linalg.norm(space - centres[cluster], axis=1)
+        weight = np.ones(len(space)) if turn < _MEAN_ROUNDS else 1 / (away + 1e-9)
+        sizes = np.bincount(cluster, weight, len(centres))
+        sums = np.stack([np.bincount(cluster, axis * weight, len(centres)) for axis in space.T], axis=1)
         centres[sizes > 0] = sums[sizes > 0] / sizes[sizes > 0, None]
     return np.unique(_query(centres, space, 1))
 

@@ -1,28 +1,25 @@
-"""An import from start to end: choose the sites, then build the case. Nothing here writes a file."""
+"""The steps of an import: `choose_sites`, `design_network`, then `Design.make_case`. None of them writes a file."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from edgeplanner.domain.arrays import Floats, Ints
-from edgeplanner.domain.case import AP_FIELDS, Case, Link, Role, Site, check_size
+from edgeplanner.domain.case import Role, check_size
 from edgeplanner.domain.errors import InputError
 from edgeplanner.importing import defaults
 from edgeplanner.importing.demand import demands
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted
+from edgeplanner.importing.design import Design
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted, without_flags
 from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.measured import Measured, measure_links
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.paths import Pairs, pairs_by_distance, pairs_by_topology
 from edgeplanner.importing.selection import Chosen, assign_roles, filter_by_area, filter_places
-from edgeplanner.importing.site_list import Place, SiteList, UniqueIds, read_site_list
+from edgeplanner.importing.site_list import Place, SiteList, read_site_list
 
 _DELAY_DIGITS = 3
-_REPORT_EVERY = 8192
 
 
 @dataclass
@@ -36,25 +33,6 @@ class Draft:
 
     def with_role(self, role: Role) -> list[Place]:
         return [place for place, given in self.chosen if given in (role, "both")]
-
-
-@dataclass(frozen=True, eq=False)
-class Imported:
-    case: Case
-    findings: Findings
-    workload: Ints  # for `advice.advise`
-
-    @property
-    def summary(self) -> str:
-        case = self.case
-        measured = sum(link.delay_source == "measured" for link in case.links)
-        sites = f"{counted(len(case.aps), 'AP')}, {counted(len(case.ens), 'EN')}"
-        links = f"{counted(len(case.links), 'link')} ({measured:,} measured, {len(case.links) - measured:,} estimated)"
-        return f"{sites} and {links}"
-
-
-def import_network(options: ImportOptions, on_progress: OnProgress = lambda _: None) -> Imported:
-    return build_case(choose_sites(options, on_progress), options, on_progress)
 
 
 def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
@@ -73,7 +51,7 @@ def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
     return draft
 
 
-def build_case(draft: Draft, options: ImportOptions, on_progress: OnProgress) -> Imported:
+def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress) -> Design:
     aps, ens = _require_roles(draft)
     findings = Findings()
     findings.add(draft.findings)
@@ -90,21 +68,11 @@ def build_case(draft: Draft, options: ImportOptions, on_progress: OnProgress) ->
     capacity = defaults.capacities(ens, pairs, routing, demand, options.capacity, findings)
     limits = defaults.delay_limits(aps, routing, options.max_delay_ms, findings)
     parameters = defaults.parameters(len(aps), measured.uncertainty_budget, findings)
-
-    ap_sites, en_sites = _make_sites(aps, ens, demand, limits, capacity)
-    links: list[Link] = []
-    for ap, en, delay, spike, known in zip(*(part.tolist() for part in (*pairs, spike_ms, is_measured)), strict=True):
-        if not len(links) % _REPORT_EVERY:
-            on_progress(ImportProgress("Making the links", len(links) / len(spike_ms)))
-        numbers = delay, spike, load_impact, defaults.LEVEL_COSTS, defaults.LEVEL_IMPACTS
-        links.append(
-            Link(ap_sites[ap].id, en_sites[en].id, *numbers, delay_source="measured" if known else "estimated")
-        )
-    notes = "\n".join([f"Imported from {options.sites.path.name}.", *findings.warnings, *findings.notes])
-    case = Case(
-        (*ap_sites, *en_sites), tuple(links), parameters, name=options.name or options.sites.path.stem, notes=notes
-    )
-    return Imported(case, findings, routing.workload)
+    notes = without_flags("\n".join([f"Imported from {options.sites.path.name}.", *findings.warnings, *findings.notes]))
+    return Design(
+        aps, demand, limits, ens, capacity, pairs, spike_ms, is_measured, routing.workload, load_impact, parameters,
+        options.name or options.sites.path.stem, notes, findings,
+    )  # fmt: skip
 
 
 def _require_roles(draft: Draft) -> tuple[list[Place], list[Place]]:
@@ -156,27 +124,3 @@ def _measure(
     index = {place: at for at, place in enumerate(draft.listed)}
     starts, ends = (np.array([index[place] for place in places]) for places in (aps, ens))
     return measure_links(draft.listed, starts[pairs.ap], ends[pairs.en], options, findings, on_progress)
-
-
-def _make_sites(
-    aps: list[Place], ens: list[Place], demand: Floats, limits: Floats, capacity: Floats
-) -> tuple[list[Site], list[Site]]:
-    """A place with both roles is two sites. Its AP keeps the id."""
-    ap_places = set(aps)
-    ids = UniqueIds(())
-    own_id = {place: ids.claim(place.id) for place in dict.fromkeys([*ens, *aps])}
-
-    def site(place: Place, site_id: str, role: Role, **numbers: Any) -> Site:
-        details = {"in_service": place.in_service, "extra": place.extra, **numbers}
-        return Site(site_id, place.name, role, place.lat, place.lon, **details)
-
-    def access_points() -> Iterator[Site]:
-        for place, units, limit in zip(aps, demand.tolist(), limits.tolist(), strict=True):
-            given = {name: value for name, value in place.numbers.items() if name in AP_FIELDS}
-            yield site(place, own_id[place], "ap", **given | {"demand": units, "max_delay_ms": limit})
-
-    edge_nodes = [
-        site(place, ids.claim(f"{own_id[place]}-EN") if place in ap_places else own_id[place], "en", capacity=units)
-        for place, units in zip(ens, capacity.tolist(), strict=True)
-    ]
-    return list(access_points()), edge_nodes

@@ -20,7 +20,8 @@ from edgeplanner.importing.options import Area, ImportOptions, ImportRole, Match
 from edgeplanner.importing.site_list import Place, SiteList
 
 _ROLE_WORDS = {**ROLE_WORDS, "access": "ap", "edge": "en", "both": "both", "apen": "both", "enap": "both"}
-_MOST_PLACED_ENS = 500
+_MOST_USUAL_ENS = 500
+_MOST_PLACED_ENS = 5000
 _ROLE_NAMES = {"ap": "an AP", "en": "an EN", "both": "both an AP and an EN"}
 
 
@@ -102,13 +103,13 @@ def assign_roles(sites: SiteList, places: list[Place], options: ImportOptions, f
         roles = _roles_from_numbers(sites, places, findings)
     unknown = [at for at, role in enumerate(roles) if not role]
     if default is None and unknown:
-        given = set(roles)
-        if given & {"en", "both"}:
+        if {"en", "both"} & set(roles):
             default = "ap"
-        elif "ap" in given:
+        elif len(unknown) <= len(places) / 2 and not options.en_count:
             default = "en"
         else:
-            return _place_edge_nodes(places, options.en_count, findings)
+            hosts = _place_edge_nodes([places[at] for at in unknown], options.en_count, findings)
+            return [Chosen(place, "both" if place in hosts else "ap") for place in places]
     if default and unknown:
         findings.notes.append(f"Each site with no role is {_ROLE_NAMES[default]}: {counted(len(unknown), 'site')}.")
     return [Chosen(place, role or default or "") for place, role in zip(places, roles, strict=True)]
@@ -144,13 +145,14 @@ def _roles_from_numbers(sites: SiteList, places: list[Place], findings: Findings
     ]
 
 
-def _place_edge_nodes(places: list[Place], count: float | None, findings: Findings) -> list[Chosen]:
-    usual = min(math.ceil(2 * math.sqrt(len(places))), math.ceil(len(places) / 2), _MOST_PLACED_ENS)
-    if count and _MOST_PLACED_ENS * 10 < count < len(places):
-        raise InputError(f"At most {_MOST_PLACED_ENS * 10:,} edge nodes can be placed. Give more of them as roles.")
+def _place_edge_nodes(places: list[Place], count: float | None, findings: Findings) -> set[Place]:
+    usual = min(math.ceil(2 * math.sqrt(len(places))), math.ceil(len(places) / 2), _MOST_USUAL_ENS)
     wanted = int(count or usual)
-    hosts = set(range(len(places)) if wanted >= len(places) else spread_out(positions(places), wanted).tolist())
+    if _MOST_PLACED_ENS < wanted < len(places):
+        raise InputError(f"At most {_MOST_PLACED_ENS:,} edge nodes can be placed. For more, give the sites roles.")
+    hosts = places if wanted >= len(places) else [places[at] for at in spread_out(positions(places), wanted).tolist()]
     findings.notes.append(
-        f"No roles were given, so every site is an AP, and {len(hosts):,} in the middles of clusters also host an EN."
+        f"No site was given as an EN, so every site is an AP, and an EN is added at {counted(len(hosts), 'site')} "
+        "in the middles of clusters."
     )
-    return [Chosen(place, "both" if at in hosts else "ap") for at, place in enumerate(places)]
+    return set(hosts)

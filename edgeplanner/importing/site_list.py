@@ -16,7 +16,7 @@ from edgeplanner.files.records import Record
 from edgeplanner.files.sheets import Row
 from edgeplanner.files.table import Table, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COLUMNS, apply_choices, guess_site_columns
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted, some_of
+from edgeplanner.importing.findings import Findings, OnProgress, counted, some_of, with_progress
 from edgeplanner.importing.land import share_on_land
 from edgeplanner.importing.options import SITE_FIELDS, Source
 from edgeplanner.importing.readers.remembered import remembered
@@ -24,7 +24,6 @@ from edgeplanner.importing.readers.tables import open_source
 
 _KEPT_AS_OWN_COLUMNS = ("operator", "country")
 _CLEARLY_MORE_ON_LAND = 0.3
-_REPORT_EVERY = 4096
 
 
 @dataclass(slots=True, eq=False)
@@ -52,6 +51,10 @@ class SiteList:
     @property
     def has_position(self) -> bool:
         return "coordinates" in self.columns or {"lat", "lon"} <= self.columns.keys()
+
+    @property
+    def headings(self) -> dict[str, str]:
+        return {name: self.table.header[self.columns[name]] for name in SITE_FIELDS if name in self.columns}
 
     def require_places(self) -> None:
         """Say why, if no row is usable."""
@@ -92,7 +95,7 @@ def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress) -
     return sites
 
 
-@remembered
+@remembered(files_kept=2)
 def _read_table(source: Source, on_progress: OnProgress) -> Table:
     with open_source(source, SITE_COLUMNS, on_progress) as table:
         rows = list(islice(table.rows, MAX_SITES + 1))
@@ -124,9 +127,7 @@ def _read_places(sites: SiteList, rows: list[Row], on_progress: OnProgress) -> N
     used = {at for name, at in columns.items() if name not in _KEPT_AS_OWN_COLUMNS}
     own = [(at, heading) for at, heading in enumerate(table.header) if at not in used]
     first_seen: dict[tuple[str, ...], int] = {}
-    for done, (number, cells) in enumerate(rows):
-        if not done % _REPORT_EVERY:
-            on_progress(ImportProgress("Checking the sites", done / len(rows)))
+    for number, cells in with_progress(rows, len(rows), "Checking the sites", on_progress):
         try:
             place = _read_place(number, Record(table, columns, cells), columns, own)
             # Bare coordinates may well repeat: two users in one building.

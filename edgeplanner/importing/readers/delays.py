@@ -56,7 +56,7 @@ def delay_columns(table: Table, source: Source) -> dict[str, int]:
     return columns if "destination" in columns or source.columns else {}
 
 
-@remembered
+@remembered(files_kept=4)
 def read_measurements(source: Source, on_progress: OnProgress) -> Measurements:
     with open_source(source, DELAY_COLUMNS, on_progress) as table:
         collector = _Collector(table)

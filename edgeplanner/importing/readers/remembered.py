@@ -11,22 +11,26 @@ from edgeplanner.importing.findings import OnProgress
 from edgeplanner.importing.options import Source
 
 Content = TypeVar("Content")
-_FILES_KEPT = 3
+Reader = Callable[[Source, OnProgress], Content]
 
 
-def remembered(read: Callable[[Source, OnProgress], Content]) -> Callable[[Source, OnProgress], Content]:
+def remembered(files_kept: int) -> Callable[[Reader[Content]], Reader[Content]]:
     """Callers share what is read, and must not change it."""
-    kept: dict[str, tuple[object, Content]] = {}
 
-    @wraps(read)
-    def recall(source: Source, on_progress: OnProgress) -> Content:
-        size = check_file(source.path, MAX_STREAMED_BYTES)
-        name, state = str(source.path.resolve()), (source, size, source.path.stat().st_mtime_ns)
-        if name not in kept or kept[name][0] != state:
-            kept.pop(name, None)
-            if len(kept) == _FILES_KEPT:
-                del kept[next(iter(kept))]
-            kept[name] = state, read(source, on_progress)
-        return kept[name][1]
+    def decorate(read: Reader[Content]) -> Reader[Content]:
+        kept: dict[str, tuple[object, Content]] = {}
 
-    return recall
+        @wraps(read)
+        def recall(source: Source, on_progress: OnProgress) -> Content:
+            size = check_file(source.path, MAX_STREAMED_BYTES)
+            name, state = str(source.path.resolve()), (source, size, source.path.stat().st_mtime_ns)
+            if name not in kept or kept[name][0] != state:
+                kept.pop(name, None)
+                if len(kept) == files_kept:
+                    del kept[next(iter(kept))]
+                kept[name] = state, read(source, on_progress)
+            return kept[name][1]
+
+        return recall
+
+    return decorate

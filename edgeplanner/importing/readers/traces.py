@@ -5,17 +5,32 @@ from __future__ import annotations
 from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import parse_number
 from edgeplanner.files.records import Record
 from edgeplanner.files.table import find_columns, open_table
 from edgeplanner.importing.columns import TRACE_COLUMNS
-from edgeplanner.importing.findings import Findings
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress
+from edgeplanner.importing.options import Source
+from edgeplanner.importing.readers.remembered import remembered
 from edgeplanner.importing.readers.timestamps import parse_timestamp
 
 _SLOT_SECONDS = 300  # both data sets sample every five minutes
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+class Trace(NamedTuple):
+    """One VM's mean MHz in each five minutes."""
+
+    slots: NDArray[np.int32]
+    mhz: Floats
+    findings: Findings
 
 
 def trace_files(path: Path) -> list[Path]:
@@ -29,11 +44,13 @@ def trace_files(path: Path) -> list[Path]:
     return files
 
 
-def read_trace(path: Path, findings: Findings) -> dict[int, float]:
-    """One VM's mean MHz in each five minutes."""
+@remembered(files_kept=2000)
+def read_trace(source: Source, on_progress: OnProgress) -> Trace:
+    path, findings = source.path, Findings()
+    on_progress(ImportProgress(f"Reading {path.name}"))
     slots: dict[int, list[float]] = defaultdict(list)
     first_error = None
-    with open_table(path, TRACE_COLUMNS) as table:
+    with open_table(path, TRACE_COLUMNS, encoding=source.encoding, decimal=source.decimal) as table:
         columns = find_columns(table.header, TRACE_COLUMNS)
         if len(columns) < len(TRACE_COLUMNS):
             problem = "This is not a VM trace, which has the columns Timestamp and CPU usage [MHZ]."
@@ -51,4 +68,4 @@ def read_trace(path: Path, findings: Findings) -> dict[int, float]:
                 findings.skip_error(located)
     if not slots:
         raise first_error or InputError("The trace has no rows. Move it out of the folder.", str(path))
-    return {slot: fmean(values) for slot, values in slots.items()}
+    return Trace(np.fromiter(slots, np.int32), np.fromiter(map(fmean, slots.values()), np.float64), findings)

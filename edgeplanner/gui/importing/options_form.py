@@ -1,0 +1,195 @@
+"""The left side of the import dialog: four pages that together give an ImportOptions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QLineEdit, QScrollArea, QTabWidget, QWidget
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.gui.importing.fields import Choice, ColumnFields, Form, NumberField, PathField
+from edgeplanner.gui.importing.value_filter import ValueFilter
+from edgeplanner.gui.text import plain_label
+from edgeplanner.importing.formats import SUFFIXES
+from edgeplanner.importing.options import DELAY_FIELDS, OPTION_QUANTITIES, SITE_FIELDS, ImportOptions, Source
+from edgeplanner.importing.preview import Inputs, SitePreview
+
+_TABLES = f"Tables and maps ({' '.join(f'*{suffix}' for suffix in SUFFIXES)})"
+_AUTOMATIC = ("Automatic", None)
+_ENCODINGS = {
+    "UTF-8": "utf-8", "Western (Windows)": "cp1252", "Central European": "cp1250", "Cyrillic": "cp1251",
+    "Greek": "cp1253", "Turkish": "cp1254", "Hebrew": "cp1255", "Arabic": "cp1256", "Baltic": "cp1257",
+    "Thai": "cp874", "Japanese": "cp932", "Simplified Chinese": "gb18030", "Traditional Chinese": "cp950",
+    "Korean": "cp949", "Western (Mac)": "mac_roman", "Western (DOS)": "cp850",
+}  # fmt: skip
+
+Line = str | QWidget | tuple[str, QWidget]  # a heading, a widget of full width, or a labelled one
+
+
+class OptionsForm(QTabWidget):
+    changed = Signal()
+    source_changed = Signal()  # another file or sheet: whatever was said about the rows no longer applies
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.numbers = {name: NumberField(name) for name in OPTION_QUANTITIES}
+        self._add_sites_page()
+        self._add_filter_page()
+        self._add_delays_page()
+        self._add_demand_page()
+        for signal in (self.sites.changed, self.sheet.changed, self.encoding.changed):
+            signal.connect(self._forget_rows)
+        self.sites.changed.connect(self.sheet.clear)
+        self.delays.changed.connect(self.delay_columns.reset)
+        self.name.textEdited.connect(self.changed)
+        for kind in (Choice, ColumnFields, NumberField, PathField, ValueFilter):
+            for field in self.findChildren(kind):
+                if field is not self.filter.heading:
+                    field.changed.connect(self.changed)  # type: ignore[attr-defined]
+
+    def options(self, **others: Any) -> ImportOptions:
+        if self.sites.path is None:
+            raise InputError("Choose a list of sites, or drop files here.")
+        text = {"encoding": self.encoding.currentData(), "decimal": self.decimal.currentData()}
+        numbers: dict[str, Any] = {name: field.value() for name, field in self.numbers.items()}
+        return ImportOptions(
+            Source(self.sites.path, self.site_columns.choices, self.sheet.currentData(), **text),
+            ap_sites=Source(self.ap_sites.path, **text) if self.ap_sites.path else None,
+            swap=self.swap.currentData(),
+            where=tuple(self.filter.matches),
+            role=self.role.currentData(),
+            delays=tuple(Source(path, self.delay_columns.choices, **text) for path in self.delays.paths),
+            times=self.times.currentData(),
+            topology=self.topology.path,
+            traces=self.traces.path,
+            name=self.name.text().strip() or None,
+            **numbers,
+            **others,
+        )
+
+    def take(self, inputs: Inputs) -> list[str]:
+        """Put each file in its field. Returns the names of those that there is no room for."""
+        lists, topologies = list(inputs.sites), list(inputs.topologies)
+        if not lists and topologies and self.sites.path is None:
+            lists.append(topologies.pop(0))
+        fields = ((self.sites, lists[:1]), (self.ap_sites, lists[1:2]), (self.topology, topologies[:1]))
+        for field, paths in (*fields, (self.traces, inputs.traces[:1])):
+            if paths:
+                field.choose(paths)
+        if inputs.delays:
+            self.delays.choose([*self.delays.paths, *inputs.delays])
+            if self.sites.path:
+                self.setCurrentIndex(self._delays_page)
+        return [path.name for path in (*lists[2:], *topologies[1:], *inputs.traces[1:])]
+
+    def show_preview(self, preview: SitePreview) -> None:
+        self.site_columns.show_columns(preview.columns)
+        self.filter.show_preview(preview)
+        if len(preview.sheets) > 1 and not self.sheet.count():
+            self.sheet.offer([(f"Automatic ({preview.sheets[0]})", None), *((name, name) for name in preview.sheets)])
+        self.sheet.setEnabled(self.sheet.count() > 0)
+
+    def _forget_rows(self) -> None:
+        self.site_columns.reset()
+        self.filter.reset()
+        self.name.setPlaceholderText(self.sites.path.stem if self.sites.path else "")
+        self.source_changed.emit()
+
+    def _add_sites_page(self) -> None:
+        self.sites = PathField("Choose a list of sites", _TABLES, optional=False)
+        self.name = QLineEdit()
+        self.site_columns = ColumnFields(SITE_FIELDS)
+        self.swap = Choice([_AUTOMATIC, ("Swap them", True), ("Leave them", False)], "Swap latitude and longitude.")
+        self.sheet = Choice(tip="The sheet of a workbook that holds the sites.")
+        self.sheet.setEnabled(False)
+        self.encoding = Choice([_AUTOMATIC, *_ENCODINGS.items()], "Change this if accents in names look wrong.")
+        self.decimal = Choice([_AUTOMATIC, ("Point", "."), ("Comma", ",")], "Settles numbers such as 1,234.")
+        self._add_page(
+            "Sites",
+            ("File", self.sites),
+            ("Sheet", self.sheet),
+            ("Latitude ↔ longitude", self.swap),
+            "Columns",
+            self.site_columns,
+            "Other",
+            ("Case name", self.name),
+            ("Encoding", self.encoding),
+            ("Decimal mark", self.decimal),
+        )
+
+    def _add_filter_page(self) -> None:
+        self.filter = ValueFilter()
+        roles = [_AUTOMATIC, ("Access points", "ap"), ("Edge nodes", "en"), ("Both", "both")]
+        self.role = Choice(roles, "Automatic makes every site an AP, and places ENs in the middles of clusters.")
+        self.ap_sites = PathField("Choose a list of access points", _TABLES)
+        self._add_page(
+            "Filter and roles",
+            "Keep only",
+            self.filter,
+            "Roles",
+            _hint(
+                "Demand arrives at an access point (AP), and an edge node (EN) serves it. Select rows to set theirs."
+            ),
+            ("Rows with no role", self.role),
+            self.numbers["en_count"],
+            ("Second list, of APs", self.ap_sites),
+        )
+
+    def _add_delays_page(self) -> None:
+        self.delays = PathField("Choose a file of delays", _TABLES, several=True)
+        times = [("Choose…", None), ("Round-trip (pings)", "round-trip"), ("One-way", "one-way")]
+        self.times = Choice(times, "Round trips are halved.")
+        self.delay_columns = ColumnFields(DELAY_FIELDS)
+        self.topology = PathField("Choose a topology", "Topologies (*.graphml *.gml)")
+        self._delays_page = self._add_page(
+            "Delays",
+            self.numbers["links_per_ap"],
+            "Measured",
+            _hint("Pairs, a matrix or ping logs, in ms."),
+            ("Files", self.delays),
+            ("Times are", self.times),
+            self.numbers["delay_percentile"],
+            self.delay_columns,
+            "Estimated",
+            _hint("From distance, or from shortest paths."),
+            ("Topology", self.topology),
+            self.numbers["max_deviation_ms"],
+        )
+
+    def _add_demand_page(self) -> None:
+        self.traces = PathField("Choose a folder of VM traces")
+        self._add_page(
+            "Demand",
+            "From VM traces",
+            _hint("Materna or Bitbrains files, in a folder for each AP that has its id as the name."),
+            ("Folder", self.traces),
+            self.numbers["trace_percentile"],
+            self.numbers["mhz_per_unit"],
+            "Where the files give none",
+            _hint("Automatic values are sized so that a plan exists. Assumptions lists them."),
+            *(self.numbers[name] for name in ("demand", "capacity", "max_delay_ms")),
+        )
+
+    def _add_page(self, title: str, *lines: Line) -> int:
+        page = QWidget()
+        form = Form(page)
+        form.setContentsMargins(0, 8, 8, 0)
+        for line in lines:
+            if isinstance(line, tuple):
+                form.add_field(*line)
+            elif isinstance(line, NumberField):
+                unit = line.quantity.unit
+                form.add_field(f"{line.quantity.label} ({unit})" if unit else line.quantity.label, line)
+            elif isinstance(line, str):
+                form.add_heading(line)
+            else:
+                form.addRow(line)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidget(page)
+        return self.addTab(scroller, title)
+
+
+def _hint(text: str) -> QWidget:
+    return plain_label(text, "muted", wrap=True)

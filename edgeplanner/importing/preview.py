@@ -1,0 +1,54 @@
+"""What the import dialog is sent. Plain data, so that the window imports none of the readers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from edgeplanner.domain.arrays import Flags, Floats
+from edgeplanner.importing.findings import Findings
+
+MAX_PREVIEW_ROWS = 10_000
+PREVIEW_HEADER = ("Row", "Imported as", "Site name", "Position", "Site id")
+
+
+class Inputs(NamedTuple):
+    """Dropped files, by what they hold."""
+
+    sites: list[Path]
+    delays: list[Path]
+    topologies: list[Path]
+    traces: list[Path]
+
+
+class Columns(NamedTuple):
+    header: list[str]
+    headings: dict[str, str]  # the heading that each field is read from
+
+
+class Points(NamedTuple):
+    lats: Floats
+    lons: Floats
+    roles: list[str]
+    labels: list[str]
+    included: Flags
+
+
+@dataclass(frozen=True, eq=False)
+class SitePreview:
+    columns: Columns
+    sheets: tuple[str, ...]
+    row_count: int
+    rows: list[tuple[object, ...]]  # what PREVIEW_HEADER names, then the file's own cells
+    values: dict[str, list[tuple[str, int]]]  # each column's commonest values, and how many rows have them
+    points: Points
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What the case would be, or why there is none."""
+
+    summary: str = ""
+    problem: str = ""
+    findings: Findings = field(default_factory=Findings)
