@@ -26,6 +26,8 @@ class Record:
         self.plan: tuple[Ints, Ints] | None = None
         self.cost = math.inf
         self.bound = 0.0
+        self.absolute_gap = 0.0
+        self.good_enough = 0.0  # a plan that costs no more needs no proof
         self._on_change, self._reported = on_change, 0.0
 
     def offer(self, levels: Ints, workloads: Ints) -> bool:
@@ -63,7 +65,11 @@ class Record:
     @property
     def target(self) -> float:
         """The bound that ends the solve: within the gap of the best plan, or beyond any plan."""
-        return self.problem.ceiling if self.plan is None else self.cost * (1 - self.gap * (1 - 1e-6))
+        if self.plan is None:
+            return self.problem.ceiling
+        if self.cost <= self.good_enough:
+            return 0.0
+        return self.cost - max(self.absolute_gap, self.cost * self.gap * (1 - 1e-6))
 
     @property
     def settled(self) -> bool:

@@ -42,6 +42,7 @@ def solve_robust(
             else:
                 run_published(record, method, solver)
     if record.infeasible:
+        load_kernels()
         reasons, repair = diagnose(case, clock, record.beat)
         return Result(case, method, "infeasible", None, None, clock.elapsed, None, reasons, repair, gap)
     return result_of(case, method, record, gap)

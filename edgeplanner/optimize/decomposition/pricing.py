@@ -29,9 +29,10 @@ class Priced:
 
 
 class Pricer:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
+    def __init__(self, problem: Problem, clock: Clock, *, thorough: bool = False) -> None:
         data = problem.data
         self._problem, self._clock = problem, clock
+        self.node_limit = _NODES_PER_AP * (20 if thorough else 1)
         self._links = np.column_stack([data.min_delay, data.deviation, data.load_impact, np.zeros(data.link_count)])
         self._levels = np.zeros((*data.price.shape, 4))
         self._levels[:, :, kernels.EXPOSURE] = data.exposure
@@ -72,7 +73,9 @@ class Pricer:
         self._links[:, kernels.UNIT_PRICE] = prices[data.link_en]
         self._levels[:, :, kernels.LEVEL_PRICE] = (1 + prices[-1]) * self._problem.extra_price
         self._levels[:, :, kernels.LEAST], self._levels[:, :, kernels.MOST] = choices.low, choices.high
-        return np.array([data.delay_penalty, data.uncertainty_budget, spike.beta, spike.cut, tolerance, _NODES_PER_AP])
+        return np.array(
+            [data.delay_penalty, data.uncertainty_budget, spike.beta, spike.cut, tolerance, self.node_limit]
+        )
 
 
 def load_kernels() -> None:

@@ -257,7 +257,7 @@ def _make_pieces(
 
 @_helper
 def _widest_difference(pieces: Floats, one: Floats, other: Floats) -> int:
-    """The slot on which two picks differ most in delay, with a change of level first."""
+    """The slot on which two picks differ most in delay, with unmet demand first and a change of level next."""
     widest, most = -1, 0.0
     for slot in range(len(one)):
         row, other_row = int(one[slot, _ROW]), int(other[slot, _ROW])
@@ -268,6 +268,8 @@ def _widest_difference(pieces: Floats, one: Floats, other: Floats) -> int:
         )
         if pieces[row, _LEVEL] != pieces[other_row, _LEVEL]:
             width *= 1e3
+        if slot == len(one) - 1:
+            return slot
         if width > most:
             widest, most = slot, width
     return widest

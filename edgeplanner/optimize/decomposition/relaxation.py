@@ -103,9 +103,8 @@ class Relaxation:
         return self._price(spike, choices, prices, self._usable(choices), 0.3 * accuracy * self._rough_cost(spike))
 
     def _rough_cost(self, spike: SpikeCost) -> float:
-        if not len(self.pool):
-            return float(self.problem.data.ap_count)
-        return abs(float(self.pool.costs(spike).mean())) * self.problem.data.ap_count
+        typical = float(self.pool.costs(spike).mean()) if len(self.pool) else 0.0
+        return max(typical, 1.0) * self.problem.data.ap_count
 
     def _usable(self, choices: Choices) -> Flags:
         return np.ones(len(self.pool), bool) if choices is self.problem.choices else self.pool.within(choices)

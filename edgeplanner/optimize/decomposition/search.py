@@ -33,7 +33,8 @@ class Search:
         self._accuracy = min(max(0.1 * record.gap, 2e-8), 1e-3)
         self._best: Relaxed | None = None
 
-    def run(self) -> None:
+    def run(self, *, patient: bool = True) -> None:
+        """Work until the record is settled. Without patience, one round of extra effort and any plan will do."""
         record = self._record
         if self._memory is not None and self._memory.plan is not None:
             record.offer(*self._memory.plan)
@@ -42,7 +43,7 @@ class Search:
         tree = Tree(self._relaxation, record, self._first_nodes(best), self._accuracy)
         tree.grow(math.inf, branch=False, on_centre=self._consider)
         for attempt in count():
-            if record.settled:
+            if record.settled or (not patient and attempt and record.plan is not None):
                 return
             effort = min(_FIRST_EFFORT * _EFFORT_GROWTH**attempt, _MOST_NODES)
             self._try_harder(tree, attempt, effort)

@@ -6,8 +6,40 @@ from collections.abc import Callable
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.result import Repair
-from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.clock import Clock, OutOfTime
+from edgeplanner.optimize.diagnosis import causes
+from edgeplanner.optimize.diagnosis.minima import Minima, NoMinimum
+
+# Each check assumes that those before it are repaired, and that whatever comes after it is unlimited.
+_CHECKS = (causes.unserved_aps, causes.delay_floors, causes.capacity_shortage, causes.budget_shortage)
 
 
 def diagnose(case: Case, clock: Clock, beat: Callable[[], None]) -> tuple[tuple[str, ...], Repair | None]:
-    return ("No plan meets all the limits.",), None
+    """The reasons in sentences, and one repair for all of them. `beat` is called now and then."""
+    minima = Minima(clock, beat)
+    reasons: list[str] = []
+    repairs: list[Repair] = []
+    try:
+        for check in _CHECKS:
+            if cause := check(case, minima):
+                reasons += cause.reasons
+                repairs.append(cause.repair)
+                case = cause.repair.apply(case)
+    except OutOfTime:
+        late = "The time limit came before a repair was found. Allow more time to see the cause and its repair."
+        return (*(reasons or ["No plan meets all the limits."]), late), None
+    except NoMinimum:
+        repairs = []
+    if not repairs:
+        return (*reasons, "A limit is missed by no more than a rounding error. Loosen the limits a little."), None
+    return tuple(reasons), _combine(repairs)
+
+
+def _combine(repairs: list[Repair]) -> Repair:
+    first, *others = (repair.summary for repair in repairs)
+    return Repair(
+        summary=", then ".join([first, *(summary[0].lower() + summary[1:] for summary in others)]),
+        sites=tuple(dict.fromkeys(site for repair in repairs for site in repair.sites)),
+        budget=repairs[-1].budget,
+        site_changes=tuple(change for repair in repairs for change in repair.site_changes),
+    )

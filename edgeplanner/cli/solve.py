@@ -1,0 +1,117 @@
+"""`edgeplanner solve`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, read_case
+from edgeplanner.domain.methods import DEFAULT_METHOD, DISTRIBUTIONS, METHODS
+
+if TYPE_CHECKING:
+    from edgeplanner.domain.result import Progress, Result
+
+_PROGRESS_SECONDS = 1.0
+_BREACHES_SHOWN = 10
+_HEADLINES = {
+    "optimal": "a plan, proven within the gap",
+    "feasible": "a plan, stopped early",
+    "infeasible": "no plan meets the limits",
+    "no_plan": "stopped before a plan or a proof",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_case_arguments(parser)
+    parser.add_argument("--method", choices=METHODS, default=DEFAULT_METHOD, help="default %(default)s")
+    add_limit_arguments(parser)
+    parser.add_argument("--solver", default="highs", help="the Pyomo solver for the MILP methods (default highs)")
+    parser.add_argument("--seed", type=int, default=0, help="for rand and sddu (default 0)")
+    parser.add_argument("--sddu-scenarios", type=int, default=20, metavar="N", help="for sddu (default 20)")
+    parser.add_argument("--distribution", choices=DISTRIBUTIONS, default="uniform", help="for sddu (default uniform)")
+    parser.add_argument("--out", metavar="PLAN.csv", help="write the plan")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from edgeplanner.files.plan_csv import write_plan
+    from edgeplanner.optimize import solve
+
+    result = solve(
+        read_case(arguments),
+        arguments.method,
+        gap=arguments.gap,
+        time_limit=arguments.time_limit,
+        on_progress=_ProgressPrinter(),
+        solver=arguments.solver,
+        seed=arguments.seed,
+        scenarios=arguments.sddu_scenarios,
+        distribution=arguments.distribution,
+    )
+    try:
+        if arguments.out and result.plan is not None:
+            write_plan(result.case, result.plan, arguments.out)
+        elif arguments.out:
+            print(f"edgeplanner: there is no plan, so {arguments.out} was not written.", file=sys.stderr)
+    finally:
+        print(json.dumps(_as_object(result), indent=2) if arguments.json else _as_text(result))
+    return EXIT_CODES[result.status]
+
+
+class _ProgressPrinter:
+    def __init__(self) -> None:
+        self._printed = 0.0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds >= self._printed + _PROGRESS_SECONDS:
+            self._printed = progress.seconds
+            cost, bound, gap = _shown(progress.cost), _shown(progress.lower_bound), _shown(progress.gap, ".3%")
+            print(f"{progress.seconds:7.1f} s   cost {cost}   bound {bound}   gap {gap}", file=sys.stderr)
+
+
+def _shown(value: float | None, style: str = ",.7g") -> str:
+    return "none yet" if value is None else format(value, style)
+
+
+def _as_object(result: Result) -> dict[str, Any]:
+    repair = result.repair
+    return {
+        "status": result.status,
+        "method": result.method,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "payment": result.payment,
+        "objective": result.cost if result.objective is None else result.objective,
+        "hardened_links": None if result.plan is None else len(result.plan.hardened),
+        "breaches": [] if result.evaluation is None else [breach.message for breach in result.evaluation.breaches],
+        "seconds": result.seconds,
+        "reasons": list(result.reasons),
+        "repair": repair and {**asdict(repair), "site_changes": [change._asdict() for change in repair.site_changes]},
+    }
+
+
+def _as_text(result: Result) -> str:
+    lines = [("status", f"{result.status}: {_HEADLINES[result.status]}"), ("method", METHODS[result.method].label)]
+    if result.plan is not None and result.evaluation is not None:
+        lines.append(("worst-case cost", _shown(result.cost)))
+        if result.objective is not None:
+            lines.append(("own objective", _shown(result.objective)))
+        lines += [
+            ("lower bound", _shown(result.lower_bound)),
+            ("gap", _shown(result.gap, ".3%")),
+            ("payment", f"{_shown(result.payment)} of {_shown(result.case.parameters.budget)}"),
+            ("links hardened", str(len(result.plan.hardened))),
+        ]
+        breaches = result.evaluation.breaches
+        lines += [("breaks a limit", breach.message) for breach in breaches[:_BREACHES_SHOWN]]
+        if len(breaches) > _BREACHES_SHOWN:
+            lines.append(("", f"and {len(breaches) - _BREACHES_SHOWN} more; --json lists all"))
+    lines += [("reason", reason) for reason in result.reasons]
+    if result.repair:
+        lines.append(("repair", f"{result.repair.summary}."))
+    lines.append(("seconds", f"{result.seconds:.2f}"))
+    return "\n".join(f"{name:<17}{text}" for name, text in lines)
