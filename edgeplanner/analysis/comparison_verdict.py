@@ -33,6 +33,8 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
         finding = "there is no hardening to judge, as the plan buys none"
     elif saving > margin:
         finding = "hardening pays" if options.reroute else "hardening with its routing pays"
+        if breaches_saved < 0:
+            finding += " in money, but not in keeping the limits"
     elif tail_saving > noise:
         finding = "hardening pays in the bad scenarios but not on average"
     elif breaches_saved > 0:
@@ -44,7 +46,11 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
     figures = (
         f"against no hardening, {_subject(plan)} costs {average} on average and {tail} in the worst 5% of scenarios"
     )
-    return f"{_SETTINGS[options.stress]}, {finding}: {figures}{_breaches(breached, base_breached)}."
+    figures += _breaches(breached, base_breached)
+    insured = (baseline.worst_case or 0) - (plan.worst_case or 0)
+    if saving <= margin and tail_saving <= noise < insured:
+        figures += f"; in its worst case, though, it costs {_difference(insured, baseline.worst_case or 0, noise)}"
+    return f"{_SETTINGS[options.stress]}, {finding}: {figures}."
 
 
 def _levels(scheme: SchemeOutcome) -> set[tuple[str, str, int]]:
@@ -67,6 +73,8 @@ def _breaches(breached: Flags, base_breached: Flags) -> str:
     if not breached.any() and not base_breached.any():
         return ""
     own, base = (f"{_figure(100 * float(flags.mean()))}%" for flags in (breached, base_breached))
+    if own == base:
+        return f", and both break a limit in {own} of all scenarios"
     return f", and breaks a limit in {own} of all scenarios instead of {base}"
 
 

@@ -29,7 +29,7 @@ _ASCENT_STEPS = (400, 1500, 5000)
 _ALTERNATIONS = 4
 _SINGLE_CHANGES = 40
 # Past this many workload variables the MILP's own bound takes minutes to reach the Lagrangian one.
-_MILP_WORKLOADS = 4000
+_MILP_WORKLOADS = 8000
 
 
 def solve_sddu(
