@@ -99,7 +99,7 @@ def link_value(link: Link, name: str) -> Any:
 
 def link_with(link: Link, values: Values, levels: int) -> Link:
     """The link with these values and so many levels. A new level with no value given repeats the one below."""
-    ladders = {}
+    ladders: dict[str, Any] = {}
     for kind, old in (("cost", link.costs), ("impact", link.impacts)):
         padded = (old + (old[-1] if old else 0.0,) * levels)[:levels]
         ladders[f"{kind}s"] = tuple([values.get(f"{kind}_{n}", value) for n, value in enumerate(padded, 1)])

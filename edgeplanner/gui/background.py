@@ -21,7 +21,7 @@ def wait_for(function: Callable[..., Value], *arguments: Any) -> Value:
         future = thread.submit(function, *arguments)
         if wait([future], _UNNOTICED_SECONDS).not_done:
             loop, poll = QEventLoop(), QTimer(interval=_POLL_MS)
-            poll.timeout.connect(lambda: future.done() and loop.quit())
+            poll.timeout.connect(lambda: loop.quit() if future.done() else None)
             poll.start()
             QGuiApplication.setOverrideCursor(Qt.CursorShape.BusyCursor)
             loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)

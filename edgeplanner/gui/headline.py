@@ -1,107 +1,20 @@
-"""The five numbers that sum up a plan, in words, for the window and for presentation mode."""
+"""The headline numbers of the moment, for the window and for presentation mode."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from edgeplanner.domain.changes import cost_slack
 from edgeplanner.domain.methods import METHODS
-from edgeplanner.domain.result import Result
-from edgeplanner.gui.text import NO_VALUE, counted, format_number, format_percent
 from edgeplanner.gui.workspace import Workspace
-
-_HELP = {
-    "Worst-case cost": "Hardening, unmet demand and delay together, when the spikes fall where they hurt most.",
-    "Saving against no hardening": (
-        "How much lower the worst-case cost is than that of the best robust plan that spends nothing on hardening."
-    ),
-    "Budget used": "What the plan pays for hardening.",
-    "Links hardened": "How many links the plan hardens, including those that are hardened already.",
-    "Proven gap": "No plan can be cheaper than this one by more than this share.",
-}
-_NO_PLAN = {"infeasible": "no plan keeps the limits", "no_plan": "stopped before a plan"}
-
-_Reading = tuple[str, str, str]  # value, detail, tone
-_BLANK = (NO_VALUE, "", "muted")
-
-
-class Figure(NamedTuple):
-    label: str
-    value: str
-    detail: str
-    tone: str  # a role of the style sheet, and a colour of the theme: "", "good", "warning", "bad" or "muted"
-    help: str
+from edgeplanner.reports.figures import Figure, progress_figures, result_figures
 
 
 def headline_figures(workspace: Workspace) -> list[Figure]:
     """The figures of the running solve once it has any, and otherwise those of the latest result."""
-    progress, result = workspace.progress, workspace.result
-    if workspace.solving and progress and progress.cost is not None:
-        bound = f"bound {format_number(progress.lower_bound, 5)}"
-        cost = (format_number(progress.cost, 5), "best so far", "muted")
-        return _figures([cost, _BLANK, _BLANK, _BLANK, (format_percent(progress.gap), bound, "muted")])
-    figures = result_figures(result, workspace.unhardened)
-    return [figure._replace(tone="muted") for figure in figures] if workspace.stale else figures
-
-
-def result_figures(result: Result | None, unhardened: Result | None) -> list[Figure]:
-    if result is None:
-        return _figures([(NO_VALUE, "not solved yet", "muted"), *[_BLANK] * 4])
-    if result.plan is None:
-        return _figures([("No plan", _NO_PLAN[result.status], "bad"), *[_BLANK] * 4])
-    return _figures([_cost(result), _saving(result, unhardened), _budget(result), _links(result), _gap(result)])
-
-
-def _figures(readings: list[_Reading]) -> list[Figure]:
-    return [Figure(label, *reading, help) for (label, help), reading in zip(_HELP.items(), readings, strict=True)]
-
-
-def _cost(result: Result) -> _Reading:
-    assert result.evaluation is not None
-    value = format_number(result.cost, 5)
-    if breaches := result.evaluation.breaches:
-        return value, f"breaks {counted(len(breaches), 'limit')}", "bad"
-    return value, "keeps every limit", ""
-
-
-def _saving(result: Result, unhardened: Result | None) -> _Reading:
-    assert result.evaluation is not None
-    if unhardened is None:
-        return NO_VALUE, "not worked out yet", "muted"
-    if result.evaluation.breaches:
-        return NO_VALUE, "this plan breaks limits", "muted"
-    if unhardened.status == "infeasible":
-        return "Essential", "no plan exists without hardening", "good"
-    if unhardened.cost is None:
-        return NO_VALUE, "no unhardened plan was found", "muted"
-    saving = unhardened.cost - result.evaluation.cost
-    share = format_percent(saving / unhardened.cost if unhardened.cost else 0)
-    if abs(saving) <= 1e-12 * unhardened.cost:
-        return "0%", "the same cost", ""
-    if abs(saving) <= cost_slack(unhardened if saving > 0 else result):
-        return share, "smaller than the solver's gap", ""
-    detail = f"{format_number(abs(saving), 3)} {'below' if saving > 0 else 'above'} {format_number(unhardened.cost, 5)}"
-    return share, detail, "good" if saving > 0 else "warning"
-
-
-def _budget(result: Result) -> _Reading:
-    budget, payment = result.case.parameters.budget, result.payment or 0.0
-    detail = f"{format_percent(payment / budget)} of {format_number(budget)}" if budget else "no budget"
-    return format_number(payment), detail, ""
-
-
-def _links(result: Result) -> _Reading:
-    assert result.plan is not None
-    used = sum(row.workload > 0 for row in result.plan.rows)
-    return f"{len(result.plan.hardened):,}", f"{counted(used, 'link')} in use", ""
-
-
-def _gap(result: Result) -> _Reading:
-    if result.gap is None:
-        return NO_VALUE, "no bound", "muted"
-    if not METHODS[result.method].robust:
-        return format_percent(result.gap), "for this scheme's own aim", ""
-    bound = f"bound {format_number(result.lower_bound, 5)}"
-    if result.status == "optimal":
-        return format_percent(result.gap), bound, ""
-    return format_percent(result.gap), f"stopped early, {bound}", "warning"
+    progress = workspace.progress
+    # The running cost of any other scheme is its own objective, not a worst case.
+    if progress and progress.cost is not None and METHODS[workspace.scenario.options.method].robust:
+        return progress_figures(progress)
+    figures = result_figures(workspace.result, workspace.unhardened)
+    if workspace.stale:
+        figures = [figure._replace(tone="muted") for figure in figures]
+        figures[0] = figures[0]._replace(detail="stale: for earlier inputs")
+    return figures

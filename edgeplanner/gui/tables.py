@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import groupby
 from numbers import Integral
 from pathlib import Path
+from statistics import median_low
 from typing import Any
 
 from PySide6.QtCore import (
     QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
+    QItemSelectionRange,
     QModelIndex,
     QPersistentModelIndex,
+    QSize,
     Qt,
     Signal,
 )
@@ -52,6 +56,9 @@ _MAX_COLUMN_WIDTH = 420
 class RowsModel(QAbstractTableModel):
     """Sorts and filters by itself: a proxy model would call into Python for every comparison."""
 
+    digits = 4
+    rounding = 0.005  # the share of a number that may be lost to lining it up with its column
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.header: list[str] = []
@@ -62,6 +69,7 @@ class RowsModel(QAbstractTableModel):
         self.filter_words: list[str] = []
         self.sorting = (-1, False)
         self._numeric: list[bool] = []
+        self._decimals: list[int] = []
 
     def arrange(self) -> None:
         """Bring `order` up to date, with a reset only if the rows on show have moved."""
@@ -69,15 +77,20 @@ class RowsModel(QAbstractTableModel):
         column, descending = self.sorting
         if 0 <= column < len(self.header):
             order.sort(key=lambda row: _sort_key(self.rows[row][column]), reverse=descending)
-        sample = [self.rows[row] for row in range(min(len(self.rows), _MEASURED_ROWS))]
-        numeric = [any(_is_number(row[column]) for row in sample) for column in range(len(self.header))]
+        columns = [[row[column] for row in self.sample()] for column in range(len(self.header))]
+        numeric = [any(map(_is_number, values)) for values in columns]
+        decimals = [_shared_decimals(values, self.digits) for values in columns]
         if order and order == self.order and numeric == self._numeric:
+            self._decimals = decimals
             self.dataChanged.emit(self.index(0, 0), self.index(len(order) - 1, len(numeric) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(numeric) - 1)
         else:
             self.beginResetModel()
-            self.order, self._numeric = order, numeric
+            self.order, self._numeric, self._decimals = order, numeric, decimals
             self.endResetModel()
+
+    def sample(self) -> Sequence[Row]:
+        return self.rows[:: max(1, len(self.rows) // _MEASURED_ROWS)]
 
     def _matches(self, row: int) -> bool:
         text = " ".join([cell for cell in self.rows[row] if isinstance(cell, str)]).casefold()
@@ -86,12 +99,17 @@ class RowsModel(QAbstractTableModel):
     def value(self, row: int, column: int) -> Any:
         return self.rows[self.order[row]][column]
 
-    def text(self, value: Any) -> str:
+    def text(self, value: Any, column: int) -> str:
         if value is None or isinstance(value, str):
             return value or ""
         if isinstance(value, bool):
             return "yes" if value else "no"
-        return f"{value:,}" if isinstance(value, Integral) else format_number(value)
+        if isinstance(value, Integral):
+            return f"{value:,}"
+        decimals = self._decimals[column]
+        if abs(value) < 1e15 and abs(round(value, decimals) - value) <= self.rounding * abs(value):
+            return f"{value + 0:,.{decimals}f}"
+        return format_number(value, self.digits)
 
     def rowCount(self, parent: Index = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)
@@ -101,7 +119,7 @@ class RowsModel(QAbstractTableModel):
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role == _DISPLAY:
-            return self.text(self.value(index.row(), index.column()))
+            return self.text(self.value(index.row(), index.column()), index.column())
         if role == _ALIGNMENT:
             return _RIGHT if self._numeric[index.column()] else _LEFT
         if role == _SWATCH and self.colours:
@@ -122,6 +140,15 @@ class RowsModel(QAbstractTableModel):
 
 def _is_number(value: Any) -> bool:
     return value is not None and not isinstance(value, str | bool)
+
+
+def _shared_decimals(values: Sequence[Any], digits: int) -> int:
+    """As many decimals as the column needs, but no more than give its typical number so many digits."""
+    sizes = [abs(value) for value in values if isinstance(value, float) and 1e-4 <= abs(value) < 1e15]
+    if not sizes:
+        return 0
+    needed = max(len(format_number(size, digits + 1).partition(".")[2]) for size in sizes)
+    return min(needed, max(1, digits - 1 - math.floor(math.log10(median_low(sizes)))))
 
 
 def _sort_key(value: Any) -> tuple[int, Any]:
@@ -148,10 +175,11 @@ class DataTable(QTableView):
         self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setAlternatingRowColors(True)
         self.setShowGrid(False)
+        self.setIconSize(QSize(10, 10))
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         header = self.horizontalHeader()
         header.setHighlightSections(False)
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -205,13 +233,15 @@ class DataTable(QTableView):
     def shown_rows(self) -> list[Row]:
         return [self.rows_model.rows[row] for row in self.rows_model.order]
 
+    def _selected_spans(self) -> list[QItemSelectionRange]:
+        selection = self.selectionModel().selection()
+        return [selection.at(index) for index in range(selection.count())]
+
     def selected_rows(self) -> list[int]:
-        spans = self.selectionModel().selection()
-        return sorted({row for span in spans for row in range(span.top(), span.bottom() + 1)})
+        return sorted({row for span in self._selected_spans() for row in range(span.top(), span.bottom() + 1)})
 
     def selected_columns(self) -> list[int]:
-        spans = self.selectionModel().selection()
-        return sorted({column for span in spans for column in range(span.left(), span.right() + 1)})
+        return sorted({column for span in self._selected_spans() for column in range(span.left(), span.right() + 1)})
 
     def selected_keys(self) -> list[Any]:
         return [self.rows_model.keys[self.rows_model.order[row]] for row in self.selected_rows()]
@@ -224,7 +254,7 @@ class DataTable(QTableView):
     def copy(self) -> None:
         """Copy the selection as a spreadsheet would. With nothing selected, copy the whole table with its header."""
         model, rows, columns = self.rows_model, self.selected_rows(), self.selected_columns()
-        cells = [[model.value(row, column) for column in columns] for row in rows]
+        cells: list[Row] = [[model.value(row, column) for column in columns] for row in rows]
         text = io.StringIO()
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
             map(format_cell, row) for row in cells or [model.header, *self.shown_rows()]
@@ -283,12 +313,12 @@ class DataTable(QTableView):
 
     def _fit_columns(self, shrink: bool) -> None:
         model, measure = self.rows_model, self.fontMetrics().horizontalAdvance
-        stride = max(1, len(model.rows) // _MEASURED_ROWS)
-        sample = [model.rows[row] for row in range(0, len(model.rows), stride)]
+        sample = model.sample()
         with_swatch = {column for _, column in model.colours}
         for column, title in enumerate(model.header):
-            longest = max((model.text(row[column]) for row in sample), key=len, default="")
-            width = max(measure(title), measure(longest) + 22 * (column in with_swatch)) + 24
-            width = min(width, _MAX_COLUMN_WIDTH)
-            if shrink or width > self.columnWidth(column):
+            longest = max((model.text(row[column], column) for row in sample), key=len, default="")
+            width = max(measure(title), measure(longest) + 16 * (column in with_swatch)) + 17
+            stretches = self.horizontalHeader().stretchLastSection() and column == len(model.header) - 1
+            width = measure(title) if stretches else min(width, _MAX_COLUMN_WIDTH)
+            if shrink or (width > self.columnWidth(column) and not stretches):
                 self.setColumnWidth(column, width)

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import html
-import math
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 
-NO_VALUE = "–"
+from edgeplanner.reports.numbers import NO_VALUE, counted, format_number, format_percent
+
+__all__ = [
+    "NO_VALUE", "ElidedLabel", "counted", "format_number", "format_percent", "menu_text", "plain_label",
+    "plain_tooltip", "set_role",
+]  # fmt: skip
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -68,29 +72,3 @@ def plain_tooltip(text: str) -> str:
 def menu_text(text: str) -> str:
     """Text for a menu item, a tab or a button, where one ampersand would mark a shortcut key."""
     return " ".join(text.replace("&", "&&").split())
-
-
-def format_number(value: float | None, digits: int = 4) -> str:
-    """About so many significant digits, but every digit before the decimal point."""
-    if value is None or math.isnan(value):
-        return NO_VALUE
-    size = abs(value)
-    if size == 0:
-        return "0"
-    if not 1e-4 <= size < 1e15:
-        return f"{value:.{digits}g}"
-    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(size)))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def format_percent(share: float | None) -> str:
-    if share is None or math.isnan(share):
-        return NO_VALUE
-    if 0 < share < 0.00005:
-        return "<0.01%"
-    decimals = 0 if share == 0 else 2 if abs(share) < 0.01 else 1
-    return f"{100 * share:,.{decimals}f}".removesuffix(".0") + "%"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

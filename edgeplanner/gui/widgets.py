@@ -38,6 +38,10 @@ class Panel(QWidget):
         for signal in signals:
             signal.connect(self.invalidate)
 
+    @property
+    def up_to_date(self) -> bool:
+        return not self._outdated
+
     def refresh(self) -> None:
         raise NotImplementedError
 

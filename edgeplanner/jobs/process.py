@@ -112,6 +112,8 @@ def _kill_family(pid: int) -> None:
 def _serve(connection: Connection, prepare: Function | None) -> None:
     if sys.platform != "win32":
         os.setsid()
+        # Locks that libraries make are then nameless, so a kill leaks none. Pools must ask for "spawn" themselves.
+        multiprocessing.set_start_method("fork", force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if prepare is not None:

@@ -7,6 +7,7 @@ import psutil
 import pytest
 from PySide6.QtCore import QEvent
 
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.project import Project, without_hardening
 from edgeplanner.gui import dialogs
@@ -14,6 +15,8 @@ from edgeplanner.gui.app import ensure_application
 from edgeplanner.gui.theme import set_theme
 from edgeplanner.gui.workspace import Workspace
 
+# Allows for the first run ever, which compiles the solver's kernels.
+SOLVE_TIMEOUT_MS = 120_000
 # These belong to the libraries, and end with the test run.
 SHARED_PROCESSES = ("QtWebEngineProcess", "resource_tracker")
 
@@ -100,6 +103,30 @@ def small_results(small_case):
     from edgeplanner.optimize import solve
 
     return solve(small_case), replace(solve(without_hardening(small_case)), case=small_case)
+
+
+@pytest.fixture
+def make_window(qtbot):
+    """Opens the real window on a case, a project, a path or a sample's name, and waits for its first answer."""
+    from edgeplanner.gui.launch import open_window
+    from edgeplanner.gui.shell.documents import read_source
+
+    windows = []
+
+    def make(source):
+        project = Project.of(source) if isinstance(source, Case) else source
+        window = open_window(project) if isinstance(project, Project) else open_window(*read_source(source))
+        windows.append(window)
+        window.resize(1366, 730)
+        window.activateWindow()
+        qtbot.waitUntil(lambda: not window.solver.busy, timeout=SOLVE_TIMEOUT_MS)
+        return window
+
+    yield make
+    for window in windows:
+        window.shutdown()
+        window.hide()
+        window.deleteLater()
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.gui.form.fields import NumberField, TextField, describe
 from edgeplanner.gui.preferences import flag, preferences
-from edgeplanner.gui.text import plain_label, plain_tooltip
+from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip
 from edgeplanner.gui.widgets import column, row
 from edgeplanner.resource_paths import resource_path
 
@@ -18,7 +18,9 @@ class Section(QWidget):
     def __init__(self, title: str, *, unfolded: bool = True) -> None:
         super().__init__()
         self._preference = f"unfolded/{title}"
-        self.heading = QToolButton(checkable=True, text=title)
+        self.heading = QToolButton()
+        self.heading.setText(title)
+        self.heading.setCheckable(True)
         self.heading.setObjectName("section")
         self.heading.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.heading.setIconSize(QSize(12, 12))
@@ -49,11 +51,10 @@ class Section(QWidget):
         label = plain_label(quantity.label)
         label.setBuddy(field)
         unit = quantity.unit if unit is None else unit
-        # A longer unit would push the box out of the column; the tooltip gives it.
-        short_unit = unit if len(unit) <= 2 else ""
-        unit_label = plain_label(short_unit, "muted")
+        evident = unit == "×" or unit in quantity.label.lower()
+        details = ElidedLabel(quantity.symbol if evident else f"{quantity.symbol} ({unit})".strip(), "muted")
         line = QWidget()
-        line.setLayout(row(label, plain_label(quantity.symbol, "muted"), None, unit_label, field, spacing=5))
+        line.setLayout(row(label, details, None, field, spacing=5))
         line.setToolTip(plain_tooltip(describe(quantity)))
         self.add_wide(line)
         self.watch(field)

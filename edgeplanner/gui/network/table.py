@@ -25,7 +25,7 @@ from edgeplanner.files.cells import format_cell
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.network.sheets import Cell, Column, Sheet
 from edgeplanner.gui.tables import DataTable, Index, RowsModel
-from edgeplanner.gui.text import counted, format_number, plain_tooltip
+from edgeplanner.gui.text import counted, plain_tooltip
 from edgeplanner.gui.widgets import attempt, command
 from edgeplanner.gui.workspace import Workspace
 
@@ -38,15 +38,14 @@ class _SheetModel(RowsModel):
     """Changes nothing itself: it passes on what was entered, and is given new rows once the case has changed."""
 
     entered = Signal(object, object, str)  # the row's key, the column, the text
+    digits, rounding = 7, 1e-7
 
     def __init__(self) -> None:
         super().__init__()
         self.columns: list[Column] = []
 
-    def text(self, value: Any) -> str:
-        if isinstance(value, bool):
-            return ""
-        return format_number(value, 7) if isinstance(value, float) else super().text(value)
+    def text(self, value: Any, column: int) -> str:
+        return "" if isinstance(value, bool) else super().text(value, column)
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in (_CHECK, _EDIT):

@@ -18,12 +18,12 @@ from edgeplanner.maps.palette import level_colours
 
 _NUMBERS = {
     "workload": "Workload",
-    "hardening_cost": "Hardening cost",
-    "min_delay_ms": "Calm delay (ms)",
+    "hardening_cost": "Cost",
+    "min_delay_ms": "Calm (ms)",
     "loaded_delay_ms": "Under load (ms)",
     "worst_delay_ms": "In a spike (ms)",
 }
-_HEADER = ("Access point", "Edge node", "Level", "Hardening", *_NUMBERS.values(), "Delay source")
+_HEADER = ("Access point", "Edge node", "Level", "Hardening", *_NUMBERS.values(), "Delay")
 _SWATCH_COLUMN = _HEADER.index("Hardening")
 
 

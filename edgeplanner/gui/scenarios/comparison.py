@@ -20,7 +20,6 @@ from edgeplanner.domain.project import Scenario
 from edgeplanner.domain.result import Result
 from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.form.fields import Choice
-from edgeplanner.gui.headline import result_figures
 from edgeplanner.gui.plots import DistributionPlot, Sample
 from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.tables import DataTable
@@ -30,6 +29,7 @@ from edgeplanner.gui.theme import current_theme, theme_events
 from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 from edgeplanner.maps.palette import change_colours
+from edgeplanner.reports.figures import result_figures
 
 _STRESSES = [(name, f"{name.capitalize()} stress", help) for name, help in STRESSES.items()]
 

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import accumulate
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
+from edgeplanner.gui import dialogs
 from edgeplanner.gui.preferences import flag, preferences
 from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import plain_label, plain_tooltip, set_role
+from edgeplanner.gui.text import counted, plain_label, set_role
 from edgeplanner.gui.widgets import column, push_button, row
 from edgeplanner.gui.workspace import Workspace
 
-_MAX_CHARACTERS = 420
+Remedy = tuple[str, Callable[[], None]]  # a button's text, and what it does
+
+_MAX_CHARACTERS = 300
 _THINGS_TO_TRY = (
     ("1  Drag the Budget slider", "The plan is solved again as you go."),
     ("2  Take a site out of service", "Click it on the map, then press Ctrl+K."),
@@ -58,6 +62,9 @@ class ProblemBanner(_Banner):
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.button = push_button("Fix", self._take_remedy, "primary")
         self.content.addLayout(column(self.title, self.message, spacing=1), 1)
+        self.details = push_button("Details…", self._show_details)
+        self._everything = ""
+        self.content.addWidget(self.details)
         self.content.addWidget(self.button)
         for signal in (workspace.result_changed, workspace.progress_changed, workspace.case_changed):
             signal.connect(self._show_result)
@@ -71,28 +78,35 @@ class ProblemBanner(_Banner):
             self.hide()
         elif result.status == "no_plan":
             advice = "The solver stopped before it found a plan. Allow it more time, or choose e-RDDU, accelerated."
-            self._say("warning", "No plan was found", " ".join(result.reasons) or advice)
+            self._say("warning", "No plan was found", result.reasons or [advice])
         else:
             remedy = ("Apply the fix", self._repair) if result.repair else None
             fix = f"Fix: {result.repair.summary}" if result.repair else ""
-            self._say("bad", "No plan keeps the limits", " ".join(result.reasons), fix, remedy)
+            self._say("bad", "No plan keeps the limits", result.reasons, fix, remedy)
 
     def _show_failure(self, message: str) -> None:
         remedy = ("Solve again", self._workspace.request_solve)
-        self._say("warning", "The solver stopped", message, "Your work is safe.", remedy)
+        self._say("warning", "The solver stopped", [message], "Your work is safe.", remedy)
 
     def _say(
-        self, role: str, title: str, cause: str, advice: str = "", remedy: tuple[str, Callable[[], None]] | None = None
+        self, role: str, title: str, causes: Sequence[str], advice: str = "", remedy: Remedy | None = None
     ) -> None:
+        """Show as many causes as fit in a few lines, and keep the rest behind a button."""
+        count = max(1, sum(total <= _MAX_CHARACTERS for total in accumulate(map(len, causes))))
+        more = f" And {counted(len(causes) - count, 'more reason')}." if len(causes) > count else ""
         set_role(self, role)
         self.title.setText(title)
-        self.message.setText("\n".join(_shortened(text) for text in (cause, advice) if text))
-        self.message.setToolTip(plain_tooltip(f"{cause}\n{advice}"))
+        self.message.setText(f"{' '.join(causes[:count])[: 2 * _MAX_CHARACTERS]}{more}\n{advice}".strip())
+        self._everything = "\n\n".join([*causes, advice])
+        self.details.setVisible(bool(more))
         self.button.setVisible(remedy is not None)
         if remedy:
             self.button.setText(remedy[0])
             self._remedy = remedy[1]
         self.show()
+
+    def _show_details(self) -> None:
+        dialogs.show_information(self, self.title.text(), self._everything)
 
     def _take_remedy(self) -> None:
         self._remedy()
@@ -102,7 +116,3 @@ class ProblemBanner(_Banner):
         assert result is not None and result.repair is not None
         self._workspace.apply_edit("Apply the fix", result.repair.apply)
         self._workspace.request_solve()
-
-
-def _shortened(text: str) -> str:
-    return text if len(text) <= _MAX_CHARACTERS else f"{text[:_MAX_CHARACTERS].rpartition(' ')[0]}…"

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QFrame, QSizePolicy
 
-from edgeplanner.gui.headline import Figure, headline_figures
+from edgeplanner.gui.headline import headline_figures
 from edgeplanner.gui.text import ElidedLabel, plain_tooltip, set_role
 from edgeplanner.gui.widgets import Panel, column, row
 from edgeplanner.gui.workspace import Workspace
+from edgeplanner.reports.figures import Figure
 
 
 class FigureCard(QFrame):

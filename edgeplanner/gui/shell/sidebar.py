@@ -42,13 +42,15 @@ class Sidebar(QWidget):
 
         self.solve_button = push_button("Solve", self._solve_or_cancel, "primary")
         self.solve_button.setMinimumWidth(self.fontMetrics().averageCharWidth() * 15)
-        self.auto_solve = QCheckBox("Solve as I edit", checked=auto_solve.isChecked())
+        self.auto_solve = QCheckBox("Solve as I edit")
+        self.auto_solve.setChecked(auto_solve.isChecked())
         self.auto_solve.setToolTip(auto_solve.toolTip())
         self.auto_solve.toggled.connect(auto_solve.setChecked)
         auto_solve.toggled.connect(self.auto_solve.setChecked)
 
         heading = column(self.title, self.size_line, self.note, spacing=1)
         self.setLayout(column(heading, picker, scroll, row(self.auto_solve, None, self.solve_button), spacing=8))
+        self.setContentsMargins(0, 0, 4, 0)
         workspace.project_changed.connect(self._show_project)
         workspace.modified_changed.connect(self._show_project)
         solver.state_changed.connect(self._show_solver)
