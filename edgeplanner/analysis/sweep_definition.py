@@ -115,9 +115,10 @@ class SweepDefinition:
             return []
         return list(itertools.product(*((UNLIMITED,) if axis.name == "budget" else axis.values for axis in self.axes)))
 
-    def with_axes(self, axes: Iterable[Axis]) -> SweepDefinition:
+    def with_axes(self, axes: tuple[Axis, ...]) -> SweepDefinition:
         """Each given axis takes the place of the one with its name, or is added."""
-        return replace(self, axes=tuple({axis.name: axis for axis in (*self.axes, *axes)}.values()))
+        given = SweepDefinition(axes).axes if axes else ()
+        return replace(self, axes=tuple({axis.name: axis for axis in (*self.axes, *given)}.values()))
 
     def without_budget_limit(self, point: Point) -> Point:
         return tuple(UNLIMITED if name == "budget" else value for name, value in zip(self.names, point, strict=True))

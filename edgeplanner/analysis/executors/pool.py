@@ -151,6 +151,10 @@ def _main_module_hidden() -> Iterator[None]:
 
 def _work(connection: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the caller's to handle
+    if sys.platform != "win32":
+        # Pyomo and Numba each make a process lock. Under "spawn" it is a named one, which a killed worker would leak
+        # with a warning. A worker starts no processes, so this changes nothing else.
+        multiprocessing.set_start_method("fork", force=True)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         function, prepare = pickle.loads(connection.recv_bytes())

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
+from edgeplanner.analysis.comparison import DEFAULT_METHODS
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
@@ -14,9 +15,9 @@ from edgeplanner.gui.analysis import work
 from edgeplanner.gui.analysis.controls import Choice, FormButton, SchemesButton, count_box, scenario_count_box
 from edgeplanner.gui.analysis.panel import RunButton
 from edgeplanner.gui.analysis.stress_panel import StressPanel
+from edgeplanner.gui.widgets import column, lay_out_panel, row
 from edgeplanner.gui.workspace import Workspace
 
-_PAPER_SCHEMES = ("fast", "nh", "rand", "sddu")
 _LOAD_CASES = (
     (
         True,
@@ -30,38 +31,24 @@ _LONGEST_LIMIT_SECONDS = 86_400
 
 class ComparePanel(StressPanel):
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
-        super().__init__(workspace, parent, boxes=True)
+        super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed, boxes=True)
         self.plot.name = "comparison"
         self._asked: tuple[Case, dict[str, Any]] | None = None
         self._ending = ""  # how the last run ended, if not well
         self.run_button = RunButton("Compare", "Solve each scheme, and test them all on the same random scenarios.")
-        self.schemes, self.load_case = SchemesButton(_PAPER_SCHEMES), Choice("Load effect", _LOAD_CASES, True)
-        more = self._more_options()
-
-        column, top = QVBoxLayout(self), QHBoxLayout()
-        column.setContentsMargins(0, 4, 0, 0)
-        column.setSpacing(2)
-        column.addLayout(top)
-        column.addWidget(self.status)
-        column.addWidget(self.view, 1)
-        top.setSpacing(6)
-        for widget in (self.schemes, self.stress, self.load_case, self.workload, more, self.run_button):
-            top.addWidget(widget)
-        top.addStretch()
-        top.addWidget(self.view.switch)
-        top.addWidget(self.export_button)
+        self.schemes, self.load_case = SchemesButton(DEFAULT_METHODS), Choice("Load effect", _LOAD_CASES, True)
+        choices = (self.schemes, self.stress, self.load_case, self.workload, self._more_options())
+        bar = row(*choices, self.run_button, None, self.view.switch, self.export_button)
+        lay_out_panel(self, column(bar, self.status, spacing=0), self.view)
 
         self.run_button.clicked.connect(self._run_or_cancel)
         for signal in (
             *(choice.currentIndexChanged for choice in (self.stress, self.load_case, self.workload, self.distribution)),
             *(box.valueChanged for box in (self.scenarios, self.seed, self.sddu_samples, self.time_limit)),
             self.schemes.changed,
-            workspace.case_changed,
-            workspace.options_changed,
         ):
-            signal.connect(self._show_state)
+            signal.connect(self.invalidate)
         workspace.opened.connect(self._forget)
-        self._show_state()
 
     def _more_options(self) -> FormButton:
         options, seed, samples = (
@@ -129,16 +116,16 @@ class ComparePanel(StressPanel):
 
     def _reported(self, comparison: Any) -> None:
         self._show_comparison(comparison)
-        self._show_state()
+        self.refresh()
 
     def _finished(self, comparison: Any) -> None:
         self._reported(comparison)
 
     def _stopped(self, problem: str) -> None:
         self._ending = problem or "Cancelled. What was finished is shown."
-        self._show_state()
+        self.refresh()
 
-    def _show_state(self, *_: object) -> None:
+    def refresh(self) -> None:
         comparison, running = self.comparison, self.runner.running
         same_case = self._asked is not None and same_problem(self._asked[0], self.workspace.case)
         current = same_case and self._asked is not None and self._asked[1] == self._arguments()

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
-    QHBoxLayout,
     QMenu,
     QSpinBox,
     QToolButton,
@@ -24,6 +23,7 @@ from edgeplanner.domain.methods import METHODS
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.text import counted, plain_tooltip
+from edgeplanner.gui.widgets import row
 
 Option = tuple[Any, str, str]  # value, words, help
 
@@ -135,9 +135,7 @@ class Switch(QWidget):
 
     def __init__(self, labels: Iterable[tuple[str, str]]) -> None:
         super().__init__()
-        row, self._group = QHBoxLayout(self), QButtonGroup(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
+        self._group = QButtonGroup(self)
         self.buttons: list[QToolButton] = []
         for index, (words, help) in enumerate(labels):
             button = QToolButton()
@@ -147,7 +145,7 @@ class Switch(QWidget):
             button.setChecked(index == 0)
             self._group.addButton(button, index)
             self.buttons.append(button)
-            row.addWidget(button)
+        self.setLayout(row(*self.buttons, spacing=2))
         self._group.idToggled.connect(self._announce)
 
     @property

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QHideEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QResizeEvent
+from PySide6.QtWidgets import QSplitter, QWidget
 
 from edgeplanner.analysis.explanation import Explanation
 from edgeplanner.analysis.outages import OutageRanking
+from edgeplanner.domain.result import Result
 from edgeplanner.gui.analysis import explain_pages, work
 from edgeplanner.gui.analysis.controls import ExportButton, Switch
 from edgeplanner.gui.analysis.explain_pages import Page, Place
 from edgeplanner.gui.analysis.panel import (
     AnalysisPanel,
     RunButton,
-    ShownPlan,
-    awaits_new_plan,
     no_plan_message,
-    shown_plan,
+    same_plan,
+    settled_result,
 )
 from edgeplanner.gui.plots.bars import BarPlot
 from edgeplanner.gui.tables import DataTable
+from edgeplanner.gui.widgets import lay_out_panel, row
 from edgeplanner.gui.workspace import Workspace
 
 _PAGES = (
@@ -41,124 +42,100 @@ class ExplainPanel(AnalysisPanel):
     plot: BarPlot
 
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
-        super().__init__(workspace, parent)
+        super().__init__(workspace, parent, workspace.result_changed, workspace.progress_changed)
         self.explanation: Explanation | None = None
         self.ranking: OutageRanking | None = None
         self.page: Page | None = None
-        self._explained: ShownPlan | None = None  # what `explanation` and `ranking` are for
-        self._asked: ShownPlan | None = None  # what the running task is for
+        self._explained: Result | None = None  # what `explanation` and `ranking` are for
+        self._asked: Result | None = None  # what the running task is for
         self._halted, self._problem = False, ""  # cancelled or failed, so it waits to be asked again
-        self._page_source: tuple[object, str] = (None, "")
-        self._marks_map = False
         self.pages = Switch((words, help) for words, help, _ in _PAGES)
         self.run_button = RunButton("Try again", "Work this page out again.")
         self.plot, self.table = BarPlot(), DataTable("explanation")
         self.export_button = ExportButton(self.plot, self.table)
-        self._splitter = QSplitter(Qt.Orientation.Horizontal)
-        self._lay_out()
+        self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        self._splitter.addWidget(self.table)
+        self._splitter.addWidget(self.plot)
+        lay_out_panel(self, row(self.pages, self.status, self.run_button, self.export_button), self._splitter)
 
-        # One edit sends several signals, and this answers them once.
-        self._timer = QTimer(self, singleShot=True, interval=0)
-        self._timer.timeout.connect(self._follow)
-        for signal in (workspace.result_changed, workspace.progress_changed, workspace.preview_changed):
-            signal.connect(self._timer.start)
         workspace.selection_changed.connect(self._show_selection)
-        self.pages.switched.connect(self._follow)
+        self.pages.switched.connect(self._turn_page)
         self.run_button.clicked.connect(self._retry_or_cancel)
         self.table.keys_selected.connect(self._select)
         self.plot.bar_clicked.connect(self._select_bar)
+        self._fill_page()
 
-    def _lay_out(self) -> None:
-        column, top = QVBoxLayout(self), QHBoxLayout()
-        column.setContentsMargins(0, 4, 0, 0)
-        column.setSpacing(2)
-        column.addLayout(top)
-        column.addWidget(self._splitter, 1)
-        top.setSpacing(8)
-        top.addWidget(self.pages)
-        top.addWidget(self.status, 1)
-        top.addWidget(self.run_button)
-        top.addWidget(self.export_button)
-        self.run_button.hide()
-        self._splitter.setChildrenCollapsible(False)
-        self._splitter.addWidget(self.table)
-        self._splitter.addWidget(self.plot)
-
-    def showEvent(self, event: QShowEvent) -> None:
-        self._timer.start()
+    def refresh(self) -> None:
+        result = settled_result(self.workspace)
+        if not same_plan(result, self._asked):
+            self.runner.cancel()
+            self._asked, self._halted, self._problem = result, False, ""
+        if no_plan_message(self.workspace):
+            self.explanation = self.ranking = self._explained = None
+            self._fill_page()
+        current = same_plan(result, self._explained)
+        if result and not self.runner.running and not self._halted:
+            if not current:
+                self.runner.start(work.explain_plan, result.case, result.plan)
+            elif self.pages.index == _OUTAGES and not (self.ranking and self.ranking.done):
+                self.runner.start(work.rank_losses, result.case, result.plan)
+        self._show_state(current)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self._mark_map(False)
+        self.runner.cancel()
+        self.workspace.show_spikes({})
+        self.invalidate()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit_table()
 
-    def _follow(self, *_: object) -> None:
-        if self.closed:
-            return
-        shown = shown_plan(self.workspace)
-        if shown is None or not shown.matches(self._asked):
-            self.runner.cancel()
-            self._asked, self._halted, self._problem = shown, False, ""
-        if shown is None and not awaits_new_plan(self.workspace):
-            self.explanation = self.ranking = self._explained = None
-        if shown and self.isVisible() and not self.runner.running and not self._halted:
-            if not shown.matches(self._explained):
-                self.runner.start(work.explain_plan, shown.case, shown.plan)
-            elif self.pages.index == _OUTAGES and not (self.ranking and self.ranking.done):
-                self.runner.start(work.rank_losses, shown.case, shown.plan)
-        self._show_page(shown)
+    def _turn_page(self) -> None:
+        self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._fill_page()
+        self.refresh()
 
     def _retry_or_cancel(self) -> None:
         self._halted, self._problem = self.runner.running, ""
         self.runner.cancel()
-        self._follow()
+        self.refresh()
 
     def _reported(self, ranking: object) -> None:
         self._finished(ranking)
 
     def _finished(self, value: object) -> None:
-        if isinstance(value, OutageRanking):
-            self.ranking = value
-        elif isinstance(value, Explanation):
+        if isinstance(value, Explanation):
             self.explanation, self.ranking, self._explained = value, None, self._asked
-        self._follow()
+        elif isinstance(value, OutageRanking):
+            self.ranking = value
+        if self.ranking is None or self.pages.index == _OUTAGES:
+            self._fill_page()
+        self.refresh()
 
     def _stopped(self, problem: str) -> None:
         self._halted, self._problem = True, problem
-        self._follow()
+        self.refresh()
 
-    def _show_page(self, shown: ShownPlan | None) -> None:
-        words, _, build = _PAGES[self.pages.index]
-        current = shown is not None and shown.matches(self._explained)
-        source = self.explanation if build else self.ranking
-        if source is not self._page_source[0] or words != self._page_source[1]:
-            self._page_source = source, words
-            self._set_page(words)
-        ranking_now = not build and current and self.runner.running
+    def _show_state(self, current: bool) -> None:
+        on_outages, running = self.pages.index == _OUTAGES, self.runner.running
+        ranking_now = on_outages and current and running
         self._mark_stale(self.page is not None and not current)
-        self._mark_map(current and self.pages.index == _WORST_CASE and self.isVisible())
-        self.run_button.setVisible(ranking_now or bool(self._problem) or (self._halted and not build))
+        hits = self.explanation.spiked if self.explanation and current and self.pages.index == _WORST_CASE else ()
+        self.workspace.show_spikes({hit.key: hit.spike for hit in hits})
+        self.run_button.setVisible(ranking_now or bool(self._problem) or (self._halted and on_outages))
         self.run_button.show_running(ranking_now)
         done = len(self.ranking.outages) / max(self.ranking.total, 1) if self.ranking else 0
         self.status.show_progress(done if ranking_now else None)
-        sentence = self.page.sentence if self.page else ""
-        self.status.say(
-            self._problem or (shown.introduce(sentence) if shown and current else sentence),
-            "bad" if self._problem else "",
-        )
-        waiting = "Working it out…" if self.runner.running else "" if shown else no_plan_message(self.workspace)
-        self.table.set_placeholder(self.page.empty if self.page else waiting)
+        self.status.say(self._problem or (self.page.sentence if self.page else ""), "bad" if self._problem else "")
+        idle = "" if self._halted else no_plan_message(self.workspace) or "Solve the case to see this."
+        self.table.set_placeholder(self.page.empty if self.page else "Working it out…" if running else idle)
 
-    def _set_page(self, words: str) -> None:
-        build = _PAGES[self.pages.index][2]
+    def _fill_page(self) -> None:
+        words, _, build = _PAGES[self.pages.index]
         if build:
             self.page = build(self.explanation) if self.explanation else None
         else:
             self.page = explain_pages.outage_page(self.ranking) if self.ranking else None
         page = self.page
-        if words != self.plot.caption:
-            self.table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.plot.name, self.plot.caption = words.lower(), words
         self.table.set_rows(*(page.table if page else ([], [])), keys=page.places or None if page else None)
         self.plot.setVisible(bool(page and page.bars.names))
@@ -171,12 +148,6 @@ class ExplainPanel(AnalysisPanel):
         wanted = self.table.horizontalHeader().length() + self.table.verticalScrollBar().sizeHint().width() + 4
         width = min(wanted, round(_TABLE_SHARE * self.width()))
         self._splitter.setSizes([width, self.width() - width - self._splitter.handleWidth()])
-
-    def _mark_map(self, wanted: bool) -> None:
-        if wanted or self._marks_map:
-            hits = self.explanation.spiked if wanted and self.explanation else ()
-            self.workspace.show_spikes({hit.key: hit.spike for hit in hits})
-        self._marks_map = wanted
 
     def _show_selection(self) -> None:
         page, selection = self.page, self.workspace.selection

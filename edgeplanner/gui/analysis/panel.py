@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, SignalInstance
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QSplitter, QWidget
+from PySide6.QtWidgets import QProgressBar, QPushButton, QSizePolicy, QSplitter, QWidget
 
-from edgeplanner.domain.case import Case
-from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import same_problem
+from edgeplanner.domain.result import Result
 from edgeplanner.gui.analysis.controls import Switch
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.tasks import TaskRunner
 from edgeplanner.gui.text import plain_label, plain_tooltip, set_role
+from edgeplanner.gui.widgets import Panel, row
 from edgeplanner.gui.workspace import Workspace
 
 _PROGRESS_STEPS = 1000
@@ -24,40 +22,24 @@ _PATIENCE_SECONDS = 1.0
 _ROOM_FOR_BOTH = 400
 
 
-class ShownPlan(NamedTuple):
-    """The plan on the map: the scenario's own, or one that is being previewed under a `title`."""
-
-    case: Case
-    plan: Plan
-    title: str = ""
-
-    def matches(self, other: ShownPlan | None) -> bool:
-        return other is not None and self.plan == other.plan and same_problem(self.case, other.case)
-
-    def introduce(self, sentence: str) -> str:
-        return f"{self.title}. {sentence}" if self.title else sentence
-
-
-def shown_plan(workspace: Workspace) -> ShownPlan | None:
-    """None if there is no plan, or if it is about to be replaced."""
-    if preview := workspace.preview:
-        return ShownPlan(preview.case, preview.plan, preview.title) if preview.plan else None
+def settled_result(workspace: Workspace) -> Result | None:
+    """The result on screen, if it has a plan that matches the inputs and is not about to be replaced."""
     result = workspace.result
-    if result is None or result.plan is None or workspace.stale or workspace.solving:
-        return None
-    return ShownPlan(result.case, result.plan)
+    return result if result and result.plan is not None and not workspace.stale and not workspace.solving else None
 
 
-def awaits_new_plan(workspace: Workspace) -> bool:
-    """True while an old plan stays on the map for want of a new one."""
-    has_plan = workspace.result is not None and workspace.result.plan is not None
-    return has_plan and workspace.preview is None and (workspace.stale or workspace.solving)
+def same_plan(first: Result | None, second: Result | None) -> bool:
+    return bool(first and second and first.plan == second.plan and same_problem(first.case, second.case))
 
 
 def no_plan_message(workspace: Workspace) -> str:
-    if workspace.preview or (workspace.result and not workspace.stale and not workspace.solving):
-        return "There is no plan to look at."
-    return "Waiting for the solver…" if workspace.solving else "Solve the case to see this."
+    """What to say in place of results, or nothing while a plan is on the map, even an old one."""
+    result = workspace.result
+    if result and result.plan is not None:
+        return ""
+    if workspace.solving:
+        return "Waiting for the solver…"
+    return "There is no plan to look at." if result and not workspace.stale else "Solve the case to see this."
 
 
 class StatusLine(QWidget):
@@ -69,16 +51,14 @@ class StatusLine(QWidget):
         self.badge.setToolTip("The inputs have changed since this was worked out.")
         self.label = plain_label(wrap=True)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.badge.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
         self.progress.setFixedSize(90, 6)
         self.progress.setRange(0, _PROGRESS_STEPS)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.badge)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.progress)
+        self.setLayout(row(self.badge, self.label, self.progress))
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.badge.hide()
         self.progress.hide()
         # A fixed height, so that the plot does not jump as the words change.
@@ -134,17 +114,17 @@ class PlotOrTable(QSplitter):
         self._table.setVisible(self._both or self.switch.index == 1)
 
 
-class AnalysisPanel(QWidget):
-    """A subclass starts tasks on `runner` and hears of them in `_reported`, `_finished` and `_stopped`."""
+class AnalysisPanel(Panel):
+    """A subclass starts tasks on `runner`, and hears of them in `_reported`, `_finished` and `_stopped`."""
 
     plot: Chart
     table: DataTable
 
-    def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
+    def __init__(self, workspace: Workspace, parent: QWidget | None, *signals: SignalInstance) -> None:
+        super().__init__(*signals)
+        self.setParent(parent)
         self.workspace = workspace
         self.status = StatusLine()
-        self.closed = False
         self.runner = TaskRunner(self, patience=_PATIENCE_SECONDS)
         self.runner.reported.connect(self._reported)
         self.runner.finished.connect(self._finished)
@@ -155,7 +135,7 @@ class AnalysisPanel(QWidget):
         return not self.status.badge.isHidden()
 
     def shutdown(self) -> None:
-        self.closed = True
+        self.hide()  # so that no later signal starts new work
         self.runner.shutdown()
 
     def _mark_stale(self, stale: bool) -> None:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from PySide6.QtCore import SignalInstance
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.stress import StressOptions
-from edgeplanner.domain.errors import InputError
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.analysis.controls import STRESS_OPTIONS, Choice, ExportButton, workload_choice
@@ -14,14 +14,15 @@ from edgeplanner.gui.analysis.panel import AnalysisPanel, PlotOrTable
 from edgeplanner.gui.plots.colours import method_colour
 from edgeplanner.gui.plots.distribution import DistributionPlot, Sample
 from edgeplanner.gui.tables import DataTable
+from edgeplanner.gui.widgets import attempt
 from edgeplanner.gui.workspace import Workspace
 
 
 class StressPanel(AnalysisPanel):
     plot: DistributionPlot
 
-    def __init__(self, workspace: Workspace, parent: QWidget | None, *, boxes: bool) -> None:
-        super().__init__(workspace, parent)
+    def __init__(self, workspace: Workspace, parent: QWidget | None, *signals: SignalInstance, boxes: bool) -> None:
+        super().__init__(workspace, parent, *signals)
         self.comparison: Comparison | None = None
         self.stress, self.workload = Choice("Stress", STRESS_OPTIONS, StressOptions().stress), workload_choice()
         self.plot, self.table = DistributionPlot(boxes=boxes), DataTable("cost statistics")
@@ -43,7 +44,4 @@ class StressPanel(AnalysisPanel):
         if comparison and (
             path := dialogs.ask_save_path(self, "Export table", "scenario costs.csv", "CSV files (*.csv)")
         ):
-            try:
-                write_csv(path, *comparison.scenario_table())
-            except InputError as error:
-                dialogs.show_error(self, "The table was not exported", str(error))
+            attempt(self, "The table was not exported", write_csv, path, *comparison.scenario_table())

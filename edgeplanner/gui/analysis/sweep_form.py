@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QHBoxLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
 from edgeplanner.analysis.presets import PRESETS, suggest_values
 from edgeplanner.analysis.stress import StressOptions
@@ -23,6 +23,7 @@ from edgeplanner.gui.analysis.controls import (
     workload_choice,
 )
 from edgeplanner.gui.text import plain_label, plain_tooltip
+from edgeplanner.gui.widgets import row
 from edgeplanner.gui.workspace import Workspace
 
 MAX_CURVES = 24
@@ -82,17 +83,15 @@ class SweepForm(QWidget):
             signal.connect(self._announce)
 
     def _lay_out(self, buttons: Sequence[QWidget]) -> None:
-        form, row = QFormLayout(self), QHBoxLayout()
+        form, bar = QFormLayout(self), row(*buttons)
         form.setContentsMargins(0, 0, 0, 0)
         form.setVerticalSpacing(4)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         fields = (self.preset, self.settings[0], self.values[0], self.settings[1], self.values[1])
         for words, field in zip(("Preset", "Vary", "over", "and", "over"), fields, strict=True):
             form.addRow(plain_label(words, "muted"), field)
-        for button in buttons:
-            row.addWidget(button)
-        form.addRow(row)
-        self.setFixedWidth(max(row.sizeHint().width(), _WIDTH_IN_LINES * self.fontMetrics().height()))
+        form.addRow(bar)
+        self.setFixedWidth(max(bar.sizeHint().width(), _WIDTH_IN_LINES * self.fontMetrics().height()))
 
     def definition(self) -> SweepDefinition:
         """Raises InputError if the choices make no sweep."""

@@ -3,42 +3,37 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QHideEvent
+from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.presets import PRESETS
-from edgeplanner.analysis.sweep_definition import describe_settings
+from edgeplanner.analysis.sweep_definition import Point, describe_settings
 from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.case import PARAMETER_FIELDS
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.methods import METHODS
-from edgeplanner.domain.settings import setting_quantity
 from edgeplanner.gui.analysis import work
 from edgeplanner.gui.analysis.controls import ExportButton
 from edgeplanner.gui.analysis.panel import AnalysisPanel, PlotOrTable, RunButton
 from edgeplanner.gui.analysis.sweep_form import SweepForm
+from edgeplanner.gui.analysis.sweep_words import caption, describe_row, readable_table, row_title
+from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.plots.sweep import SweepPlot
 from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import counted, format_number
+from edgeplanner.gui.widgets import column, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 
 _REDRAW_MS = 200
-_REFIT_MS = 200
-_HEADINGS = {
-    "method": "Scheme", "status": "Status", "cost": "Worst-case cost", "payment": "Payment", "gap": "Gap (%)",
-    "links_hardened": "Links hardened", "limits_broken": "Limits broken", "mean": "Mean actual cost",
-    "p95": "95th percentile", "breach_share": "Breaches (%)", "saturation_budget": "Saturates at", "reasons": "Why",
-}  # fmt: skip
 
 
 class SweepPanel(AnalysisPanel):
     plot: SweepPlot
 
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
-        super().__init__(workspace, parent)
+        super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed)
         self.sweep: Sweep | None = None
         self._preview: Preview | None = None
         self._ending = ""  # how the last run ended, if not well
@@ -46,48 +41,34 @@ class SweepPanel(AnalysisPanel):
         self.form = SweepForm(workspace, self.run_button)
         self.plot, self.table = SweepPlot(), DataTable("sweep")
         self.view, self.export_button = PlotOrTable(self.plot, self.table), ExportButton(self.plot, self.table)
-        self.use_button = QToolButton()
-        self.use_button.setText("Use this point")
+        self.use_button = push_button("Use this point", self._use_point)
         self.use_button.setToolTip("Give the scenario this point's settings. You can undo it.")
-        self.use_button.hide()
+        self.back_button = push_button("Back", partial(self._choose, None))
+        self.back_button.setToolTip("Show the scenario's own plan on the map again.")
         self._redraw_timer = QTimer(self, singleShot=True, interval=_REDRAW_MS)
-        self._refit_timer = QTimer(self, singleShot=True, interval=_REFIT_MS)
-        self._lay_out()
+
+        bar = row(self.status, self.use_button, self.back_button, self.view.switch, self.export_button)
+        results = column(bar, spacing=3)
+        results.addWidget(self.view, 1)
+        self.setLayout(layout := row(self.form, results, spacing=10))
+        layout.setContentsMargins(0, 6, 0, 0)
 
         self._redraw_timer.timeout.connect(self._show_rows)
-        self._refit_timer.timeout.connect(self.form.follow_case)
         self.run_button.clicked.connect(self._run_or_cancel)
-        self.use_button.clicked.connect(self._use_point)
         self.form.changed.connect(self._show_state)
         self.plot.row_clicked.connect(self._choose)
         self.table.keys_selected.connect(self._choose_from_table)
-        workspace.case_changed.connect(self._inputs_changed)
-        workspace.options_changed.connect(self._inputs_changed)
         workspace.preview_changed.connect(self._preview_changed)
         workspace.opened.connect(self._forget)
         self.form.load_preset()
 
-    def _lay_out(self) -> None:
-        row, results, top = QHBoxLayout(self), QVBoxLayout(), QHBoxLayout()
-        row.setContentsMargins(0, 4, 0, 0)
-        row.setSpacing(8)
-        row.addWidget(self.form)
-        row.addLayout(results, 1)
-        results.setSpacing(2)
-        results.addLayout(top)
-        results.addWidget(self.view, 1)
-        top.setSpacing(6)
-        top.addWidget(self.status, 1)
-        for widget in (self.use_button, self.view.switch, self.export_button):
-            top.addWidget(widget)
-
-    def showEvent(self, event: QShowEvent) -> None:
+    def refresh(self) -> None:
         self.form.follow_case()
-
-    def _inputs_changed(self) -> None:
         self._show_state()
-        if self.isVisible():
-            self._refit_timer.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if not event.spontaneous():  # the tab was left, which a minimised window's is not
+            self._choose(None)
 
     def _forget(self) -> None:
         self.runner.cancel()
@@ -100,7 +81,6 @@ class SweepPanel(AnalysisPanel):
             self.runner.cancel()
             self._stopped("")
             return
-        self.form.follow_case()
         try:
             definition = self.form.definition()
         except InputError as error:
@@ -127,10 +107,10 @@ class SweepPanel(AnalysisPanel):
     def _show_rows(self) -> None:
         self._redraw_timer.stop()
         sweep = self.sweep
-        self.plot.caption = _caption(sweep) if sweep else ""
+        self.plot.caption = caption(sweep) if sweep else ""
         self.plot.show_sweep(sweep)
         if sweep:
-            self.table.set_rows(*_readable_table(sweep), keys=[(row.point, row.method) for row in sweep.rows])
+            self.table.set_rows(*readable_table(sweep), keys=[_key(each) for each in sweep.rows])
         else:
             self.table.set_rows([], [])
         self.export_button.setEnabled(bool(sweep and sweep.rows))
@@ -142,14 +122,15 @@ class SweepPanel(AnalysisPanel):
         self.status.show_progress(len(sweep.rows) / sweep.expected_rows if sweep and running else None)
         self._mark_stale(sweep is not None and bool(sweep.rows or running) and not self._fits(sweep))
         self.use_button.setVisible(chosen is not None and chosen.status != "invalid" and not self.stale)
-        question = f"{PRESETS[name].question} " if (name := self.form.preset.value) else ""
-        self._show_placeholder("Solving the first point…" if running else f"{question}Press Sweep to find out.")
+        self.back_button.setVisible(chosen is not None)
+        question = PRESETS[name].question if (name := self.form.preset.value) else "How do cost and payment respond?"
+        self._show_placeholder("Solving the first point…" if running else f"{question} Press Sweep to find out.")
         if self.form.problem:
             self.status.say(self.form.problem, "bad")
         elif sweep is None:
             self.status.say("Choose a preset, or one or two settings and their values.", "muted")
         elif chosen is not None:
-            self.status.say(_describe_row(sweep, chosen))
+            self.status.say(describe_row(sweep, chosen))
         else:
             held = f"{describe_settings(sweep.definition.held)} throughout." if sweep.definition.held else ""
             hint = "Click a point to see its plan." if sweep.rows else ""
@@ -171,18 +152,18 @@ class SweepPanel(AnalysisPanel):
         return same_parameters and (case.sites, case.links) == (sweep.case.sites, sweep.case.links)
 
     def _choose_from_table(self, keys: list) -> None:
-        rows = self.sweep.rows if self.sweep else ()
-        if len(keys) < 2:
-            self._choose(next((row for row in rows if [(row.point, row.method)] == keys), None))
+        if self.sweep and len(keys) < 2:
+            self._choose(next((each for each in self.sweep.rows if [_key(each)] == keys), None))
 
-    def _choose(self, row: SweepRow | None) -> None:
-        before, self._preview = self._preview, None
-        self.plot.select(row)
-        self.table.select_keys([(row.point, row.method)] if row else [])
-        if self.sweep and row and row.status != "invalid":
-            self._preview = Preview(_title(self.sweep, row), self.sweep.case_of(row), row.plan)
-        if self._preview or self.workspace.preview is before:
-            self.workspace.show_preview(self._preview)
+    def _choose(self, chosen: SweepRow | None) -> None:
+        preview = None
+        if self.sweep and chosen and chosen.status != "invalid":
+            preview = Preview(row_title(self.sweep, chosen), wait_for(self.sweep.case_of, chosen), chosen.plan)
+        before, self._preview = self._preview, preview
+        self.plot.select(chosen)
+        self.table.select_keys([_key(chosen)] if chosen else [])
+        if preview or self.workspace.preview is before:
+            self.workspace.show_preview(preview)
         self._show_state()
 
     def _preview_changed(self) -> None:
@@ -190,36 +171,10 @@ class SweepPanel(AnalysisPanel):
             self._choose(None)
 
     def _use_point(self) -> None:
-        if preview := self._preview:
+        if self.sweep and (chosen := self.plot.selected):
             self._choose(None)
-            self.workspace.edit_case("Use a point of the sweep", preview.case)
+            self.workspace.apply_edit("Use a point of the sweep", self.sweep.definition.case_at, chosen.point)
 
 
-def _title(sweep: Sweep, row: SweepRow) -> str:
-    scheme = f", {METHODS[row.method].label}" if len(sweep.definition.methods) > 1 else ""
-    return f"Sweep point {sweep.definition.describe(row.point)}{scheme}"
-
-
-def _describe_row(sweep: Sweep, row: SweepRow) -> str:
-    if row.plan is None:
-        return " ".join([f"{_title(sweep, row)}: {row.status.replace('_', ' ')}.", *row.reasons])
-    broken = f", {counted(row.limits_broken, 'limit')} broken" if row.limits_broken else ""
-    numbers = f"worst-case cost {format_number(row.cost)}, payment {format_number(row.payment)}"
-    return f"{_title(sweep, row)}: {numbers}, {counted(len(row.plan.hardened), 'link')} hardened{broken}."
-
-
-def _caption(sweep: Sweep) -> str:
-    definition = sweep.definition
-    stress = definition.stress.description if definition.stress else ""
-    return " · ".join(filter(None, (sweep.case.name, describe_settings(definition.held), stress)))
-
-
-def _readable_table(sweep: Sweep) -> tuple[list[str], list[list[Any]]]:
-    header, rows = sweep.table()
-    method = header.index("method")
-    shares = [header.index(name) for name in ("gap", "breach_share") if name in header]
-    for row in rows:
-        row[method] = METHODS[str(row[method])].label
-        for column in shares:
-            row[column] = 100 * share if isinstance(share := row[column], float) else None
-    return [_HEADINGS.get(name) or setting_quantity(name).label for name in header], rows
+def _key(sweep_row: SweepRow) -> tuple[Point, str]:
+    return sweep_row.point, sweep_row.method

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtCore import QPointF, Signal
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.gui.plots.axes import Pane
@@ -62,8 +62,8 @@ class BarPlot(Chart):
         )
         return "\n".join([bars.names[index], *lines])
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton and (index := self._bar_at(event.position())) is not None:
+    def _clicked(self, position: QPointF) -> None:
+        if (index := self._bar_at(position)) is not None:
             self.bar_clicked.emit(index)
 
     def _bar_at(self, position: QPointF) -> int | None:

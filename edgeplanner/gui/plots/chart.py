@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Self
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QFont, QFontMetricsF, QHelpEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtGui import QAction, QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter, QPen, QResizeEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from edgeplanner.domain.errors import InputError
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.plots.axes import Pane
 from edgeplanner.gui.plots.export import FORMATS, PNG_SCALE, write_picture
 from edgeplanner.gui.plots.legend import Legend, LegendEntry
 from edgeplanner.gui.text import plain_tooltip
 from edgeplanner.gui.theme import current_theme, theme_events
+from edgeplanner.gui.widgets import attempt
 
 EXPORT_SIZE = QSize(1100, 400)
 
@@ -37,6 +37,7 @@ class Chart(pg.GraphicsView):
         self.text_scale = 1.0
         self.faded = False
         self._export_ratio: float | None = None
+        self.hidden_series: set[Hashable] = set()
         self.panes: list[Pane] = []
         self._spare_panes: list[Pane] = []
         self._heading, self.legend = Legend(), Legend()
@@ -75,7 +76,10 @@ class Chart(pg.GraphicsView):
             pane.clear()
             pane.hide()
         self._spare_panes[:0], self.panes = self.panes, []
-        self.legend.entries = self._draw()
+        entries = self._draw()
+        exporting = self._export_ratio is not None
+        self.legend.entries = [entry for entry in entries if not (exporting and entry.key in self.hidden_series)]
+        self.legend.dimmed = self.hidden_series
         for legend in (self._heading, self.legend):
             legend.set_style(font, theme.text)
         for action in self.actions():
@@ -88,6 +92,7 @@ class Chart(pg.GraphicsView):
         twin = self._twin()
         try:
             twin._heading.entries = [LegendEntry(line) for line in self.caption.splitlines()]
+            twin.hidden_series = set(self.hidden_series)
             twin._export_ratio = PNG_SCALE if Path(path).suffix.lower() == ".png" else 1
             twin.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
             twin.resize(size)
@@ -102,10 +107,7 @@ class Chart(pg.GraphicsView):
         if path := dialogs.ask_save_path(
             self, "Export plot", f"{self.name}.{kind}", f"{kind.upper()} files (*.{kind})"
         ):
-            try:
-                self.export(path)
-            except InputError as error:
-                dialogs.show_error(self, "The plot was not exported", str(error))
+            attempt(self, "The plot was not exported", self.export, path)
 
     def describe_at(self, position: QPointF) -> str:
         """The tooltip for a place in the widget."""
@@ -114,6 +116,18 @@ class Chart(pg.GraphicsView):
     def _draw(self) -> Sequence[LegendEntry]:
         """Fill panes from `_add_pane`, and return the legend. With no pane, the chart shows its message."""
         raise NotImplementedError
+
+    def _clicked(self, position: QPointF) -> None:
+        """A click outside the legend."""
+
+    def _is_clickable(self, position: QPointF) -> bool:
+        return False
+
+    def _shown(self, keys: Sequence[Hashable]) -> list[int]:
+        """The positions of the series that are not hidden. If that would be none, all come back."""
+        if self.hidden_series.issuperset(keys):
+            self.hidden_series.clear()
+        return [index for index, key in enumerate(keys) if key not in self.hidden_series]
 
     def _twin(self) -> Self:
         """A new chart with the same data."""
@@ -163,6 +177,26 @@ class Chart(pg.GraphicsView):
             pane.setGeometry(QRectF(area.left() + left, area.top() + top, width - line, height - gap))
             pane.layout.activate()
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        if (key := self.legend.key_at(event.position())) is None:
+            self._clicked(event.position())
+        else:
+            self.hidden_series ^= {key}
+            self.redraw()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        over = self.legend.key_at(event.position()) is not None or self._is_clickable(event.position())
+        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if over else Qt.CursorShape.ArrowCursor)
+
+    def close(self) -> bool:
+        # pyqtgraph's would take the chart apart, viewport and all.
+        return QWidget.close(self)
+
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         if event is not None:  # pyqtgraph calls this with None while it is being made
@@ -183,6 +217,8 @@ class Chart(pg.GraphicsView):
 
     def viewportEvent(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent):
-            QToolTip.showText(event.globalPos(), plain_tooltip(self.describe_at(QPointF(event.pos()))), self)
+            position = QPointF(event.pos())
+            text = self.describe_at(position) if self.legend.key_at(position) is None else "Click to hide or show this."
+            QToolTip.showText(event.globalPos(), plain_tooltip(text), self)
             return True
         return bool(super().viewportEvent(event))

@@ -15,7 +15,7 @@ from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import format_number, format_percent
+from edgeplanner.gui.text import counted, format_number, format_percent
 from edgeplanner.gui.theme import current_theme
 
 _COST_TITLE = "Actual cost"
@@ -47,6 +47,7 @@ class DistributionPlot(Chart):
     def __init__(self, parent: QWidget | None = None, *, compact: bool = False, boxes: bool = False) -> None:
         super().__init__("cost distribution", parent)
         self.samples: tuple[Sample, ...] = ()
+        self._drawn: list[tuple[int, Sample]] = []
         self._compact, self._boxes = compact, boxes
         self.redraw()
 
@@ -64,7 +65,7 @@ class DistributionPlot(Chart):
             return ""
         point = pane.vb.mapSceneToView(position)
         if self._boxes and pane is self.panes[-1]:
-            sample = self.samples[int(np.clip(round(point.y()), 0, len(self.samples) - 1))]
+            _, sample = self._drawn[int(np.clip(round(point.y()), 0, len(self._drawn) - 1))]
             low, first, median, third, high = map(format_number, _five_numbers(sample.costs))
             mean = format_number(float(np.mean(sample.costs)))
             return (
@@ -82,14 +83,18 @@ class DistributionPlot(Chart):
     def _draw(self) -> list[LegendEntry]:
         if not self.samples:
             return []
-        pooled = np.concatenate([sample.costs for sample in self.samples])
+        self._drawn = [(index, self.samples[index]) for index in self._shown([sample.name for sample in self.samples])]
+        pooled = np.concatenate([sample.costs for _, sample in self._drawn])
         span = padded(float(pooled.min()), float(pooled.max()))
         self._draw_histogram(self._add_pane(), span)
         if not self._compact:
             self._draw_cumulative(self._add_pane(), span)
         if self._boxes:
             self._draw_boxes(self._add_pane(), span)
-        entries = [LegendEntry(self._label(sample), self._line(index)) for index, sample in enumerate(self.samples)]
+        entries = [
+            LegendEntry(self._label(sample), self._line(index), key=sample.name)
+            for index, sample in enumerate(self.samples)
+        ]
         if any(sample.breach_share for sample in self.samples):
             muted = current_theme().muted
             entries.append(LegendEntry("Solid: breaks a limit", None, "s", pg.mkPen(muted), pg.mkBrush(muted)))
@@ -113,7 +118,7 @@ class DistributionPlot(Chart):
     def _draw_histogram(self, pane: Pane, span: tuple[float, float]) -> None:
         edges = np.linspace(*span, self._bin_count(span) + 1)
         tallest = 0.0
-        for index, sample in enumerate(self.samples):
+        for index, sample in self._drawn:
             shares = 100 * np.histogram(sample.costs, edges)[0] / len(sample.costs)
             outline = self._pen(self._colour(index), 1.2)
             _draw_steps(pane, edges, shares, outline, QBrush(self._colour(index, _FILL_ALPHA)))
@@ -121,18 +126,19 @@ class DistributionPlot(Chart):
                 broken = 100 * np.histogram(sample.costs[sample.breached], edges)[0] / len(sample.costs)
                 _draw_steps(pane, edges, broken, pg.mkPen(None), QBrush(self._colour(index, 225)))
             tallest = max(tallest, float(shares.max()))
-        pane.set_titles(_COST_TITLE, "Scenarios")
+        count = max(len(sample.costs) for sample in self.samples)
+        pane.set_titles(f"{_COST_TITLE} in {counted(count, 'scenario')}", "Scenarios")
         pane.y_axis.suffix = "%"
         pane.show_range(span, (0, 1.06 * tallest))
 
     def _bin_count(self, span: tuple[float, float]) -> int:
         """Enough shared bins to show the shape of a typical sample, when the samples lie far apart too."""
-        spread = float(np.median([np.ptp(sample.costs) for sample in self.samples]))
+        spread = float(np.median([np.ptp(sample.costs) for _, sample in self._drawn]))
         wanted = min(18.0, np.sqrt(max(len(sample.costs) for sample in self.samples)))
         return int(np.clip(wanted * (span[1] - span[0]) / spread, *_BINS)) if spread else _BINS[1]
 
     def _draw_cumulative(self, pane: Pane, span: tuple[float, float]) -> None:
-        for index, sample in enumerate(self.samples):
+        for index, sample in self._drawn:
             count = len(sample.costs)
             ranks = np.unique(np.linspace(0, count - 1, _CDF_POINTS).round().astype(int))
             costs, shares = np.sort(sample.costs)[ranks], 100 * (ranks + 1) / count
@@ -144,21 +150,21 @@ class DistributionPlot(Chart):
         pane.show_range(span, (-3, 103))
 
     def _draw_boxes(self, pane: Pane, span: tuple[float, float]) -> None:
-        for y, sample in enumerate(self.samples):
+        for y, (index, sample) in enumerate(self._drawn):
             low, first, median, third, high = _five_numbers(sample.costs)
-            pen = self._pen(self._colour(y), 1.4)
+            pen = self._pen(self._colour(index), 1.4)
             strokes = [(low, 0, first, 0), (third, 0, high, 0), (median, -0.28, median, 0.28)]
             strokes += [(end, -0.14, end, 0.14) for end in (low, high)]
             ends = np.array(strokes).reshape(-1, 2)
-            fill = self._colour(y, _FILL_ALPHA)
+            fill = self._colour(index, _FILL_ALPHA)
             pane.addItem(pg.BarGraphItem(x0=[first], x1=[third], y=[y], height=0.56, pen=pen, brush=fill))
             pane.draw_line(ends[:, 0], ends[:, 1] + y, pen, connect="pairs")
             mean = [float(np.mean(sample.costs))]
             pane.addItem(pg.ScatterPlotItem(mean, [y], symbol="d", size=7, pen=None, brush=current_theme().text))
         pane.set_titles(_COST_TITLE, "")
-        pane.y_axis.set_names([sample.name for sample in self.samples])
+        pane.y_axis.set_names([sample.name for _, sample in self._drawn])
         pane.invertY(True)
-        pane.show_range(span, (-0.5, len(self.samples) - 0.5))
+        pane.show_range(span, (-0.5, len(self._drawn) - 0.5))
 
 
 def _five_numbers(costs: Floats) -> list[float]:

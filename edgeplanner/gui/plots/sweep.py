@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPen
+from PySide6.QtGui import QColor, QPen
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.sweep_results import Curve, Saturation, Sweep, SweepRow
@@ -54,7 +54,7 @@ class _Look(NamedTuple):
 
 
 class SweepPlot(Chart):
-    """A point with no plan is a cross in a strip above the curves, whose line breaks there. A hollow point breaks a limit."""
+    """A point with no plan is a cross in a strip above the curves. A hollow point breaks a limit."""
 
     row_clicked = Signal(object)  # a SweepRow, or None for a click beside the points
 
@@ -88,13 +88,11 @@ class SweepPlot(Chart):
         lines += [f"Breaks a limit in {format_percent(row.breach_share)} of scenarios"] if row.breach_share else []
         return "\n".join([*lines, "Click to show this plan on the map."])
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            self.row_clicked.emit(self._row_at(event.position()))
+    def _clicked(self, position: QPointF) -> None:
+        self.row_clicked.emit(self._row_at(position))
 
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        over = self._row_at(event.position()) is not None
-        self.viewport().setCursor(Qt.CursorShape.PointingHandCursor if over else Qt.CursorShape.ArrowCursor)
+    def _is_clickable(self, position: QPointF) -> bool:
+        return self._row_at(position) is not None
 
     def _row_at(self, position: QPointF) -> SweepRow | None:
         pane = self._pane_at(position)
@@ -121,15 +119,16 @@ class SweepPlot(Chart):
             return []
         curves = self.sweep.curves()
         looks = self._looks(self.sweep, curves)
+        shown = self._shown([curve.label for curve in curves])
         for measure in _MEASURES:
             if measure != "mean" or self.sweep.definition.stress:
-                self._draw_measure(self.sweep, measure, curves, looks)
+                self._draw_measure(self.sweep, measure, [curves[i] for i in shown], [looks[i] for i in shown])
         for mark in self.marks:
             if mark.row is self.selected:
                 ring = self._pen(current_theme().text, 2)
                 mark.pane.addItem(pg.ScatterPlotItem([mark.x], [mark.y], size=_MARK_SIZE + 9, pen=ring, brush=None))
         entries = [
-            LegendEntry(curve.label, look.line, look.symbol, fill=pg.mkBrush(look.colour))
+            LegendEntry(curve.label, look.line, look.symbol, fill=pg.mkBrush(look.colour), key=curve.label)
             for curve, look in zip(curves, looks, strict=True)
         ]
         return entries + self._key(self.sweep, curves)
@@ -218,7 +217,7 @@ def _axis_title(quantity: Quantity) -> str:
 
 
 def _value_range(sweep: Sweep, measure: str, curves: Sequence[Curve]) -> tuple[float, float]:
-    values = [value for row in sweep.rows if (value := getattr(row, measure)) is not None]
+    values = [value for curve in curves for row in curve.rows if (value := getattr(row, measure)) is not None]
     if measure == "cost":
         values += [point.cost for curve in curves if (point := _saturation(sweep, curve))]
     low, high = 0 if measure == "payment" else min(values, default=0), max(values, default=0) or 1

@@ -2,12 +2,16 @@ import socket
 import subprocess
 import sys
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from edgeplanner.analysis.executors import Executor, cluster
+from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.analysis.sweep import sweep
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.generator import generate_case
 from tests.analysis.executors.tasks import square_alone
 
 distributed = pytest.importorskip("distributed")
@@ -43,12 +47,22 @@ def workers(scheduler, tmp_path):
 
 
 def test_a_cluster_gives_the_same_results_with_a_worker_killed_on_the_way(scheduler, workers, monkeypatch):
-    executor, results = Executor(scheduler=scheduler.scheduler_address), []
-    for index, (square, _) in executor.run(square_alone, range(30)):
-        results.append((index, square))
-        if len(results) == 4:
-            next(iter(workers.values())).kill()
-    assert sorted(results) == [(number, number * number) for number in range(30)]
+    executor = Executor(scheduler=scheduler.scheduler_address)
+    results = dict(executor.run(square_alone, range(12)))
+    assert [results[number][0] for number in range(12)] == [number * number for number in range(12)]
+    assert {pid for _, pid in results.values()} == set(workers)
+
+    victim, held_tasks = next(iter(workers.values())), []
+
+    def kill_a_worker(so_far):
+        if not held_tasks:
+            held_tasks.append([bool(state.processing) for state in scheduler.scheduler.workers.values()])
+            victim.kill()
+
+    vary, stress = {"budget": range(8), "impact_step": [0.4, 0.9]}, StressOptions(scenarios=20)
+    run = partial(sweep, generate_case(4, 3), vary, ["fast", "rand"], stress=stress)
+    assert run(executor=executor, on_progress=kill_a_worker) == run(executor=Executor(workers=1))
+    assert held_tasks == [[True, True]]
 
     monkeypatch.setattr(cluster, "__version__", "99.0")
     with pytest.raises(InputError, match=r"Install edgeplanner 99\.0 on every worker"):

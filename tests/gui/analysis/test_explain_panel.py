@@ -1,0 +1,68 @@
+import pytest
+from PySide6.QtCore import QPointF
+
+from edgeplanner.analysis.explanation import explain
+from edgeplanner.analysis.outages import rank_outages
+from tests.gui.analysis.driving import CASE, LEFT, click_row, export_everything, settle
+from tests.gui.map.driving import click, describe_when, links_of, sites_of
+
+
+def test_every_page_explains_the_plan_together_with_the_map(qtbot, make_window, answers, tmp_path):
+    window = make_window(CASE)
+    workspace, view, panel = window.workspace, window.map.view, window.tabs.show_panel("Explain")
+    result, expected = workspace.result, explain(CASE, workspace.result.plan)
+
+    def turn_to(words):
+        qtbot.mouseClick(next(button for button in panel.pages.buttons if button.text() == words), LEFT)
+        settle(qtbot, window, panel)
+        return panel.table.shown_rows()
+
+    def spiked(drawn):
+        return {key for key, link in links_of(drawn).items() if link["spiked"]}
+
+    assert sum(row[1] for row in turn_to("Cost")) == pytest.approx(result.cost)
+    assert panel.ranking is None
+
+    assert turn_to("AP delays") == expected.ap_table()[1]
+    click_row(qtbot, panel.table, 1)
+    describe_when(qtbot, view, lambda drawn: sites_of(drawn)["AP2"]["selected"])
+    third_bar = panel.plot.panes[0].vb.mapViewToScene(QPointF(2, 1))
+    qtbot.mouseClick(panel.plot.viewport(), LEFT, pos=third_bar.toPoint())
+    assert (workspace.selection.sites, panel.table.selected_keys()) == ({"AP3"}, ["AP3"])
+
+    assert turn_to("EN loads") == expected.en_table()[1]
+    click(qtbot, view, sites_of(describe_when(qtbot, view, bool))["EN2"])
+    qtbot.waitUntil(lambda: panel.table.selected_keys() == ["EN2"] and panel.plot.selected == (1,))
+
+    assert turn_to("Worst case") == expected.spike_table()[1] != []
+    describe_when(qtbot, view, lambda drawn: spiked(drawn) == {hit.key for hit in expected.spiked})
+    window.tabs.show_panel("Plan")
+    describe_when(qtbot, view, lambda drawn: not spiked(drawn))
+    window.tabs.show_panel("Explain")
+    assert set(workspace.spiked_links) == {hit.key for hit in expected.spiked}
+
+    assert turn_to("Savings") == expected.saving_table()[1] != []
+    click_row(qtbot, panel.table, 0)
+    assert (workspace.selection.links, workspace.spiked_links) == ({expected.savings[0].key}, {})
+
+    qtbot.mouseClick(panel.pages.buttons[-1], LEFT)
+    assert panel.run_button.text() == "Cancel"
+    panel.run_button.click()
+    qtbot.wait(10)
+    assert (panel.runner.running, panel.run_button.text()) == (False, "Try again")
+    qtbot.mouseClick(panel.run_button, LEFT)
+    ranking = rank_outages(CASE, result.plan)
+    assert turn_to("Outages") == ranking.table()[1]
+    (table,) = export_everything(panel, answers, tmp_path)
+    assert [row["Lost"] for row in table] == [loss.label for loss in ranking.outages]
+
+    window.auto_solve.setChecked(False)
+    workspace.change_settings({"budget": 0})
+    qtbot.waitUntil(lambda: panel.stale)
+    window.auto_solve.setChecked(True)
+    assert turn_to("Savings") == []
+    assert not panel.stale
+
+    workspace.change_settings({"demand_scale": 9})
+    assert turn_to("Cost") == []
+    assert not panel.export_button.isEnabled()
