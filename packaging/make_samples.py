@@ -21,9 +21,9 @@ from edgeplanner.files.case_folder import write_case_folder
 
 SEED = 1
 EC2_VCPUS = {"m5.2xlarge": 8, "m5.4xlarge": 16, "m5.8xlarge": 32, "m5.12xlarge": 48, "m5.16xlarge": 64}
-ILLUSTRATIVE = (
-    "Delays, demands, capacities and costs are illustrative: delays are estimated from distance and the rest is drawn "
-    "at random. None of it is Equinix's data. City coordinates are from GeoNames (CC BY 4.0)."
+NOTES = (
+    "Delays, demands, capacities and costs are illustrative, and none of them is Equinix's data. {summary} Delays are "
+    "estimated from distance, and the other numbers are drawn at random. Coordinates are from GeoNames (CC BY 4.0)."
 )
 
 
@@ -126,7 +126,7 @@ def make_case(recipe: Recipe) -> Case:
         recipe.parameters,
         level_names=recipe.levels.names,
         name=recipe.name,
-        notes=f"{recipe.summary} {ILLUSTRATIVE}",
+        notes=NOTES.format(summary=recipe.summary),
     )
 
 

@@ -15,7 +15,8 @@ from edgeplanner.maps.scene import State, case_state
 from edgeplanner.reports import charts, tables, wording
 from edgeplanner.reports.contents import Report
 from edgeplanner.reports.figures import result_figures
-from edgeplanner.reports.numbers import NO_VALUE, counted, format_percent
+from edgeplanner.reports.numbers import NO_VALUE
+from edgeplanner.reports.outlines import describe_size
 from edgeplanner.resource_paths import resource_path
 
 MAX_TABLE_ROWS = 1000
@@ -34,10 +35,7 @@ def report_page(report: Report, *, for_print: bool = False) -> str:
         "report.html",
         report=report,
         date=date.today(),
-        size=", ".join(
-            counted(len(items), noun)
-            for items, noun in ((case.aps, "access point"), (case.ens, "edge node"), (case.links, "link"))
-        ),
+        size=describe_size(case),
         icon=base64.b64encode(resource_path("icons", "edgeplanner.svg").read_bytes()).decode(),
         figures=result_figures(result, report.unhardened),
         map=map_page({**plan_state(report), **display}),
@@ -78,7 +76,9 @@ def _cell_text(value: Any, column: tables.Column, decimals: int) -> str:
         return NO_VALUE
     if column.kind == "number":
         return f"{round(value, decimals) + 0:,.{decimals}f}"
-    return str(value) if column.kind == "text" else format_percent(value)
+    if column.kind == "text":
+        return str(value)
+    return "<0.1%" if 0 < value < 0.001 else f"{value:.1%}"
 
 
 def _render(template: str, **values: Any) -> str:

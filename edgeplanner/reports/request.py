@@ -19,7 +19,7 @@ class ReportRequest:
 
     project: Project
     source: tuple[str, ...]  # the words that name this case on the command line
-    stress: StressOptions | None = StressOptions()  # None leaves the stress tests out
+    stress: StressOptions | None  # None leaves the stress tests out
     methods: tuple[str, ...] = DEFAULT_METHODS
     comparison: Comparison | None = None  # of those methods under that stress, if it has been run already
     unsaved: bool = False  # `source` is a project file that does not hold this case yet

@@ -10,13 +10,12 @@ from typing import Any, Literal, NamedTuple
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.explanation import Explanation
 from edgeplanner.domain.case import PARAMETER_FIELDS, Case
-from edgeplanner.domain.changes import describe_changes
 from edgeplanner.domain.project import Project
 from edgeplanner.domain.result import Result
 from edgeplanner.domain.settings import setting_quantity, setting_values
-from edgeplanner.reports.numbers import NO_VALUE, counted, format_number, format_percent
+from edgeplanner.reports.numbers import NO_VALUE, format_number, format_percent
+from edgeplanner.reports.outlines import summarise_changes
 
-_CHANGES_LISTED = 3
 _SIGNIFICANT_DIGITS = 3
 _MAX_DECIMALS = 9
 
@@ -138,9 +137,7 @@ def scenarios(project: Project) -> Table:
     """Stored results only. A scenario that is not solved is listed as such."""
     rows = []
     for scenario in project.scenarios:
-        changes = [change.sentence for change in describe_changes(project.base, scenario.case)]
-        if len(changes) > _CHANGES_LISTED:
-            changes[_CHANGES_LISTED - 1 :] = [counted(len(changes) - _CHANGES_LISTED + 1, "more change")]
+        changes = summarise_changes(project.base, scenario.case)
         result = scenario.result if scenario.solved else None
         figures = (result.cost, result.payment, len(result.plan.hardened)) if result and result.plan else (None,) * 3
         status = result.status.replace("_", " ") if result else "not solved"

@@ -29,8 +29,19 @@ def recommendation(report: Report) -> str:
     bought = _bought_levels(result)
     if not bought:
         return "The plan buys no hardening."
-    budget = format_number(report.case.parameters.budget)
-    return f"Harden {counted(bought.total(), 'link')} for {format_number(result.payment)}, of a budget of {budget}."
+    links, saving = counted(bought.total(), "link"), _proven_saving(report)
+    if saving is None or saving < 0:
+        return f"The plan hardens {links}."
+    return f"Hardening {links} cuts the worst-case cost by {format_percent(saving)}."
+
+
+def _proven_saving(report: Report) -> float | None:
+    """The share saved against no hardening, if the plan keeps its limits and the gaps cannot explain the difference."""
+    result, unhardened = report.result, report.unhardened
+    if result.evaluation is None or result.evaluation.breaches or unhardened is None or not unhardened.cost:
+        return None
+    saving = unhardened.cost - result.evaluation.cost
+    return saving / unhardened.cost if abs(saving) > cost_slack(unhardened if saving > 0 else result) else None
 
 
 def findings(report: Report) -> list[str]:
@@ -51,10 +62,10 @@ def _purchases(result: Result) -> str:
     assert result.plan is not None
     case, bought = result.case, _bought_levels(result)
     used = sum(row.workload > 0 for row in result.plan.rows)
-    sentence = f"The workload runs over {used:,} of the {counted(len(case.links), 'link')}."
+    sentence = f"The plan routes the workload over {used:,} of the {counted(len(case.links), 'link')}."
     if bought:
         levels = [f"{case.level_name(level)} on {bought[level]:,}" for level in sorted(bought, reverse=True)]
-        sentence += f" The plan puts {_listed(levels)}."
+        sentence += f" It spends {format_number(result.payment)} to put {_listed(levels)}."
     if kept := len(result.plan.hardened) - bought.total():
         sentence += f" It keeps the existing hardening of {counted(kept, 'link')}."
     return sentence
@@ -63,19 +74,18 @@ def _purchases(result: Result) -> str:
 def _worth(report: Report) -> str:
     result, unhardened = report.result, report.unhardened
     assert result.evaluation is not None
-    cost = result.evaluation.cost
-    start = f"In the worst case it costs {format_number(cost, 5)}"
+    start = f"In the worst case it costs {format_number(result.cost, 5)}"
     if unhardened is None or result.evaluation.breaches or not _bought_levels(result):
         return f"{start}."
     if unhardened.status == "infeasible":
         return f"{start}, hardening included. Without hardening, no plan keeps the limits."
     if unhardened.cost is None:
         return f"{start}, hardening included."
-    saving = unhardened.cost - cost
+    saving = _proven_saving(report)
     other = f"the best plan without hardening, at {format_number(unhardened.cost, 5)}"
-    if abs(saving) <= cost_slack(unhardened if saving > 0 else result) or not unhardened.cost:
+    if saving is None:
         return f"{start}, hardening included. That is within the solver's gap of {other}."
-    share = format_percent(abs(saving) / unhardened.cost)
+    share = format_percent(abs(saving))
     return f"{start}, hardening included: {share} {'less' if saving > 0 else 'more'} than {other}."
 
 
@@ -97,9 +107,9 @@ def _limits(result: Result) -> str:
     assert result.evaluation is not None
     breaches, unmet = result.evaluation.breaches, float(result.evaluation.ap_unmet.sum())
     if breaches:
-        return f"It breaks {counted(len(breaches), 'limit')} in the worst case. They are listed under Limits."
+        return f"The plan breaks {counted(len(breaches), 'limit')} in the worst case. They are listed under Limits."
     served = f"leaves {format_number(unmet)} units of demand unmet" if unmet else "serves all demand"
-    return f"It {served}, and keeps every delay, capacity and budget limit even in the worst case."
+    return f"The plan {served}, and keeps every delay, capacity and budget limit even in the worst case."
 
 
 def _proof(result: Result) -> str:
@@ -122,6 +132,8 @@ def assumptions(report: Report) -> list[str]:
     links, spiking = case.links, format_number(case.parameters.uncertainty_budget)
     sources = Counter(link.delay_source or "of unstated origin" for link in links)
     origins = [f"{source} for {counted(count, 'link')}" for source, count in sources.items()]
+    if len(sources) == 1:
+        origins = [f"all {source}" for source in sources]
     special = {
         "out of service": sum(not link.in_service for link in links),
         "already hardened": sum(link.existing_level > 0 for link in links),

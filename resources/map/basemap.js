@@ -39,12 +39,8 @@ function traceOutlines(pen, view, lines) {
   }
 }
 
+/** The sea is the page's background. */
 function paintBasemap(pen, view, basemap, colours) {
-  const cover = (colour) => {
-    const { left, top, right, bottom } = view.painted;
-    pen.fillStyle = colour;
-    pen.fillRect(left, top, right - left, bottom - top);
-  };
   const outline = (lines, stroke, width, fill) => {
     traceOutlines(pen, view, lines);
     Object.assign(pen, { strokeStyle: stroke, lineWidth: width });
@@ -56,12 +52,14 @@ function paintBasemap(pen, view, basemap, colours) {
   };
   const faded = (view.zoom - OUTLINES_FADE_FROM_ZOOM) / (OUTLINES_GONE_AT_ZOOM - OUTLINES_FADE_FROM_ZOOM);
   if (faded < 1) {
-    cover(colours.sea);
     outline(basemap.land, colours.coast, 0.8, colours.land);
     if (view.zoom >= STATES_FROM_ZOOM) outline(basemap.states, colours.state, 0.9);
     outline(basemap.lakes, colours.coast, 0.5, colours.sea);
     outline(basemap.borders, colours.border, 0.9);
   }
-  pen.globalAlpha = clamp(faded, 0, 1);
-  if (faded > 0) cover(colours.land);
+  if (faded > 0) {
+    const { left, top, right, bottom } = view.painted;
+    Object.assign(pen, { fillStyle: colours.land, globalAlpha: Math.min(faded, 1) });
+    pen.fillRect(left, top, right - left, bottom - top);
+  }
 }

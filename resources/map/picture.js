@@ -50,15 +50,17 @@ class NetworkPicture {
       if (this.marked.has(mark.site)) paintRing(pen, mark, mark.site.radius + 8, colours.alert);
       if (this.selected.has(mark.site)) paintRing(pen, mark, mark.site.radius + 5, colours.accent);
     }
-    for (const arc of this.arcs) {
-      const { change, status } = arc.link;
-      if (change) paintChangeBadge(pen, pointOnArc(arc, 0.5), change, state.theme, 6.5 * this.network.markScale);
-      else if (status) paintCross(pen, pointOnArc(arc, 0.5), 3.5, colours.alert);
+    const [obstacles, badgeRadius] = [[...panels], 6.5 * this.network.markScale];
+    for (const arc of this.arcs.filter(({ link }) => link.change || link.status)) {
+      const middle = pointOnArc(arc, 0.5);
+      if (arc.link.change) paintChangeBadge(pen, middle, arc.link.change, state.theme, badgeRadius);
+      else paintCross(pen, middle, badgeRadius / 2, colours.alert);
+      obstacles.push(boxAround(middle, badgeRadius / 2));
     }
     for (const role of ["ap", "en"]) {
       for (const mark of this.marks) if (mark.site.role === role) paintSite(pen, mark, mark.site, colours);
     }
-    this.labels = placeLabels(pen, this.view, this, { panels, urgent: new Set([...this.marked, ...this.selected]) });
+    this.labels = placeLabels(pen, this.view, this, { obstacles, urgent: new Set([...this.marked, ...this.selected]) });
     paintLabels(pen, this.labels, colours);
   }
 

@@ -20,14 +20,17 @@ from edgeplanner.reports.page import picture_page, plan_state, report_page
 _TIMEOUT_MS = 180_000
 _PICTURE_WIDTH = 3200
 _SLIDE_SIZE = (1280, 720)
+_REPORT_MARGINS = QMarginsF(14, 15, 14, 17)
 
 
-def page_to_pdf(html: str) -> bytes:
-    """The page's own style sets the size of the paper."""
+def page_to_pdf(html: str, margins: QMarginsF) -> bytes:
+    """The paper is A4 unless the page's style sets a size. The margins, in millimetres, override the page's."""
     ensure_application()
     printed: list[bytes] = []
     loop, page = QEventLoop(), QWebEnginePage()
-    layout = QPageLayout(QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Portrait, QMarginsF())
+    layout = QPageLayout(
+        QPageSize(QPageSize.PageSizeId.A4), QPageLayout.Orientation.Portrait, margins, QPageLayout.Unit.Millimeter
+    )
 
     def keep(data: QByteArray) -> None:
         printed.append(bytes(data.data()))
@@ -50,7 +53,7 @@ def page_to_pdf(html: str) -> bytes:
 def map_to_png(state: State, width: int, height: int) -> bytes:
     """The map as it would look at that size, but sharper. Printing, unlike a screenshot, waits for the page."""
     ratio = max(_PICTURE_WIDTH / max(width, height), 1)
-    pdf = page_to_pdf(picture_page(state, width, height, ratio))
+    pdf = page_to_pdf(picture_page(state, width, height, ratio), QMarginsF())
     source, target, document = QBuffer(), QBuffer(), QPdfDocument()
     source.setData(pdf)
     source.open(QBuffer.OpenModeFlag.ReadOnly)
@@ -67,7 +70,7 @@ def map_to_png(state: State, width: int, height: int) -> bytes:
 def as_pdf(report: Report, tell: Tell) -> bytes:
     page = report_page(add_stress_tests(report, tell), for_print=True)
     tell("Printing…")
-    return page_to_pdf(page)
+    return page_to_pdf(page, _REPORT_MARGINS)
 
 
 def as_png(report: Report, tell: Tell) -> bytes:

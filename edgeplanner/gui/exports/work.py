@@ -1,4 +1,4 @@
-"""What an export runs in its child process. Each gives the bytes of the file, so that a cancel leaves nothing behind."""
+"""What an export runs in its child process. The window writes the file, so a cancel leaves nothing behind."""
 
 from __future__ import annotations
 

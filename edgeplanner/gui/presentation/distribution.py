@@ -1,0 +1,87 @@
+"""The cost distribution of the plan being presented, beside no hardening."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from edgeplanner.analysis.comparison_results import Comparison
+from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.domain.case import Parameters
+from edgeplanner.domain.plan import Plan
+from edgeplanner.gui.plots.colours import method_colour
+from edgeplanner.gui.plots.distribution import DistributionPlot, Sample
+from edgeplanner.gui.presentation.slides import Slides
+from edgeplanner.gui.tasks import TaskRunner
+from edgeplanner.gui.text import ElidedLabel, plain_label
+from edgeplanner.gui.widgets import column
+
+_Key = tuple[str, Parameters, Plan, StressOptions]
+
+
+class DistributionCard(QWidget):
+    """Finished tests are remembered, so that stepping back to a scenario shows its picture at once."""
+
+    def __init__(self, slides: Slides) -> None:
+        super().__init__()
+        self._slides = slides
+        self._stresses = ["storm", "spread", "burst"]
+        self._wanted: _Key | None = None
+        self._finished: dict[_Key, Comparison] = {}
+        self.heading, self.plot = ElidedLabel(role="heading"), DistributionPlot(compact=True)
+        self.verdict = plain_label(role="muted", wrap=True)
+        self.verdict.setObjectName("verdict")
+        self.verdict.setAlignment(Qt.AlignmentFlag.AlignTop)
+        layout = column(self.heading, self.plot, self.verdict)
+        layout.setStretchFactor(self.plot, 1)
+        self.setLayout(layout)
+        self.runner = TaskRunner(self, patience=1.5)
+        self.runner.reported.connect(self._show)
+        self.runner.finished.connect(self._remember)
+        self.runner.failed.connect(self._clear)
+
+    def next_stress(self) -> None:
+        self._stresses.append(self._stresses.pop(0))
+        self.refresh()
+
+    def shutdown(self) -> None:
+        self.runner.shutdown()
+        self._wanted = None
+        self._finished.clear()
+
+    def refresh(self) -> None:
+        scenario = self._slides.stage.scenario
+        options = StressOptions(self._stresses[0], seed=scenario.options.seed)
+        self.heading.setText(f"Stress test: {options.stress}")
+        plan = scenario.result.plan if scenario.solved and scenario.result else None
+        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, options)
+        if key is not None and key == self._wanted:
+            return
+        self._wanted = key
+        self.runner.cancel()
+        if key in self._finished:
+            self._show(self._finished[key])
+        elif key is None and scenario.solved:
+            self._clear("There is no plan to test.")
+        else:
+            self.plot.set_faded(True)
+            self.verdict.setText("Waiting for the plan…" if key is None else "Running the scenarios…")
+            if key is not None:
+                self.runner.start("edgeplanner.gui.analysis.work:stress_plan", scenario.case, plan, options)
+
+    def _remember(self, comparison: Comparison) -> None:
+        assert self._wanted is not None
+        self._finished[self._wanted] = comparison
+        self._show(comparison)
+
+    def _show(self, comparison: Comparison) -> None:
+        schemes = comparison.schemes.values()
+        if comparison.done or len(comparison.samples()) == len(schemes):
+            self.plot.set_faded(False)
+            self.plot.show_samples([Sample(s.label, s.costs, s.breached, method_colour(s.name)) for s in schemes])
+        if comparison.done:
+            self.verdict.setText(comparison.verdict)
+
+    def _clear(self, message: str) -> None:
+        self.plot.clear()
+        self.verdict.setText(message)

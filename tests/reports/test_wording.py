@@ -1,0 +1,57 @@
+from dataclasses import replace
+
+from edgeplanner.domain.generator import generate_case
+from edgeplanner.files.loading import load_case
+from edgeplanner.reports import tables, wording
+from edgeplanner.reports.numbers import format_percent
+from tests.maps.hostile import hostile_case
+from tests.reports.making import make_report
+
+
+def summary(report):
+    return " ".join([wording.recommendation(report), *wording.findings(report)])
+
+
+def test_the_summary_gives_the_saving_and_also_the_stresses_under_which_hardening_loses():
+    report = make_report(load_case("europe"))
+    saving = format_percent(1 - report.result.cost / report.unhardened.cost)
+    assert wording.recommendation(report).startswith(f"Hardening {len(report.result.plan.hardened)} links")
+    assert wording.recommendation(report).endswith(f"cost by {saving}.")
+    assert [test.options.stress for test in report.stress_tests] == ["storm", "spread", "burst"]
+    plan, unhardened = (scheme.summary.mean for scheme in report.other_stresses[1].schemes.values())
+    assert f"{format_percent(plan / unhardened - 1)} more in random bursts" in summary(report)
+
+
+def test_a_saving_that_the_gap_could_explain_is_not_claimed():
+    report = make_report(hostile_case(), scenarios=0)
+    assert "cuts" in summary(report)
+    loose = replace(report, unhardened=replace(report.unhardened, lower_bound=0.0))
+    assert "cuts" not in summary(loose)
+    assert "within the solver's gap" in summary(loose)
+
+
+def test_a_baseline_that_breaks_limits_claims_no_proof():
+    text = summary(make_report(hostile_case().with_settings(max_delay_ms=5), scenarios=0, method="nh"))
+    assert "breaks 9 limits" in text
+    assert "proven" not in text
+
+
+def test_existing_hardening_is_not_counted_as_bought():
+    case = hostile_case()
+    case = replace(case, links=tuple(replace(link, existing_level=2) for link in case.links))
+    text = summary(make_report(case, scenarios=0))
+    assert "buys no hardening" in text
+    assert "existing hardening of 9 links" in text
+
+
+def test_the_fingerprint_follows_the_numbers_and_not_the_name():
+    def fingerprint(case):
+        return dict(wording.provenance(make_report(case, scenarios=0)))["Input fingerprint"]
+
+    case = generate_case(2, 2)
+    assert fingerprint(case) == fingerprint(replace(case, name="other")) != fingerprint(case.with_settings(budget=9))
+
+
+def test_decimals_suit_the_unit_of_money():
+    rows = [(0.00123, 4.51, 2012.2, 3_500_000.5, 40), (0.0004, 1.0, None, 1.5, 0)]
+    assert tables.Table(tuple(map(tables.Column, "abcde")), rows).decimals == [5, 2, 1, 0, 0]
