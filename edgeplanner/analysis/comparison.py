@@ -56,11 +56,7 @@ def compare(
     methods = _checked(methods)
     check_sampling(sddu_scenarios, distribution)
     run = _Run(case, options, {method: METHODS[method].label for method in methods}, executor, on_progress)
-    results = {
-        result.method: result
-        for result in solved
-        if result.case == run.case and result.status != "no_plan" and result.method not in ("rand", "sddu")
-    }
+    results = {result.method: result for result in solved if result.case == run.case and result.status != "no_plan"}
 
     def result_of(method: str) -> Result:
         if method not in results:
@@ -86,16 +82,20 @@ def stress_test(
     plans: Mapping[str, Plan],
     options: StressOptions = DEFAULT_OPTIONS,
     *,
+    aim: Plan | None = None,
     executor: Executor | None = None,
     on_progress: OnProgress | None = None,
 ) -> Comparison:
-    """Measure the actual cost of given plans, by name. The first is the one judged, and its workload aims a storm."""
+    """Measure the actual cost of given plans, by name. The verdict judges the first.
+
+    A storm falls on the links that `aim` keeps busy, or else those of the first plan.
+    """
     if not plans:
         raise InputError("There is no plan to test. Give at least one.")
     run = _Run(case, options, {name: name for name in plans}, executor, on_progress)
     for name, plan in plans.items():
         run.add_plan(name, plan)
-    run.stress(list(plans), run.reference(next(iter(plans.values()))))
+    run.stress(list(plans), run.reference(aim or next(iter(plans.values()))))
     return run.finish()
 
 

@@ -78,6 +78,7 @@ def _held(data: CaseArrays, workload: Ints) -> _Response:
 
     def respond(delay: Floats) -> tuple[float, bool, float]:
         total = data.sum_by_ap((delay + load_delay) * workload)
-        return unmet_cost + data.delay_penalty * float(total.sum()), always_broken or (total > allowance).any(), 0.0
+        breached = always_broken or bool((total > allowance).any())
+        return unmet_cost + data.delay_penalty * float(total.sum()), breached, 0.0
 
     return respond

@@ -123,7 +123,7 @@ def _cell(value: object) -> str:
 
 
 def _exit_code(comparison: Comparison) -> int:
-    """As for `solve` if a robust method or every scheme has no plan. A baseline with none is a finding, not an error."""
+    """As for `solve` if a robust method or every scheme has no plan. A baseline with none is only a finding."""
     schemes = comparison.schemes.values()
     nothing_planned = all(scheme.plan is None for scheme in schemes)
     failed = (scheme for scheme in schemes if scheme.plan is None and (nothing_planned or METHODS[scheme.name].robust))

@@ -84,6 +84,13 @@ def test_costs_do_not_depend_on_company_order_of_finishing_or_count():
     assert np.array_equal(together.schemes["nh"].costs[:60], alone.schemes["nh"].costs)
 
 
+def test_another_plan_can_aim_the_storm():
+    robust, bare = solve(CASE).plan, solve(CASE, "nh").plan
+    beside = stress_test(CASE, {"robust": robust, "bare": bare}, FEW).schemes["bare"].costs
+    assert np.array_equal(stress_test(CASE, {"bare": bare}, FEW, aim=robust).schemes["bare"].costs, beside)
+    assert not np.array_equal(stress_test(CASE, {"bare": bare}, FEW).schemes["bare"].costs, beside)
+
+
 def test_case_1_plans_and_prices_without_the_load_effect():
     first = compare(CASE, ["fast"], replace(FEW, load_effect=False), solved=[solve(CASE)]).schemes["fast"]
     same = compare(CASE.with_settings(load_impact=0), ["fast"], FEW).schemes["fast"]

@@ -11,5 +11,5 @@ def load_kernels() -> None:
     from edgeplanner.domain.generator import generate_case
     from edgeplanner.optimize.routing.router import Router
 
-    data = generate_case(1, 1).with_settings(max_delay_ms=0).arrays
+    data = generate_case(1, 1).with_settings(max_delay_ms=0, max_unmet_share=1).arrays
     Router(data, data.min_delay, np.zeros(1)).route(data.min_delay + 1, np.zeros(1))

@@ -11,6 +11,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.routing.flow_kernels import most_units
 from edgeplanner.optimize.routing.network import FlowState, Limit, Network, pack_limits
 from edgeplanner.optimize.routing.relaxation_kernels import relax
 
@@ -38,7 +39,8 @@ class Search:
         self._closed_bound = math.inf
         self._heap: list[_Node] = []
         self.root_state, self.root_prices = start.copied(), np.zeros(len(limits))
-        self._dive: _Node | None = _Node(0.0, np.zeros_like(network.high), network.high, start, self.root_prices)
+        low = _least_unmet(network, limits)
+        self._dive = _Node(0.0, low, network.high, start, self.root_prices) if (low <= network.high).all() else None
 
     @property
     def flow(self) -> Ints | None:
@@ -89,3 +91,16 @@ class Search:
         marginal = limits.linear + 2 * limits.quadratic * self._mix[limits.arc]
         weight = (split >= _WHOLE) * (split + 0.1) * np.repeat(prices, np.diff(limits.first)) * marginal
         return int(limits.arc[weight.argmax()] if weight.max() > 0 else fraction.argmax())
+
+
+def _least_unmet(network: Network, limits: Sequence[Limit]) -> Ints:
+    """Lower bounds on the arcs: what an AP cannot serve within its limit even with all capacity to itself.
+
+    The relaxation alone would shed a fraction of a unit at each such AP, and leave them all to be branched on.
+    """
+    low = np.zeros_like(network.high)
+    for limit in limits:
+        served = most_units(limit.linear, limit.quadratic, network.high[limit.arcs], limit.most)
+        arc = network.unmet.start + limit.ap
+        low[arc] = max(low[arc], network.graph.supply[limit.ap] - served)
+    return low

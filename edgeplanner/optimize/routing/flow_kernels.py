@@ -12,6 +12,12 @@ from numba import njit
 
 from edgeplanner.domain.arrays import Floats, Ints
 
+# Numba's cache sees only a kernel's own file: after an edit here, touch the modules that import from this one.
+kernel = njit(cache=True, error_model="numpy")
+# Only kernels call these. Leaving out Python's entry points and reference counts makes them quicker to compile.
+allocating_helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+
 # Keeps an arc where it is when a move would gain no more than rounding noise.
 _TIE = 1e-11
 
@@ -26,7 +32,7 @@ class Graph(NamedTuple):
     supply: Ints
 
 
-@njit(cache=True)
+@helper
 def cheapest_amount(linear: float, quadratic: float, low: int, high: int) -> int:
     """The whole x in [low, high] that minimises linear·x + quadratic·x²."""
     if linear + quadratic * (2 * low + 1) >= 0:
@@ -36,7 +42,28 @@ def cheapest_amount(linear: float, quadratic: float, low: int, high: int) -> int
     return math.floor(0.5 - linear / (2 * quadratic))
 
 
-@njit(cache=True)
+@kernel
+def most_units(linear: Floats, quadratic: Floats, high: Ints, allowance: float) -> int:
+    """A bound on the units that parallel arcs can carry at a total cost within `allowance`.
+
+    For any τ > 0, τ·units ≤ allowance + Σ max (τx − cost(x)). Bisection finds the τ for which that is tight.
+    """
+    most, lower, upper = 0, 0.0, 1.0
+    for arc in range(len(high)):
+        most += high[arc]
+        upper = max(upper, 1 + linear[arc] + 2 * quadratic[arc] * high[arc])
+    for _ in range(40):
+        tau, units, cost = (lower + upper) / 2, 0, 0.0
+        for arc in range(len(high)):
+            amount = cheapest_amount(linear[arc] - tau, quadratic[arc], np.int64(0), high[arc])
+            units += amount
+            cost += (linear[arc] + quadratic[arc] * amount) * amount
+        most = math.floor(min(float(most), units + (allowance - cost) / tau + 1e-6))
+        lower, upper = (tau, upper) if cost <= allowance else (lower, tau)
+    return most
+
+
+@kernel
 def balance(
     graph: Graph, linear: Floats, quadratic: Floats, low: Ints, high: Ints, flow: Ints, potential: Floats
 ) -> bool:
@@ -57,6 +84,8 @@ def balance(
             step *= 4
     distance, via = np.empty(nodes, np.float64), np.empty(nodes, np.int64)
     while True:
+        for node in range(nodes - 1):
+            _pass_to_neighbours(graph, linear, quadratic, low, high, flow, potential, excess, node, step)
         for source in range(nodes):
             while excess[source] >= step:
                 target = _nearest_deficit(
@@ -73,7 +102,7 @@ def balance(
         _settle_arcs(graph, linear, quadratic, low, high, flow, potential, excess)
 
 
-@njit(cache=True)
+@helper
 def _settle_arcs(
     graph: Graph, linear: Floats, quadratic: Floats, low: Ints, high: Ints, flow: Ints, potential: Floats, excess: Ints
 ) -> None:
@@ -92,7 +121,42 @@ def _settle_arcs(
         excess[head] += change
 
 
-@njit(cache=True)
+@helper
+def _pass_to_neighbours(
+    graph: Graph,
+    linear: Floats,
+    quadratic: Floats,
+    low: Ints,
+    high: Ints,
+    flow: Ints,
+    potential: Floats,
+    excess: Ints,
+    node: int,
+    step: int,
+) -> None:
+    """Balance one node over its own cheapest arcs. Done in order towards the sink, this leaves few paths to find."""
+    while abs(excess[node]) >= step:
+        outward = 1 if excess[node] > 0 else -1
+        best, best_sign, lowest = -1, 0, np.inf
+        for position in range(graph.first[node], graph.first[node + 1]):
+            arc = graph.touching[position]
+            sign = outward if graph.tail[arc] == node else -outward
+            if low[arc] <= flow[arc] + sign * step <= high[arc]:
+                marginal = linear[arc] + quadratic[arc] * (2 * flow[arc] + sign * step)
+                reduced = sign * (marginal + potential[graph.tail[arc]] - potential[graph.head[arc]])
+                if reduced < lowest:
+                    best, best_sign, lowest = arc, sign, reduced
+        if best < 0:
+            return
+        room = high[best] - flow[best] if best_sign > 0 else flow[best] - low[best]
+        change = best_sign * (step if quadratic[best] > 0 else min(room, abs(excess[node])))
+        potential[node] -= outward * max(lowest, 0.0)
+        flow[best] += change
+        excess[graph.tail[best]] -= change
+        excess[graph.head[best]] += change
+
+
+@allocating_helper
 def _nearest_deficit(
     graph: Graph,
     linear: Floats,
@@ -143,7 +207,7 @@ def _nearest_deficit(
     return target
 
 
-@njit(cache=True)
+@helper
 def _push(
     graph: Graph,
     quadratic: Floats,

@@ -8,10 +8,9 @@ The master has a row for each limit and one for convexity: so few that calling a
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from edgeplanner.domain.arrays import Floats, Ints
-from edgeplanner.optimize.routing.flow_kernels import Graph, balance
+from edgeplanner.optimize.routing.flow_kernels import Graph, allocating_helper, balance, helper, kernel
 
 _NOISE = 1e-10
 
@@ -26,7 +25,7 @@ class Limits(NamedTuple):
     most: Floats
 
 
-@njit(cache=True)
+@kernel
 def relax(
     graph: Graph,
     linear: Floats,
@@ -110,7 +109,7 @@ def relax(
     return bound, best_cost
 
 
-@njit(cache=True)
+@allocating_helper
 def _priced_flow(
     graph: Graph,
     linear: Floats,
@@ -137,7 +136,7 @@ def _priced_flow(
     return _measure(linear, quadratic, limits, flow, over)
 
 
-@njit(cache=True)
+@helper
 def _measure(linear: Floats, quadratic: Floats, limits: Limits, flow: Ints, over: Floats) -> float:
     """Return the flow's own cost, and set how far it is `over` each limit."""
     for k in range(len(over)):
@@ -151,7 +150,7 @@ def _measure(linear: Floats, quadratic: Floats, limits: Limits, flow: Ints, over
     return cost
 
 
-@njit(cache=True)
+@helper
 def _is_balanced(graph: Graph, flow: Ints) -> bool:
     for node in range(len(graph.supply)):
         excess = graph.supply[node]
@@ -163,7 +162,7 @@ def _is_balanced(graph: Graph, flow: Ints) -> bool:
     return True
 
 
-@njit(cache=True)
+@helper
 def _keep_if_better(flow: Ints, cost: float, over: Floats, best_flow: Ints, best_cost: float) -> float:
     if cost >= best_cost:
         return best_cost
@@ -175,7 +174,7 @@ def _keep_if_better(flow: Ints, cost: float, over: Floats, best_flow: Ints, best
     return cost
 
 
-@njit(cache=True)
+@helper
 def _start_basis(columns: Floats, column: int, inverse: Floats, basis: Ints) -> None:
     """The first flow with each limit's slack or excess. The inverse's last column holds the basic values."""
     count = len(basis) - 1
@@ -186,7 +185,7 @@ def _start_basis(columns: Floats, column: int, inverse: Floats, basis: Ints) -> 
     basis[count], inverse[count, count] = column, 1.0
 
 
-@njit(cache=True)
+@helper
 def _widen_box(costs: Floats, width: Floats, inverse: Floats, basis: Ints) -> bool:
     """Move out each side of the box that holds a price back, and say whether any did."""
     count = len(width)
@@ -201,7 +200,7 @@ def _widen_box(costs: Floats, width: Floats, inverse: Floats, basis: Ints) -> bo
     return widened
 
 
-@njit(cache=True)
+@allocating_helper
 def _optimise_master(columns: Floats, costs: Floats, known: int, inverse: Floats, basis: Ints, duals: Floats) -> None:
     """The revised simplex method on the first `known` columns."""
     size = len(basis)

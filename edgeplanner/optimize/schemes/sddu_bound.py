@@ -11,14 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS, Floats, Ints
-from edgeplanner.optimize.routing.network import price_scale
+from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.optimize.routing.flow_kernels import most_units
+from edgeplanner.optimize.routing.network import delay_allowance, price_scale
 from edgeplanner.optimize.schemes.sddu_kernels import price_links
 from edgeplanner.optimize.schemes.sddu_model import Recourse, StochasticModel
 
 _FIRST_STEP, _LAST_STEP = 0.3, 0.002
 _MOMENTUM, _MEMORY, _VOTE_MEMORY = 0.8, 0.98, 0.97
-_BISECTIONS = 30
 _LARGEST_EXPONENT = 25.0
 
 
@@ -44,8 +44,8 @@ class LagrangianBound:
     def __init__(self, model: StochasticModel, start: Recourse) -> None:
         self._model, data = model, model.data
         self._unit = price_scale(data)
-        self._allowance = ((data.max_delay_ms + DELAY_TOLERANCE_MS) * data.demand)[:, None]
-        self.most_served = self._most_served()
+        self._allowance = np.array([delay_allowance(data, ap) for ap in range(data.ap_count)])[:, None]
+        self._most_served = _most_served(model)
         ap_price, en_price, delay_price = (
             np.column_stack([getattr(routing, name) for routing in start.routings])
             for name in ("ap_price", "en_price", "delay_price")
@@ -86,11 +86,14 @@ class LagrangianBound:
         marginal_delay, en_price = rows[: data.ap_count], self._unit * rows[data.ap_count : sites]
         delay_price, budget_price = self._unit * np.expm1(rows[sites:]), math.expm1(point[-1])
         ap_price, weight = marginal_delay * (self._unit + delay_price), data.delay_penalty + delay_price
-        values, levels, served, delay, hosted = self._price_links(
-            model.spike, (1 + budget_price) * model.level_price, weight, ap_price, en_price
-        )
+        values, levels = np.empty_like(model.spike), np.empty(data.link_count, np.int64)
+        served, delay, hosted = np.zeros_like(ap_price), np.zeros_like(ap_price), np.zeros_like(en_price)
+        price_links(
+            data.link_ap, data.link_en, data.min_delay, model.spike, model.crowding, data.max_load, model.severity,
+            (1 + budget_price) * model.level_price, weight, ap_price, en_price, values, levels, served, delay, hosted,
+        )  # fmt: skip
         penalty, capacity = data.unmet_penalty[:, None], data.capacity[:, None]
-        wanted = np.where(ap_price < penalty, self.most_served, data.min_served[:, None])
+        wanted = np.where(ap_price < penalty, self._most_served, data.min_served[:, None])
         by_ap = penalty * (data.demand[:, None] - wanted) + ap_price * wanted - delay_price * self._allowance
         bound = values[model.links, levels].sum() + (by_ap.sum() - (en_price * capacity).sum()) / scenarios
         slopes = [wanted - served, hosted - capacity, delay - self._allowance + marginal_delay * (wanted - served)]
@@ -98,36 +101,18 @@ class LagrangianBound:
         bound -= budget_price * data.spendable
         return Relaxed(float(bound), point, slope, values, levels, weight, ap_price, en_price)
 
-    def _price_links(
-        self, spike: Floats, level_price: Floats, weight: Floats, ap_price: Floats, en_price: Floats
-    ) -> tuple[Floats, Ints, Floats, Floats, Floats]:
-        model, data = self._model, self._model.data
-        found = (
-            np.empty_like(spike), np.empty(data.link_count, np.int64),
-            np.zeros_like(ap_price), np.zeros_like(ap_price), np.zeros_like(en_price),
-        )  # fmt: skip
-        price_links(
-            data.link_ap, data.link_en, data.min_delay, spike, model.crowding, data.max_load, model.severity,
-            level_price, weight, ap_price, en_price, *found,
-        )  # fmt: skip
-        return found
 
-    def _most_served(self) -> Floats:
-        """The whole units that each AP can serve within its delay limit, at the strongest levels and with no rivals.
-
-        Prices alone would shed a fraction of a unit. For any τ > 0, τ·served ≤ allowance + max (τx − delay(x)).
-        """
-        model, data = self._model, self._model.data
-        strongest = np.where(np.isfinite(model.level_price), model.spike, np.inf).min(axis=1, keepdims=True)
-        shape = data.ap_count, len(model.severity)
-        most = np.broadcast_to(data.max_served[:, None], shape).astype(float)
-        steepest = data.min_delay + data.deviation + 2 * model.crowding * data.max_load
-        low, high = np.zeros(shape), np.full(shape, steepest.max(initial=0) + 1)
-        free = np.zeros((data.en_count, shape[1]))
-        for _ in range(_BISECTIONS):
-            model.clock.check()
-            tau = (low + high) / 2
-            _, _, served, delay, _ = self._price_links(strongest, np.zeros_like(strongest), np.ones(shape), tau, free)
-            most = np.minimum(most, np.floor(served + (self._allowance - delay) / tau + 1e-6))
-            low, high = np.where(delay <= self._allowance, (tau, high), (low, tau))
-        return np.maximum(most, data.min_served[:, None])
+def _most_served(model: StochasticModel) -> Ints:
+    """The whole units that each AP can serve within its delay limit, at the strongest levels and with no rivals."""
+    data = model.data
+    strongest = np.where(np.isfinite(model.level_price), model.spike, np.inf).min(axis=1)
+    most = np.repeat(data.max_served[:, None], len(model.severity), axis=1)
+    for ap in range(data.ap_count):
+        model.clock.check()
+        links, allowance = np.flatnonzero(data.link_ap == ap), delay_allowance(data, ap)
+        for number, severity in reversed(list(enumerate(model.severity))):
+            delays = data.min_delay[links] + severity * strongest[links], severity * model.crowding[links]
+            if (units := most_units(*delays, data.max_load[links], allowance)) >= data.max_served[ap]:
+                break
+            most[ap, number] = max(units, data.min_served[ap])
+    return most

@@ -1,13 +1,12 @@
 """The link subproblems of the stochastic model's Lagrangian relaxation."""
 
 import numpy as np
-from numba import njit
 
 from edgeplanner.domain.arrays import Floats, Ints
-from edgeplanner.optimize.routing.flow_kernels import cheapest_amount
+from edgeplanner.optimize.routing.flow_kernels import cheapest_amount, kernel
 
 
-@njit(cache=True)
+@kernel
 def price_links(
     link_ap: Ints,
     link_en: Ints,
