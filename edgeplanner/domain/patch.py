@@ -47,7 +47,7 @@ class Patch:
         return cls(
             changed_values(before.parameters, after.parameters, PARAMETER_FIELDS),
             changed_values(before, after, LABEL_FIELDS),
-            None if before.level_count == after.level_count else after.level_count,
+            after.level_count if after.links and before.level_count != after.level_count else None,
             _item_changes(before.sites, after.sites, attrgetter("id"), site_edits),
             _item_changes(before.links, after.links, attrgetter("key"), _link_edits_with_rules),
         )

@@ -64,7 +64,8 @@ def _read_document(path: Path) -> Any:
         raise InputError(f"The file is damaged{place}, or is not a project. {_ADVICE}", str(path)) from None
 
 
-_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+# A solver may hand back NumPy's own numbers.
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=lambda number: number.item()).encode
 
 
 def _laid_out(value: Any, indent: str) -> Iterator[str]:

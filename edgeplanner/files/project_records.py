@@ -14,7 +14,7 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.patch import LABEL_FIELDS, PLAIN_LINK_FIELDS, SITE_FIELDS, ItemChanges, Patch
 from edgeplanner.domain.plan import Plan, PlanRow
-from edgeplanner.domain.project import Answer, Project, Scenario, SolveOptions, Variant, same_problem
+from edgeplanner.domain.project import Answer, Project, Scenario, SolveOptions, Variant
 from edgeplanner.domain.result import Repair, Result, SiteChange, Status
 
 Record = dict[str, Any]
@@ -51,7 +51,7 @@ def _scenario_record(scenario: Scenario) -> Record:
         record["answer"] = {"options": asdict(answer.options), "result": _result_record(answer.result)}
         if answer.unhardened:
             record["answer"]["unhardened"] = _result_record(answer.unhardened)
-        if not same_problem(answer.result.case, scenario.case):
+        if answer.result.case != scenario.case:
             record["answer"]["solved_for"] = _patch_record(Patch.between(scenario.case, answer.result.case))
     return record
 

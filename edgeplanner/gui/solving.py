@@ -47,6 +47,8 @@ class SolveController(QObject):
         workspace.options_changed.connect(self._follow_edit)
         workspace.opened.connect(self._start_afresh)
         workspace.solve_requested.connect(self.solve)
+        if auto_solve:
+            self.runner.warm_up()
 
     @property
     def busy(self) -> bool:

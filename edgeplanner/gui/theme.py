@@ -64,6 +64,7 @@ def set_theme(name: str) -> None:
     if not isinstance(application, QApplication) or (theme is current_theme() and application.styleSheet()):
         return
     theme_events.theme = theme
+    application.setStyleSheet("")  # replacing one style sheet with another takes Qt five times as long
     application.setPalette(_palette(theme))
     application.setStyleSheet(style_sheet(theme))
     theme_events.changed.emit(theme)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Function = Callable[..., Any] | str
 
 _STOP = b"stop"
+_NICENESS = 5
 
 
 class Stopped(BaseException):
@@ -112,6 +113,7 @@ def _kill_family(pid: int) -> None:
 def _serve(connection: Connection, prepare: Function | None) -> None:
     if sys.platform != "win32":
         os.setsid()
+        os.nice(_NICENESS)  # the window comes first when cores are few
         # Locks that libraries make are then nameless, so a kill leaks none. Pools must ask for "spawn" themselves.
         multiprocessing.set_start_method("fork", force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -12,11 +12,11 @@ from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.project import Project, without_hardening
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.app import ensure_application
+from edgeplanner.gui.preferences import preferences
 from edgeplanner.gui.theme import set_theme
 from edgeplanner.gui.workspace import Workspace
+from tests.gui.driving import wait_until_idle
 
-# Allows for the first run ever, which compiles the solver's kernels.
-SOLVE_TIMEOUT_MS = 120_000
 # These belong to the libraries, and end with the test run.
 SHARED_PROCESSES = ("QtWebEngineProcess", "resource_tracker")
 
@@ -113,13 +113,14 @@ def make_window(qtbot):
 
     windows = []
 
-    def make(source):
+    def make(source, auto_solve=True):
+        preferences().setValue("auto_solve", auto_solve)
         project = Project.of(source) if isinstance(source, Case) else source
         window = open_window(project) if isinstance(project, Project) else open_window(*read_source(source))
         windows.append(window)
         window.resize(1366, 730)
         window.activateWindow()
-        qtbot.waitUntil(lambda: not window.solver.busy, timeout=SOLVE_TIMEOUT_MS)
+        wait_until_idle(qtbot, window.solver)
         return window
 
     yield make

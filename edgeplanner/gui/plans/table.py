@@ -31,6 +31,7 @@ class PlanPanel(Panel):
     def __init__(self, workspace: Workspace, commands: NetworkCommands, export: QAction) -> None:
         super().__init__(workspace.result_changed, theme_events.changed)
         self._workspace = workspace
+        self._shown: tuple = ()
         self.table = DataTable("plan")
         self.table.keys_selected.connect(self._select)
         self.table.addActions([commands.rules.menuAction(), commands.take_out])
@@ -48,13 +49,16 @@ class PlanPanel(Panel):
         result, stale = self._workspace.result, self._workspace.stale
         set_role(self.summary, "warning" if stale else "muted")
         if result is None or result.plan is None:
+            self._shown = ()
             self.table.set_rows(_HEADER, [])
             self.table.set_placeholder("No plan keeps the limits." if result and not stale else "No plan yet.")
             self.summary.setText("")
             return
         self.table.set_placeholder("This plan hardens no link.")
-        self._show_rows(result.case, Plan(result.plan.hardened) if self.hardened_only.isChecked() else result.plan)
-        self._show_selection()
+        plan = Plan(result.plan.hardened) if self.hardened_only.isChecked() else result.plan
+        if (shown := (plan, result.case, current_theme())) != self._shown:
+            self._shown = shown
+            self._show_rows(result.case, plan)
         assert result.evaluation is not None
         served, unmet = result.evaluation.link_workload.sum(), result.evaluation.ap_unmet.sum()
         summary = f"{counted(int(served), 'unit')} served, {format_number(unmet)} unmet"

@@ -11,6 +11,7 @@ from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
+from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.exports import ExportActions
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
@@ -98,7 +99,7 @@ class MainWindow(QMainWindow):
             exports.exported.connect(self._announce_export)
 
     def _panel(self, module: str, name: str, *arguments: object) -> QWidget:
-        return getattr(import_module(f"edgeplanner.gui.{module}"), name)(self.workspace, *arguments)
+        return getattr(wait_for(import_module, f"edgeplanner.gui.{module}"), name)(self.workspace, *arguments)
 
     def _lay_out(self) -> None:
         corner = QWidget()

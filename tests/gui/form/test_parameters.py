@@ -1,0 +1,96 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSlider
+
+from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.project import SolveOptions
+from edgeplanner.gui.form.parameters import ParameterForm
+from tests.gui.driving import enter, pick, shown
+
+
+@pytest.fixture
+def form(qtbot, workspace):
+    return shown(qtbot, ParameterForm(workspace), 290, 900)
+
+
+def problems(form):
+    return [
+        label.text() for label in form.findChildren(QLabel) if label.property("role") == "bad" and label.isVisible()
+    ]
+
+
+def test_every_parameter_edits_the_case_and_undoes(qtbot, form, workspace, small_case):
+    values = {
+        "budget": 12.5, "uncertainty_budget": 2.5, "delay_penalty": 0.3, "cost_scale": 2, "max_delay_ms": 40,
+        "max_unmet_share": 0.1, "unmet_penalty": 9, "load_impact": 0, "cost_2": 4, "impact_3": 1,
+    }  # fmt: skip
+    for name, value in values.items():
+        enter(qtbot, form.fields[name], str(value))
+    assert workspace.case == small_case.with_settings(**values)
+    workspace.undo_stack.setIndex(0)
+    assert (form.fields["budget"].text(), form.fields["impact_3"].text()) == ("100", "0.9")
+
+
+def test_first_level_plus_step_sets_every_level(qtbot, form):
+    enter(qtbot, form.fields["impact_step"], "0,2")
+    enter(qtbot, form.fields["first_impact"], "30%")
+    assert [form.fields[f"impact_{level}"].text() for level in (1, 2, 3)] == ["0.3", "0.5", "0.7"]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [("budget", "-1", "cannot be -1"), ("budget", "nan", "not a number"), ("impact_step", "0.6", "impact_3")],
+)
+def test_a_bad_value_is_explained_and_changes_nothing(qtbot, form, workspace, name, text, words):
+    before = form.fields[name].text()
+    enter(qtbot, form.fields[name], text)
+    assert words in problems(form)[0]
+    assert (form.fields[name].text(), workspace.modified) == (before, False)
+    enter(qtbot, form.fields["budget"], "5")
+    assert not problems(form)
+
+
+def test_values_that_differ_show_their_mean_and_are_not_flattened_by_passing_through(qtbot, form, workspace):
+    field = form.fields["cost_1"]
+    assert field.text().startswith("≈") and "varies" in field.toolTip()
+    field.setFocus()
+    qtbot.keyClick(field, Qt.Key.Key_Return)
+    qtbot.keyClick(field, Qt.Key.Key_Tab)
+    assert not workspace.modified
+
+
+def test_the_keyboard_steps_sliders_and_boxes(qtbot, form, workspace):
+    for _ in range(3):
+        qtbot.keyClick(form.sliders["budget"], Qt.Key.Key_Left)
+    assert (form.fields["budget"].text(), workspace.undo_stack.count()) == ("94", 1)
+    qtbot.keyClick(form.fields["delay_penalty"], Qt.Key.Key_Up)
+    assert workspace.case.parameters.delay_penalty == 0.11
+    enter(qtbot, form.fields["budget"], "1e6")
+    assert 0 < form.sliders["budget"].value() < form.sliders["budget"].maximum()
+
+
+def test_levels_are_named_added_and_removed(qtbot, form, workspace):
+    enter(qtbot, form.levels.names[1], "<b>Fibre</b>")
+    form.levels.add_action.trigger()
+    enter(qtbot, form.fields["impact_4"], "0.99")
+    assert (workspace.case.level_name(2), workspace.case.links[0].impacts[3]) == ("<b>Fibre</b>", 0.99)
+    form.levels.remove_action.trigger()
+    assert not form.fields["impact_4"].isVisible()
+
+
+def test_the_solver_section_offers_every_method_with_its_own_options(qtbot, form, workspace):
+    section = form.solver
+    assert (section.method.count(), section.method.currentText()) == (len(METHODS), "e-RDDU, accelerated")
+    assert not section.fields["scenarios"].isVisible()
+    pick(qtbot, section.method, METHODS["sddu"].label)
+    for name, text in {"gap": "1", "time_limit": "30", "scenarios": "5"}.items():
+        enter(qtbot, section.fields[name], text)
+    assert workspace.scenario.options == SolveOptions("sddu", 0.01, 30, scenarios=5)
+    enter(qtbot, section.fields["time_limit"], "")
+    assert workspace.scenario.options.time_limit is None
+
+
+def test_every_control_has_a_tooltip_and_a_name(form):
+    controls = [control for kind in (QLineEdit, QSlider, QComboBox) for control in form.findChildren(kind)]
+    assert len(controls) > 20
+    assert all(len(control.toolTip()) > 50 and control.accessibleName() for control in controls)

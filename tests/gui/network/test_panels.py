@@ -1,0 +1,143 @@
+import pytest
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QWidget
+
+from edgeplanner.gui.network.commands import NetworkCommands
+from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
+from tests.gui.driving import choose, click_cell, click_heading, column_of, pick, shown, type_in_cell
+
+SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+
+
+@pytest.fixture
+def commands(qtbot, workspace):
+    qtbot.addWidget(owner := QWidget())
+    yield NetworkCommands(workspace, owner)
+
+
+@pytest.fixture
+def sites(qtbot, workspace, commands):
+    return shown(qtbot, SitesPanel(workspace, commands, QAction("Edit", commands)))
+
+
+@pytest.fixture
+def links(qtbot, workspace, commands):
+    return shown(qtbot, LinksPanel(workspace, commands))
+
+
+def paste(qtbot, table, text):
+    QApplication.clipboard().setText(text)
+    table.setFocus()
+    qtbot.keyClick(table, Qt.Key.Key_V, CONTROL)
+    qtbot.wait(5)
+
+
+def test_one_entry_fills_the_selected_rows_of_a_sorted_table_in_one_undo_step(qtbot, sites, workspace, small_case):
+    click_heading(qtbot, sites.table, "Demand")
+    smallest = sorted(small_case.aps, key=lambda ap: ap.demand)[:2]
+    click_cell(qtbot, sites.table, 0, "Demand")
+    click_cell(qtbot, sites.table, 1, "Demand", SHIFT)
+    assert workspace.selection.sites == {ap.id for ap in smallest}
+    type_in_cell(qtbot, sites.table, "*2")
+    changed = [(old, new) for old, new in zip(small_case.sites, workspace.case.sites, strict=True) if old != new]
+    assert {old for old, new in changed if new.demand == 2 * old.demand} == set(smallest)
+    assert sites.table.selected_keys() == [ap.id for ap in smallest]
+    workspace.undo_stack.undo()
+    assert workspace.case == small_case
+
+
+def test_opening_a_cell_and_leaving_it_changes_nothing(qtbot, links, workspace):
+    for title in ("Largest spike", "Pinned"):
+        click_cell(qtbot, links.table, 0, title)
+        click_cell(qtbot, links.table, 3, title, SHIFT)
+        qtbot.keyClick(links.table, Qt.Key.Key_F2)
+        links.filter.setFocus()
+        qtbot.wait(5)
+    assert not workspace.modified
+
+
+def test_a_filtered_table_edits_only_the_rows_on_show(qtbot, links, workspace, answers):
+    qtbot.keyClicks(links.filter, "en2")
+    click_cell(qtbot, links.table, 0, "Load effect")
+    qtbot.keyClick(links.table, Qt.Key.Key_A, CONTROL)
+    qtbot.wait(5)
+    answers.texts.append("0.5")
+    links.table.fill_action.trigger()
+    assert all((link.load_impact == 0.5) == (link.en == "EN2") for link in workspace.case.links)
+
+
+def test_cells_go_to_a_spreadsheet_and_come_back(qtbot, sites, workspace, small_case):
+    click_cell(qtbot, sites.table, 0, "Demand")
+    click_cell(qtbot, sites.table, 1, "Demand", SHIFT)
+    qtbot.keyClick(sites.table, Qt.Key.Key_C, CONTROL)
+    assert QApplication.clipboard().text().split() == [f"{ap.demand:g}" for ap in small_case.aps[:2]]
+    click_cell(qtbot, sites.table, 1, "Delay limit")
+    paste(qtbot, sites.table, "20,5\t10%\r\n30\t0.2\r\n")
+    limits = [(ap.max_delay_ms, ap.max_unmet_share) for ap in workspace.case.aps]
+    assert limits == [(15, 0.05), (20.5, 0.1), (30, 0.2), (15, 0.05)]
+
+
+@pytest.mark.parametrize("kind", ["sites", "links"])
+def test_a_whole_table_pastes_back_as_it_was(qtbot, request, workspace, small_case, answers, kind):
+    table = request.getfixturevalue(kind).table
+    table.copy()
+    copied = QApplication.clipboard().text()
+    workspace.change_settings({"demand_scale": 2} if kind == "sites" else {"load_impact": 1})
+    qtbot.wait(5)
+    paste(qtbot, table, copied)
+    assert (workspace.case, answers.errors) == (small_case, [])
+
+
+def test_rows_with_headings_are_matched_by_id_and_new_ones_are_added(qtbot, sites, workspace):
+    paste(qtbot, sites.table, "ID\trole\tlat\tlon\tdemand\tcolour\n007\tap\t41\t-95\t12\tred\nAP2\tap\t\t\t7\t\n")
+    case = workspace.case
+    assert (case.site_by_id["007"].demand, case.site_by_id["AP2"].demand) == (12, 7)
+    assert sum(link.ap == "007" for link in case.links) == 3
+
+
+@pytest.mark.parametrize(
+    ("title", "text", "words"),
+    [
+        ("Demand", "5\n-3\n", "AP2, Demand: Demand cannot be -3"),
+        ("Demand", "5\n" * 9, "do not fit"),
+        ("Id", "X\n", "cannot be changed"),
+        ("Id", "id\tdemand\nX\t5\n", "needs the columns role, lat and lon"),
+    ],
+)
+def test_one_bad_cell_refuses_the_whole_paste(qtbot, sites, workspace, answers, title, text, words):
+    click_cell(qtbot, sites.table, 0, title)
+    paste(qtbot, sites.table, text)
+    assert words in answers.errors[0]
+    assert not workspace.modified
+
+
+def test_links_are_pinned_forbidden_and_taken_out_in_the_table(qtbot, links, workspace, answers):
+    table = links.table
+    click_cell(qtbot, table, 0, "Pinned")
+    qtbot.keyClick(table, Qt.Key.Key_F2)
+    pick(qtbot, QApplication.focusWidget(), "Level 2")
+    box = table.visualRect(table.model().index(1, column_of(table, "In service")))
+    qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(box.left() + 12, box.center().y()))
+    for row in (2, 0):
+        qtbot.wait(5)
+        click_cell(qtbot, table, row, "Forbidden")
+        qtbot.keyClick(table, Qt.Key.Key_Space)
+    qtbot.wait(5)
+    rules = [(link.pinned_level, link.in_service, link.forbid_hardening) for link in workspace.case.links[:3]]
+    assert rules == [(2, True, False), (None, False, False), (None, True, True)]
+    assert "cannot be pinned" in answers.errors[0]
+
+
+def test_commands_act_on_the_selection(workspace, commands):
+    key = ("AP1", "EN1")
+    assert not commands.remove.isEnabled()
+    workspace.select(links=[key])
+    choose(commands.rules, "Already", "Level 1")
+    choose(commands.rules, "Pin", "Level 3")
+    assert (workspace.case.links[0].existing_level, workspace.case.links[0].pinned_level) == (1, 3)
+    commands.remove.trigger()
+    assert key not in workspace.case.link_index
+    workspace.select(sites=key)
+    commands.link_sites.trigger()
+    assert workspace.case.links[-1].key == key

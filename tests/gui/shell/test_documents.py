@@ -1,0 +1,107 @@
+import errno
+import os
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication
+
+from edgeplanner.files.case_folder import read_case_folder, write_case_folder
+from edgeplanner.files.project_file import read_project
+from edgeplanner.gui.importing import ImportDialog
+from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, enter
+
+
+@pytest.fixture
+def window(make_window, small_case):
+    return make_window(small_case, auto_solve=False)
+
+
+def drop(window, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(path)])
+    plain = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, data, *plain))
+
+
+def test_closing_with_unsaved_work_asks_first_and_saves_what_is_still_being_typed(qtbot, window, answers, tmp_path):
+    field = window.sidebar.form.fields["budget"]
+    field.setFocus()
+    field.selectAll()
+    qtbot.keyClicks(field, "42")
+    answers.choices += ["Cancel", "Save", "Save"]
+    answers.paths += [None, tmp_path / "v1.2"]
+    assert not window.close() and window.isWindowModified()
+    assert not window.close()
+    assert window.close()
+    assert read_project(tmp_path / "v1.2.edgeplan").base.parameters.budget == 42
+
+
+def test_a_full_disk_keeps_the_saved_file_and_the_open_work(qtbot, window, answers, tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    answers.paths.append(path := tmp_path / "p.edgeplan")
+    choose(window, "File", "Save")
+    enter(qtbot, window.sidebar.form.fields["budget"], "7")
+    monkeypatch.setattr(os, "fsync", full)
+    answers.choices.append("Save")
+    assert not window.close()
+    assert "Free some space" in answers.errors[0]
+    assert read_project(path).base.parameters.budget == 100
+    assert window.workspace.modified and window.workspace.case.parameters.budget == 7
+    window.autosave.save_now()
+    qtbot.waitUntil(lambda: "Autosave failed" in window.status.currentMessage())
+
+
+def test_a_bad_file_leaves_the_open_work_as_it_was(qtbot, window, answers, small_case, tmp_path):
+    write_case_folder(small_case, tmp_path / "case")
+    links = tmp_path / "case" / "links.csv"
+    links.write_bytes(links.read_bytes().replace(b"AP2,EN1", b"AP2,EN9"))
+    (tmp_path / "new.edgeplan").write_text('{"format": "edgeplanner-project", "version": 99}')
+    enter(qtbot, window.sidebar.form.fields["budget"], "7")
+    before = window.workspace.project
+    answers.paths += [tmp_path / "case", tmp_path / "new.edgeplan"]
+    choose(window, "File", "Open Case Folder")
+    choose(window, "File", "Open Project")
+    assert "links.csv, row 5, column en" in answers.errors[0] and "newer" in answers.errors[1]
+    assert window.workspace.project is before and window.workspace.undo_stack.canUndo()
+
+
+def test_a_case_saves_to_a_folder_and_opens_when_dropped(qtbot, window, answers, tmp_path):
+    workspace, folder = window.workspace, tmp_path / "case"
+    answers.paths += [folder, folder]
+    answers.choices += ["Cancel", "Discard"]
+    choose(window, "File", "Save as Case Folder")
+    saved = workspace.case
+    enter(qtbot, window.sidebar.form.fields["budget"], "7")
+    choose(window, "File", "Save as Case Folder")
+    assert read_case_folder(folder) == saved
+    with qtbot.waitSignal(workspace.opened):
+        drop(window, folder / "sites.csv")
+    assert workspace.case == saved and not answers.choices
+
+
+def test_a_dropped_site_list_opens_the_import_dialog_and_cancelling_changes_nothing(qtbot, window, tmp_path):
+    (tmp_path / "offices.csv").write_text("name,lat,lon\nOslo,59.9,10.7\nRome,41.9,12.5\n")
+    before, seen = window.workspace.project, []
+
+    def dismiss():
+        if dialog := QApplication.activeModalWidget():
+            seen.append(type(dialog))
+            dialog.reject()
+
+    watcher = QTimer(interval=20)
+    watcher.timeout.connect(dismiss)
+    watcher.start()
+    drop(window, tmp_path / "offices.csv")
+    qtbot.waitUntil(lambda: bool(seen), timeout=SOLVE_TIMEOUT_MS)
+    watcher.stop()
+    assert seen == [ImportDialog] and window.workspace.project is before
+
+
+def test_the_model_exports_in_a_child_process(qtbot, window, answers, tmp_path):
+    answers.paths.append(tmp_path / "model.mps")
+    with qtbot.waitSignal(window.plan_exports.exported, timeout=SOLVE_TIMEOUT_MS):
+        choose(window, "File", "Export", "Model as MPS")
+    assert "ENDATA" in (tmp_path / "model.mps").read_text()

@@ -1,0 +1,53 @@
+from collections import Counter
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QMenu, QSplitter
+
+from edgeplanner.gui.theme import current_theme, set_theme
+from tests.gui.driving import choose, enter, press
+
+CONTROL = Qt.KeyboardModifier.ControlModifier
+
+
+def test_the_layout_the_theme_and_the_seen_tips_are_remembered(qtbot, make_window, small_case):
+    first = make_window(small_case, auto_solve=False)
+    press(qtbot, first.tips.dismiss)
+    first.centralWidget().findChild(QSplitter).setSizes([400, 940])
+    width = first.sidebar.width()
+    choose(first, "View", "Theme", "Dark")
+    choose(first, "View", "Go to", "Links")
+    assert first.close()
+    set_theme("light")
+
+    second = make_window(small_case, auto_solve=False)
+    assert (second.tips.isVisible(), second.tabs.current_title, current_theme().name) == (False, "Links", "dark")
+    assert abs(second.sidebar.width() - width) < 10
+    choose(second, "Help", "Three Things")
+    assert second.tips.isVisible()
+
+
+def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot, make_window, small_case):
+    window = make_window(small_case, auto_solve=False)
+    for number, title in enumerate(window.tabs.titles, 1):
+        qtbot.keyClick(window, str(number % 10), Qt.KeyboardModifier.AltModifier)
+        qtbot.wait(5)
+        assert window.tabs.current_title == title
+        assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
+    for pane in (window.sidebar, window.map, window.tabs):
+        qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_F6)
+        assert pane.isAncestorOf(QApplication.focusWidget())
+
+    enter(qtbot, field := window.sidebar.form.fields["budget"], "5")
+    qtbot.keyClick(field, Qt.Key.Key_Z, CONTROL)
+    assert window.workspace.case == small_case
+
+    menus = window.findChildren(QMenu)
+    actions = {action for menu in menus for action in menu.actions()}
+    keys = Counter(key.toString() for action in actions for key in action.shortcuts())
+    assert {"Ctrl+S", "Ctrl+O", "F5", "F11"} <= keys.keys() and max(keys.values()) == 1
+    for menu in menus:
+        letters = [text.split("&")[1][0].lower() for action in menu.actions() if "&" in (text := action.text())]
+        assert len(letters) == len(set(letters)), menu.title()
+
+    qtbot.keyClick(window, Qt.Key.Key_F11)
+    assert window.presentation.isFullScreen()
