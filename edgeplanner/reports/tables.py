@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -49,6 +50,10 @@ def _text(heading: str) -> Column:
 
 def _share(part: float, whole: float) -> float | None:
     return part / whole if whole else None
+
+
+def _strain(used: float, limit: float) -> float:
+    return used / limit if limit else math.inf if used else 0.0
 
 
 def hardened_links(case: Case, explanation: Explanation) -> Table:
@@ -101,7 +106,7 @@ def tightest_limits(result: Result, explanation: Explanation) -> Table:
     """For each kind of limit, the place that comes closest to it."""
     case = result.case
     allowed_unmet = {ap.id: ap.max_unmet_share * ap.demand for ap in case.aps}
-    kinds = {
+    kinds: dict[tuple[str, str], list[tuple[str, float, float]]] = {
         ("Budget", ""): [("The whole plan", result.payment or 0.0, case.parameters.budget)],
         ("Worst-case delay", " ms"): [(ap.label, ap.worst_ms, ap.limit_ms) for ap in explanation.aps],
         ("Capacity", " units"): [(en.label, en.load, en.capacity) for en in explanation.ens],
@@ -110,20 +115,21 @@ def tightest_limits(result: Result, explanation: Explanation) -> Table:
     rows = []
     for (name, unit), places in kinds.items():
         if places:
-            label, used, limit = max(places, key=lambda p: p[1] / p[2] if p[2] else math.inf if p[1] else 0)
+            label, used, limit = max(places, key=lambda place: _strain(*place[1:]))
             reading = f"{format_number(used, 3)} of {format_number(limit, 3)}{unit}"
             rows.append((name, label, reading, _share(used, limit)) if used else (name, NO_VALUE, "none", 0.0))
     return Table((_text("Limit"), _text("Closest"), _text("Reaches"), Column("Limit used", "bar")), rows)
 
 
 def schemes(comparison: Comparison, own_method: str) -> Table:
-    rows = []
+    rows: list[tuple[Any, ...]] = []
     for scheme in comparison.schemes.values():
         name, summary = scheme_label(scheme.name, scheme.label, own_method), scheme.summary
         if summary is None:
             rows.append((f"{name} (no plan)", *[None] * 7))
         else:
-            costs = summary.mean, summary.mean_high - summary.mean, summary.p95, summary.cvar, scheme.worst_case
+            margin = None if summary.mean_high is None else summary.mean_high - summary.mean
+            costs = summary.mean, margin, summary.p95, summary.cvar, scheme.worst_case
             rows.append((name, scheme.payment, *costs, summary.breach_share))
     headings = ("Payment", "Mean cost", "± (95%)", "95th percentile", "Mean of worst 5%", "Worst case")
     return Table((_text("Scheme"), *map(Column, headings), Column("Break a limit", "share")), rows)
@@ -161,12 +167,12 @@ def levels(case: Case) -> Table:
         (
             case.level_name(level),
             _span([case.parameters.cost_scale * link.costs[level - 1] for link in case.links]),
-            " to ".join(dict.fromkeys(format_percent(f(setting_values(case, f"impact_{level}"))) for f in (min, max))),
+            _span(setting_values(case, f"impact_{level}"), format_percent),
         )
         for level in numbers
     ]
     return Table((_text("Level"), _text("Price for one link"), _text("Share of a spike removed")), rows, numbers)
 
 
-def _span(values: list[float]) -> str:
-    return " to ".join(dict.fromkeys(format_number(value) for value in (min(values), max(values))))
+def _span(values: list[float], in_words: Callable[[float], str] = format_number) -> str:
+    return " to ".join(dict.fromkeys(map(in_words, (min(values), max(values)))))

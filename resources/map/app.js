@@ -49,6 +49,7 @@ class MapApp {
     this.update(state);
     new ResizeObserver(() => this.camera.resized()).observe(map.getContainer());
     if (state.embedded) {
+      this.legend.node.open = window.innerWidth > 3 * LEGEND_ROOM;
       // Inside a longer page, the wheel scrolls that page until the reader clicks the map.
       map.scrollWheelZoom.disable();
       map.on("click", () => map.scrollWheelZoom.enable()).on("mouseout", () => map.scrollWheelZoom.disable());
@@ -89,7 +90,7 @@ class MapApp {
     if ("points" in changes) this.points = state.points && new PointCloud(state.points);
     const { network, points } = this;
     this.camera.follow((network ?? points)?.bounds);
-    if (points) return Boolean(points.bounds) && !oldPoints?.bounds?.equals(points.bounds);
+    if (points) return Boolean(points.extent) && !oldPoints?.extent?.equals(points.extent);
     if (!network || network === oldNetwork) return false;
     if (!oldNetwork) return true;
     // The first sites that a user places by hand must not pull the view about.

@@ -67,12 +67,12 @@ function indexLines(arcs) {
   return lines;
 }
 
-function candidateBoxes({ x, y }, width, gap) {
+function candidateBoxes({ x, y, site }, width, gap) {
   return LABEL_SIDES.map(([across, down], order) => {
     const diagonal = across && down;
     const left = x + across * ((diagonal ? gap / 3 : gap) + width / 2) - width / 2;
     const top = y + down * (gap - 1.5 + LABEL_HEIGHT / 2) - LABEL_HEIGHT / 2;
-    return { left, top, right: left + width, bottom: top + LABEL_HEIGHT, awkwardness: 0.3 * order };
+    return { left, top, right: left + width, bottom: top + LABEL_HEIGHT, awkwardness: 0.3 * order + 2 * (site.role === "ap") };
   });
 }
 

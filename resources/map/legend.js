@@ -46,7 +46,7 @@ function networkLegend(network, state) {
   const outOfService = (item) => item.status === "out of service";
   return [
     plan?.colourByChange
-      ? [...changes, lineRow("Same level", { colour: levelColours[0], width: 4, alpha: 0.45 })]
+      ? [...changes, lineRow("Same level", { colour: levelColours[0], width: 4 })]
       : used.length && levels.reverse(),
     !plan?.colourByChange && changes,
     [

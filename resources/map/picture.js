@@ -17,7 +17,10 @@ class NetworkPicture {
     const rank = (link) => 4 * this.selected.has(link) + 2 * Boolean(link.change) + isUsed(link);
     shown.sort((a, b) => rank(a) - rank(b) || a.level - b.level || b.workload - a.workload);
     Object.assign(this, network.project(view, shown));
-    this.unusedAlpha = clamp(7 / Math.sqrt(shown.length), 0.1, 0.45);
+    // The more grey links there are, the fainter each is, so that the hardened ones are never lost among them.
+    const unhardened = this.arcs.filter(({ link }) => link.workload && !link.level).length;
+    this.unhardenedAlpha = clamp(6.5 / Math.sqrt(unhardened), 0.14, 0.8);
+    this.unusedAlpha = clamp(4 / Math.sqrt(this.arcs.length), 0.06, 0.45);
   }
 
   strokeOf(link) {
@@ -26,10 +29,10 @@ class NetworkPicture {
     if (link.change === "dropped") return { colour: state.theme.changes.dropped, width, dash: [3, width + 3] };
     if (link.status) return outOfServiceStroke(colours);
     if (!isUsed(link)) return unusedStroke(colours, this.unusedAlpha);
-    const stroke = { colour: state.levelColours[link.level], width, alpha: link.level ? 1 : 0.8 };
+    const stroke = { colour: state.levelColours[link.level], width, alpha: link.level ? 1 : this.unhardenedAlpha };
     if (network.plan?.colourByChange) {
       stroke.colour = state.theme.changes[link.change] ?? state.levelColours[0];
-      stroke.alpha = link.change ? 1 : 0.45;
+      stroke.alpha = link.change ? 1 : this.unhardenedAlpha;
     }
     if (state.stale) stroke.alpha *= STALE_ALPHA;
     return stroke;

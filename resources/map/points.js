@@ -33,7 +33,9 @@ class PointCloud {
     this.labels = labels;
     this.xs = Float64Array.from(this.lons, worldX);
     this.ys = Float64Array.from(this.lats, worldY);
-    this.bounds = enclose(this.lats, this.lons);
+    this.extent = enclose(this.lats, this.lons);
+    const isIncluded = (_, index) => this.kinds[index] !== POINT_LEFT_OUT;
+    this.bounds = enclose(this.lats.filter(isIncluded), this.lons.filter(isIncluded)) ?? this.extent;
     this.counts = new Uint32Array(POINT_LEFT_OUT + 1);
     for (const kind of this.kinds) this.counts[kind]++;
     this.painted = [];

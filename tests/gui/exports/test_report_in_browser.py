@@ -3,13 +3,14 @@ import json
 import pytest
 import shiboken6
 from PySide6.QtCore import QUrl
+from PySide6.QtGui import QColor
 from PySide6.QtPdf import QPdfDocument
 from PySide6.QtWebEngineCore import QWebEnginePage, QWebEngineSettings, QWebEngineUrlRequestInterceptor
 
 from edgeplanner.cli import main
 from edgeplanner.files.case_folder import write_case_folder
 from edgeplanner.maps.page import content_policy
-from edgeplanner.maps.palette import level_colours, surface_colours
+from edgeplanner.maps.palette import level_colours
 from edgeplanner.reports.page import report_page
 from tests.gui.map.driving import TIMEOUT_MS, run_script
 from tests.gui.map.loopback import picture_server
@@ -101,4 +102,5 @@ def test_the_pdf_has_the_names_as_text_and_the_map_on_its_first_page(tmp_path):
     picture = document.render(0, document.pagePointSize(0).toSize())
     pixels = [picture.pixelColor(x, y) for x in range(0, picture.width(), 5) for y in range(0, picture.height(), 5)]
     document.close()
-    assert sum(colour.name() == surface_colours()["land"] for colour in pixels) > 0.1 * len(pixels)
+    link = pytest.approx(QColor(level_colours(2)[1]).getRgb(), abs=8)
+    assert sum(colour.getRgb() == link for colour in pixels) > 50

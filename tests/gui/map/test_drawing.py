@@ -138,6 +138,16 @@ def test_thousands_of_links_and_a_hundred_thousand_points_are_all_taken(qtbot, v
     assert drawn["legend"].split("\n")[1:] == ["Access point", "30,000", "Edge node", "30,000", "Left out", "40,000"]
 
 
+def test_a_filter_leaves_the_view_alone_and_fit_goes_to_the_points_that_are_left(qtbot, view):
+    places = [50, 52, -30], [5, 9, 140]
+    view.show_points(*places)
+    everything = describe(qtbot, view)["view"]
+    view.show_points(*places, included=[True, True, False])
+    assert describe(qtbot, view)["view"] == everything
+    view.fit()
+    assert describe(qtbot, view)["view"]["lat"] == pytest.approx(51, abs=0.1)
+
+
 def test_an_empty_case_and_a_single_site_are_drawn(qtbot, view):
     view.show_case(Case((), ()))
     assert describe(qtbot, view)["sites"] == []

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QPushButton
 
 from edgeplanner.domain.project import Answer, Project, SolveOptions, without_hardening
+from edgeplanner.gui.map import MapView
 from edgeplanner.gui.presentation import PresentationWindow
 from edgeplanner.gui.text import format_number
 from edgeplanner.gui.workspace import Workspace
@@ -104,6 +105,10 @@ def test_sliders_solve_live_and_leave_the_project_alone_until_kept(qtbot, room, 
 
 
 def test_a_projector_and_a_4k_wall_show_the_same_picture(qtbot, room):
+    ordinary = MapView()
+    qtbot.addWidget(ordinary)
+    ordinary.resize(400, 300)
+    ordinary.show()
     room.showNormal()
     shares = []
     for width, height in ((1366, 768), (3840, 2160)):
@@ -116,3 +121,4 @@ def test_a_projector_and_a_4k_wall_show_the_same_picture(qtbot, room):
         shares.append((figure / height, room.map.height() / height, room.map.browser.zoomFactor() / height))
     assert shares[0][0] > 0.05
     assert shares[1] == pytest.approx(shares[0], rel=0.05)
+    assert describe(qtbot, ordinary)["size"] == [400, 300]  # the engine's zoom has not spread to other maps
