@@ -51,7 +51,8 @@ def compare(
     """Plan with each method, then measure each plan's actual cost on the same scenarios.
 
     `gap` and `time_limit` hold for each solve. Results in `solved` stand in for solves of the same case and method.
-    In Case 1 the schemes also plan with u = 0. `on_progress` gets the comparison so far.
+    `solver` runs the MILP methods. In Case 1 the schemes also plan with u = 0.
+    `on_progress` gets the comparison so far.
     """
     methods = _checked(methods)
     check_sampling(sddu_scenarios, distribution)
@@ -63,7 +64,8 @@ def compare(
             run.report(f"Solving {METHODS[method].label}…")
             results[method] = optimize.solve(
                 run.case, method, gap=gap, time_limit=time_limit, on_progress=partial(run.solving, method),
-                solver=solver, seed=options.seed, scenarios=sddu_scenarios, distribution=distribution,
+                solver="highs" if method == DEFAULT_METHOD else solver,
+                seed=options.seed, scenarios=sddu_scenarios, distribution=distribution,
             )  # fmt: skip
         return results[method]
 

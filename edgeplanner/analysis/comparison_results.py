@@ -92,6 +92,8 @@ class Comparison:
         others = [scheme for scheme in self.schemes.values() if scheme not in unhardened]
         others.sort(key=lambda scheme: not (scheme.name in METHODS and METHODS[scheme.name].robust))
         judged = next((scheme for scheme in others if scheme.plan is not None or scheme.status == "waiting"), None)
+        if others and judged is None:
+            return "No scheme that hardens has a plan here, so hardening cannot be judged."
         if judged is None or baseline is None:
             return "To see whether hardening pays, compare a plan that hardens with no hardening." if self.done else ""
         return verdict(judged, baseline, self.options)

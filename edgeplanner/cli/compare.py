@@ -50,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sddu-scenarios", type=int, default=20, metavar="N", help="scenarios that sddu plans with (default 20)")
     add("--distribution", choices=DISTRIBUTIONS, default="uniform", help="of sddu's scenarios (default %(default)s)")
     add_limit_arguments(parser)
+    add("--solver", default="highs", metavar="NAME", help="the solver of the MILP methods (default %(default)s)")
     add_executor_arguments(parser)
     add("--out", type=Path, metavar="TABLE.csv", help="write the table, with a row for each scheme")
     add("--costs-out", type=Path, metavar="COSTS.csv", help="write every scenario's costs")
@@ -75,6 +76,7 @@ def run(arguments: argparse.Namespace) -> int:
         options,
         gap=arguments.gap,
         time_limit=arguments.time_limit,
+        solver=arguments.solver,
         sddu_scenarios=arguments.sddu_scenarios,
         distribution=arguments.distribution,
         executor=Executor(arguments.workers, arguments.scheduler),

@@ -122,7 +122,7 @@ def test_a_scheme_with_no_plan_is_shown_with_its_reasons(tight):
     comparison = compare(tight[0].with_settings(budget=0, max_unmet_share=0), ["fast", "nh"], FEW)
     schemes = json.loads(json.dumps(comparison.to_dict(), allow_nan=False))["schemes"]
     assert (schemes["fast"]["status"], schemes["fast"]["mean"]) == ("infeasible", None) and schemes["fast"]["reasons"]
-    assert schemes["nh"]["count"] == 60
+    assert schemes["nh"]["count"] == 60 and "cannot be judged" in comparison.verdict
 
 
 @pytest.mark.parametrize(("methods", "words"), [([], "no method to compare"), (["fast", "best"], "'best'")])

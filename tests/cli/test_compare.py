@@ -47,7 +47,16 @@ def test_an_infeasible_case_exits_with_3_and_its_reasons(capsys):
 
 
 @pytest.mark.parametrize(
-    "flags", ["--methods fast,best", "--stress gale", "--scenarios 0", "--seed -1", "--sddu-scenarios 0", "--gap 2"]
+    "flags",
+    [
+        "--methods fast,best",
+        "--stress gale",
+        "--scenarios 0",
+        "--seed -1",
+        "--sddu-scenarios 0",
+        "--gap 2",
+        "--solver none",
+    ],
 )
 def test_bad_input_exits_with_2(flags, capsys):
     assert main([*QUICK, *flags.split()]) == 2
