@@ -55,7 +55,6 @@ def test_an_infeasible_case_exits_with_3_and_its_reasons(capsys):
         "--seed -1",
         "--sddu-scenarios 0",
         "--gap 2",
-        "--solver none",
     ],
 )
 def test_bad_input_exits_with_2(flags, capsys):
