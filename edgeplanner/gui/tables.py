@@ -4,157 +4,32 @@ from __future__ import annotations
 
 import csv
 import io
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from itertools import groupby
-from numbers import Integral
 from pathlib import Path
-from statistics import median_low
 from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QItemSelection,
     QItemSelectionModel,
     QItemSelectionRange,
-    QModelIndex,
-    QPersistentModelIndex,
     QSize,
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import format_cell
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.gui import dialogs
-from edgeplanner.gui.text import format_number, plain_tooltip
+from edgeplanner.gui.rows_model import Row, RowsModel
 from edgeplanner.gui.theme import current_theme
 
-Index = QModelIndex | QPersistentModelIndex
-Row = Sequence[Any]
-
-_ROOT = QModelIndex()
-# Plain numbers, because `data` runs for every role of every cell that is painted.
-_DISPLAY, _SWATCH, _TOOLTIP, _ALIGNMENT = (
-    int(role)
-    for role in (
-        Qt.ItemDataRole.DisplayRole,
-        Qt.ItemDataRole.DecorationRole,
-        Qt.ItemDataRole.ToolTipRole,
-        Qt.ItemDataRole.TextAlignmentRole,
-    )
-)
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_MEASURED_ROWS = 40
 _MAX_COLUMN_WIDTH = 420
-
-
-class RowsModel(QAbstractTableModel):
-    """Sorts and filters by itself: a proxy model would call into Python for every comparison."""
-
-    digits = 4
-    rounding = 0.005  # the share of a number that may be lost to lining it up with its column
-
-    def __init__(self, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.header: list[str] = []
-        self.rows: Sequence[Row] = []
-        self.keys: Sequence[Hashable] = []
-        self.colours: Mapping[tuple[int, int], str] = {}
-        self.order: list[int] = []  # the position in `rows` of each row on show
-        self.filter_words: list[str] = []
-        self.sorting = (-1, False)
-        self._numeric: list[bool] = []
-        self._decimals: list[int] = []
-
-    def arrange(self) -> None:
-        """Bring `order` up to date, with a reset only if the rows on show have moved."""
-        order = [row for row in range(len(self.rows)) if not self.filter_words or self._matches(row)]
-        column, descending = self.sorting
-        if 0 <= column < len(self.header):
-            order.sort(key=lambda row: _sort_key(self.rows[row][column]), reverse=descending)
-        columns = [[row[column] for row in self.sample()] for column in range(len(self.header))]
-        numeric = [any(map(_is_number, values)) for values in columns]
-        decimals = [_shared_decimals(values, self.digits) for values in columns]
-        if order and order == self.order and numeric == self._numeric:
-            self._decimals = decimals
-            self.dataChanged.emit(self.index(0, 0), self.index(len(order) - 1, len(numeric) - 1))
-            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(numeric) - 1)
-        else:
-            self.beginResetModel()
-            self.order, self._numeric, self._decimals = order, numeric, decimals
-            self.endResetModel()
-
-    def sample(self) -> Sequence[Row]:
-        return self.rows[:: max(1, len(self.rows) // _MEASURED_ROWS)]
-
-    def _matches(self, row: int) -> bool:
-        text = " ".join([cell for cell in self.rows[row] if isinstance(cell, str)]).casefold()
-        return all(word in text for word in self.filter_words)
-
-    def value(self, row: int, column: int) -> Any:
-        return self.rows[self.order[row]][column]
-
-    def text(self, value: Any, column: int) -> str:
-        if value is None or isinstance(value, str):
-            return value or ""
-        if isinstance(value, bool):
-            return "yes" if value else "no"
-        if isinstance(value, Integral):
-            return f"{value:,}"
-        decimals = self._decimals[column]
-        if abs(value) < 1e15 and abs(round(value, decimals) - value) <= self.rounding * abs(value):
-            return f"{value + 0:,.{decimals}f}"
-        return format_number(value, self.digits)
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self.order)
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else len(self._numeric)
-
-    def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role == _DISPLAY:
-            return self.text(self.value(index.row(), index.column()), index.column())
-        if role == _ALIGNMENT:
-            return _RIGHT if self._numeric[index.column()] else _LEFT
-        if role == _SWATCH and self.colours:
-            colour = self.colours.get((self.order[index.row()], index.column()))
-            return QColor(colour) if colour else None
-        if role == _TOOLTIP:
-            value = self.value(index.row(), index.column())
-            return plain_tooltip(value) if isinstance(value, str) else None
-        return None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        if role not in (_DISPLAY, _ALIGNMENT) or orientation != Qt.Orientation.Horizontal:
-            return None
-        if section >= min(len(self.header), len(self._numeric)):
-            return None
-        return self.header[section] if role == _DISPLAY else _RIGHT if self._numeric[section] else _LEFT
-
-
-def _is_number(value: Any) -> bool:
-    return value is not None and not isinstance(value, str | bool)
-
-
-def _shared_decimals(values: Sequence[Any], digits: int) -> int:
-    """As many decimals as the column needs, but no more than give its typical number so many digits."""
-    sizes = [abs(value) for value in values if isinstance(value, float) and 1e-4 <= abs(value) < 1e15]
-    if not sizes:
-        return 0
-    needed = max(len(format_number(size, digits + 1).partition(".")[2]) for size in sizes)
-    return min(needed, max(1, digits - 1 - math.floor(math.log10(median_low(sizes)))))
-
-
-def _sort_key(value: Any) -> tuple[int, Any]:
-    if isinstance(value, str):
-        return 1, value.casefold()
-    return (2, 0) if value is None or value != value else (0, value)
+_CELL_PADDING = 17
+_SWATCH_WIDTH = 16
 
 
 class DataTable(QTableView):
@@ -165,7 +40,9 @@ class DataTable(QTableView):
     def __init__(self, name: str = "table", parent: QWidget | None = None, model: RowsModel | None = None) -> None:
         super().__init__(parent)
         self._name, self._placeholder = name, ""
-        self._quiet = False
+        self._quiet = self._sized_by_user = False
+        self._widths: list[int] = []
+        self._shown_keys: list[Hashable] = []
         self._selected: set[Hashable] = set()
         self.rows_model = model or RowsModel()
         self.rows_model.setParent(self)
@@ -186,6 +63,7 @@ class DataTable(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
         header.setSortIndicatorClearable(True)
+        header.sectionResized.connect(self._note_resize)
         header.sortIndicatorChanged.connect(self._sort)
         # A click on a heading sorts; it should not select the column too.
         header.sectionPressed.disconnect()
@@ -245,7 +123,7 @@ class DataTable(QTableView):
         return sorted({column for span in self._selected_spans() for column in range(span.left(), span.right() + 1)})
 
     def selected_keys(self) -> list[Any]:
-        return [self.rows_model.keys[self.rows_model.order[row]] for row in self.selected_rows()]
+        return [self._shown_keys[row] for row in self.selected_rows()]
 
     def select_keys(self, keys: Iterable[Hashable]) -> None:
         self._selected = set(keys)
@@ -286,21 +164,35 @@ class DataTable(QTableView):
         self._arrange()
 
     def _arrange(self) -> None:
+        """Show the rows anew, with the selection and the keyboard still on the same cells."""
+        model, current = self.rows_model, self.currentIndex()
+        columns = (
+            self.selected_columns() if self.selectionBehavior() == QTableView.SelectionBehavior.SelectItems else []
+        )
+        key = self._shown_keys[current.row()] if 0 <= current.row() < len(self._shown_keys) else None
+        column = current.column()
         self._quiet = True
-        self.rows_model.arrange()
-        self._restore_selection()
+        model.arrange()
+        self._shown_keys = [model.keys[row] for row in model.order]
+        if not self.currentIndex().isValid() and key in self._shown_keys:
+            self.setAutoScroll(False)
+            index = model.index(self._shown_keys.index(key), column)
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.setAutoScroll(True)
+        self._restore_selection(columns)
 
-    def _restore_selection(self) -> list[int]:
+    def _restore_selection(self, columns: Sequence[int] = ()) -> list[int]:
         """Select the rows of the remembered keys. Returns those rows, or none if they were selected already."""
-        model, wanted = self.rows_model, self._selected
-        rows = [shown for shown, row in enumerate(model.order) if model.keys[row] in wanted] if wanted else []
+        model, last = self.rows_model, self.rows_model.columnCount() - 1
+        rows = [row for row, key in enumerate(self._shown_keys) if key in self._selected]
+        left, right = (min(columns[0], last), min(columns[-1], last)) if columns else (0, last)
         if rows == self.selected_rows():
             self._quiet = False
             return []
         selection = QItemSelection()
         for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):
             span = [row for _, row in run]
-            selection.select(model.index(span[0], 0), model.index(span[-1], model.columnCount() - 1))
+            selection.select(model.index(span[0], left), model.index(span[-1], right))
         self._quiet = True
         self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self._quiet = False
@@ -314,12 +206,31 @@ class DataTable(QTableView):
 
     def _fit_columns(self, shrink: bool) -> None:
         model, measure = self.rows_model, self.fontMetrics().horizontalAdvance
-        sample = model.sample()
-        with_swatch = {column for _, column in model.colours}
+        sample, with_swatch = model.sample(), {column for _, column in model.colours}
+        if shrink:
+            self._widths, self._sized_by_user = [0] * len(model.header), False
         for column, title in enumerate(model.header):
             longest = max((model.text(row[column], column) for row in sample), key=len, default="")
-            width = max(measure(title), measure(longest) + 16 * (column in with_swatch)) + 17
-            stretches = self.horizontalHeader().stretchLastSection() and column == len(model.header) - 1
-            width = measure(title) if stretches else min(width, _MAX_COLUMN_WIDTH)
-            if shrink or (width > self.columnWidth(column) and not stretches):
-                self.setColumnWidth(column, width)
+            if self.horizontalHeader().stretchLastSection() and column == len(model.header) - 1:
+                longest = ""
+            width = max(measure(title), measure(longest) + _SWATCH_WIDTH * (column in with_swatch)) + _CELL_PADDING
+            self._widths[column] = max(self._widths[column], min(width, _MAX_COLUMN_WIDTH))
+        self._spread_columns()
+
+    def _spread_columns(self) -> None:
+        """Share any spare width among the columns, until the user sizes one by hand."""
+        shown = [column for column in range(len(self._widths)) if not self.isColumnHidden(column)]
+        if self._sized_by_user or not shown:
+            return
+        spare = max(0, self.viewport().width() - sum(self._widths[column] for column in shown))
+        extra = 0 if self.horizontalHeader().stretchLastSection() else spare // len(shown)
+        for column in shown:
+            self.setColumnWidth(column, self._widths[column] + extra)
+
+    def _note_resize(self) -> None:
+        dragged = self.horizontalHeader().underMouse() and QApplication.mouseButtons() == Qt.MouseButton.LeftButton
+        self._sized_by_user |= dragged and self.horizontalHeader().cursor().shape() == Qt.CursorShape.SplitHCursor
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._spread_columns()

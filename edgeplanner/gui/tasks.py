@@ -30,6 +30,11 @@ class TaskRunner(QObject):
         return self._job is not None
 
     @property
+    def ready(self) -> bool:
+        """False while a task is still waiting for its process to start."""
+        return self._worker is not None and self._worker.ready
+
+    @property
     def process_id(self) -> int | None:
         return self._worker.process_id if self._worker else None
 

@@ -139,7 +139,11 @@ class Workspace(QObject):
 
     def apply_edit(self, label: str, edit: Callable[..., Case], *arguments: object, merge: str | None = None) -> None:
         """Replace the case with `edit(case, *arguments)`, which may take long on a large one, and may raise."""
-        self.edit_case(label, wait_for(edit, self.case, *arguments), merge)
+        source = None
+        while source is not self.case:  # the map may have made another edit meanwhile
+            source = self.case
+            edited = wait_for(edit, source, *arguments)
+        self.edit_case(label, edited, merge)
 
     def switch_scenario(self, index: int) -> None:
         if index != self.scenario_index:

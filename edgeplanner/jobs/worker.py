@@ -35,7 +35,7 @@ class Worker:
         self._closing = False
         self._wake = threading.Event()
         self._process: JobProcess | None = None
-        self._ready = False
+        self.ready = False  # the process has started and prepared itself
         self._thread = threading.Thread(target=self._work, name="edgeplanner worker", daemon=True)
         self._thread.start()
         # multiprocessing waits for its children at exit; this runs before it does.
@@ -86,7 +86,7 @@ class Worker:
         return self._process
 
     def _discard_process(self) -> None:
-        process, self._process, self._ready = self._process, None, False
+        process, self._process, self.ready = self._process, None, False
         if process:
             process.close()
 
@@ -94,14 +94,14 @@ class Worker:
         process = self._live_process()
         submitted = False
         while self._wanted is job:
-            if self._ready and not submitted:
+            if self.ready and not submitted:
                 process.submit(job.function, job.arguments)
                 submitted = True
             message = process.receive(_POLL_SECONDS)
             if message is None:
                 continue
             if message.kind == "ready":
-                self._ready = True
+                self.ready = True
                 continue
             if message.kind == "died":
                 self._discard_process()

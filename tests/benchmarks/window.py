@@ -5,6 +5,7 @@
 Without LARGE_CASE, a generated 200×50 case stands in. On a machine with no display it runs offscreen.
 """
 
+import contextlib
 import os
 import subprocess
 import sys
@@ -13,6 +14,8 @@ import time
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
+
+import psutil
 
 LAUNCHES = 3
 BUDGETS = (2, 4, 6, 8, 10, 3, 5, 7, 9)
@@ -98,6 +101,27 @@ def edit_rows(window):
         until(lambda: not window.solver.busy)
     yield f"10×10 sample: edit to recoloured map, median of {len(times)}", median(times), 1000
     yield "10×10 sample: edit to recoloured map, slowest", max(times), 1000
+
+
+def cancel_rows(window):
+    """The published MILP spends long stretches inside HiGHS, so it is the hardest to stop."""
+    from edgeplanner.domain.project import SolveOptions
+
+    window.workspace.edit_scenario("Method", options=SolveOptions("e-rddu"))
+    pause(3)
+    process = psutil.Process(window.solver.runner.process_id)
+    start = last_work = time.perf_counter()
+    window.solver.cancel()
+    with contextlib.suppress(psutil.NoSuchProcess):
+        while time.perf_counter() < start + 1.5:
+            used = sum(process.cpu_times())
+            pause(0.02)
+            if sum(process.cpu_times()) > used:
+                last_work = time.perf_counter()
+    yield "Cancel to the solver's last use of the processor", 1000 * (last_work - start), 500
+    window.workspace.undo_stack.undo()
+    window.workspace.request_solve()
+    until(lambda: not window.solver.busy)
 
 
 def large_case_steps(window, source, folder):
@@ -191,6 +215,7 @@ def main(folder):
     keep_responsive(window)
     try:
         print_rows(edit_rows(window))
+        print_rows(cancel_rows(window))
         print_rows(stall_rows(window, source, folder))
     finally:
         window.shutdown()

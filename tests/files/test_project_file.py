@@ -112,3 +112,9 @@ def test_a_disk_that_fills_up_during_a_save_loses_nothing(saved):
     assert "It could not be written" in process.stderr
     assert saved.read_bytes() == VERSION_1.read_bytes()
     assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_the_manuals_example_opens(request, tmp_path):
+    page = (request.config.rootpath / "docs" / "projects.md").read_text("utf-8")
+    (tmp_path / "p.edgeplan").write_text(page.split("```json")[1].split("```")[0], "utf-8")
+    assert read_project(tmp_path / "p.edgeplan").scenario_named("half budget").case.parameters.budget == 2.5

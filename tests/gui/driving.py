@@ -7,9 +7,15 @@ from PySide6.QtWidgets import QApplication, QMenu
 SOLVE_TIMEOUT_MS = 120_000
 
 
+def catch_up():
+    """Run the few turns of the event loop that an edit takes to reach every panel, however busy the machine is."""
+    for _ in range(4):
+        QApplication.processEvents()
+
+
 def wait_until_idle(qtbot, solver):
     qtbot.waitUntil(lambda: not solver.busy, timeout=SOLVE_TIMEOUT_MS)
-    qtbot.wait(5)  # panels catch up on the next turn of the event loop
+    catch_up()
 
 
 def shown(qtbot, widget, width=1000, height=300):
@@ -34,12 +40,12 @@ def press(qtbot, button):
     qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
-def pick(qtbot, choice, label):
+def pick(choice, label):
     index = choice.findText(label)
     assert index >= 0
     choice.setCurrentIndex(index)
     choice.activated.emit(index)
-    qtbot.wait(5)
+    catch_up()
 
 
 def menu_item(start, *titles):
@@ -73,7 +79,7 @@ def click_cell(qtbot, table, row, title, modifier=Qt.KeyboardModifier.NoModifier
 def type_in_cell(qtbot, table, text):
     qtbot.keyClick(table, Qt.Key.Key_F2)
     enter(qtbot, QApplication.focusWidget(), text)
-    qtbot.wait(20)
+    catch_up()
 
 
 def click_heading(qtbot, table, title):

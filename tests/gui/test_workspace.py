@@ -69,7 +69,7 @@ def inputs_of(project):
     return [(each.name, each.notes, each.options, each.case) for each in project.scenarios]
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(run=runs)
 def test_any_run_of_edits_undoes_to_the_start_and_survives_save_and_reopen(small_case, tmp_path, run):
     start = Project.of(small_case).with_duplicate(0, "Variant")

@@ -8,7 +8,7 @@ from statistics import fmean
 
 from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider
+from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import Quantity
@@ -86,7 +86,11 @@ class NumberField(TextField):
         self.setPlaceholderText(blank)
         self.setAlignment(Qt.AlignmentFlag.AlignRight)
         self.setAccessibleDescription(quantity.help)
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("≈0,000.0") + 16)
+        self.setFixedWidth(self.usual_width(self))
+
+    @staticmethod
+    def usual_width(widget: QWidget) -> int:
+        return widget.fontMetrics().horizontalAdvance("≈0,000.0") + 16
 
     def show_values(self, values: Sequence[float]) -> None:
         """Show the value, or the mean of values that differ from site to site or from link to link."""

@@ -37,6 +37,7 @@ class LevelsSection(Section):
         self._table, ladder = self._new_table(), self._new_table()
         for position, title in ((2, "Cost h"), (3, "Impact γ")):
             self._table.addWidget(plain_label(title, "muted"), 0, position, Qt.AlignmentFlag.AlignRight)
+            self._table.setColumnMinimumWidth(position, NumberField.usual_width(self))
         for line, (title, *settings) in enumerate(_LADDER_LINES):
             ladder.addWidget(plain_label(title), line, 0, 1, 2)
             for position, setting in enumerate(settings, 2):

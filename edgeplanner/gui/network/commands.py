@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QMenu, QWidget
 
 from edgeplanner.domain import editing
@@ -15,8 +15,12 @@ from edgeplanner.gui.text import counted, menu_text
 from edgeplanner.gui.widgets import attempt, command
 from edgeplanner.gui.workspace import Workspace
 
+_FORBID: Values = {"forbid_hardening": True, "pinned_level": None}
+
 
 class NetworkCommands(QObject):
+    announced = Signal(str)
+
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
         self._workspace = workspace
@@ -38,12 +42,12 @@ class NetworkCommands(QObject):
             self, "&Remove", self._remove, "Del", "Remove the selected links, or sites with their links."
         )
         self.adopt = command(
-            self, "Count the Plan as &Built", self._adopt,
+            self, "&Count the Plan as Built", self._adopt,
             tip="Mark the plan's levels as already hardened, so that the next plan starts from them.",
         )  # fmt: skip
-        self.rules = QMenu("Hardening &Rule", window)
+        self.rules = QMenu("&Hardening Rule", window)
         self._pins, self._existing = self.rules.addMenu("&Pin to"), self.rules.addMenu("&Already Hardened to")
-        self.forbid = command(self, "&Forbid Hardening", partial(self._rule, "Forbid hardening", _FORBID))
+        self.forbid = command(self, "&Forbid Hardening", partial(self._rule, "Forbid hardening of", _FORBID))
         self.clear_rules = command(self, "&Clear Rules", partial(self._rule, "Clear the rules of", editing.NO_RULES))
         self.rules.addActions([self.forbid, self.clear_rules])
         self._level_names: list[str] = []
@@ -102,8 +106,9 @@ class NetworkCommands(QObject):
         self._workspace.apply_edit(label, editing.set_in_service, selection.sites, selection.links, in_service)
 
     def _remove(self) -> None:
-        selection = self._workspace.selection
-        self._workspace.apply_edit(f"Remove {self._selected()}", editing.remove, selection.sites, selection.links)
+        selection, what = self._workspace.selection, self._selected()
+        self._workspace.apply_edit(f"Remove {what}", editing.remove, selection.sites, selection.links)
+        self.announced.emit(f"Removed {what}. Undo brings back what was removed.")
 
     def _link_sites(self) -> None:
         case, chosen = self._workspace.case, self._workspace.selection.sites
@@ -123,6 +128,3 @@ class NetworkCommands(QObject):
         result = self._workspace.result
         assert result is not None
         self._workspace.apply_edit("Count the plan as built", editing.adopt_plan, result.plan)
-
-
-_FORBID: Values = {"forbid_hardening": True, "pinned_level": None}

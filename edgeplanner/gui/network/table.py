@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, Qt, Signal
@@ -24,7 +24,8 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import format_cell
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.network.sheets import Cell, Column, Sheet
-from edgeplanner.gui.tables import DataTable, Index, RowsModel
+from edgeplanner.gui.rows_model import Index, RowsModel
+from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.text import counted, plain_tooltip
 from edgeplanner.gui.widgets import attempt, command
 from edgeplanner.gui.workspace import Workspace
@@ -112,6 +113,8 @@ class _CellEditors(QStyledItemDelegate):
 class SheetTable(DataTable):
     """What is entered in one cell of a selection goes into the whole selection's rows."""
 
+    _fill_wanted = Signal(object, object, str)
+
     def __init__(self, workspace: Workspace, kind: type[Sheet]) -> None:
         self._model = _SheetModel()
         super().__init__(f"{kind.noun}s", model=self._model)
@@ -119,8 +122,9 @@ class SheetTable(DataTable):
         self.sheet = kind(Case((), ()))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectItems)
         self.setItemDelegate(_CellEditors(self))
+        self._model.entered.connect(self._enter)
         # Queued, so that the cell's editor has closed before the rows change or a message opens.
-        self._model.entered.connect(self._enter, Qt.ConnectionType.QueuedConnection)
+        self._fill_wanted.connect(self._fill_or_explain, Qt.ConnectionType.QueuedConnection)
         self.paste_action = command(self, "&Paste", self.paste, QKeySequence.StandardKey.Paste)
         self.paste_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         tip = "Give one value to the current column in every selected row, or multiply them all."
@@ -137,7 +141,10 @@ class SheetTable(DataTable):
 
     def _enter(self, key: Any, column: Column, text: str) -> None:
         selected = self.selected_keys()
-        attempt(self, "Nothing was changed", self._fill, selected if key in selected else [key], column, text)
+        self._fill_wanted.emit(frozenset(selected if key in selected else [key]), column, text)
+
+    def _fill_or_explain(self, keys: Collection, column: Column, text: str) -> None:
+        attempt(self, "Nothing was changed", self._fill, keys, column, text)
 
     def _ask_to_fill(self) -> None:
         keys, position = self.selected_keys(), self.currentIndex().column()
@@ -147,11 +154,11 @@ class SheetTable(DataTable):
         hint = {"number": "\nEnter *1.2 to multiply each by 1.2.", "flag": "\nEnter yes or no."}.get(column.kind, "")
         text = dialogs.ask_text(self, "Set values", f"{column.title} for {counted(len(keys), self.sheet.noun)}:{hint}")
         if text is not None:
-            self._fill(keys, column, text)
+            self._fill(set(keys), column, text)
 
-    def _fill(self, keys: list, column: Column, text: str) -> None:
+    def _fill(self, keys: Collection, column: Column, text: str) -> None:
         label = f"Change {column.title.lower()} of {counted(len(keys), self.sheet.noun)}"
-        self._edit(label, lambda sheet: sheet.with_cells([(key, column, text) for key in keys]))
+        self._edit(label, lambda sheet: sheet.with_cells([(key, column, text) for key in sheet.keys if key in keys]))
 
     def paste(self) -> None:
         try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter
 
 from edgeplanner.domain import editing
 from edgeplanner.domain.changes import compare_plans, cost_slack, describe_plan_changes
@@ -18,8 +18,8 @@ from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import ElidedLabel, counted, format_number, format_percent, plain_label
-from edgeplanner.gui.widgets import Panel, column, lay_out_panel, push_button, row
+from edgeplanner.gui.text import counted, format_number, format_percent, plain_label
+from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 
 _COST_PARTS = {
@@ -40,7 +40,7 @@ class PlanCheckPanel(Panel):
         self._plan: Plan | None = None
         self._preview: Preview | None = None
         self._breaches: tuple[Breach, ...] = ()
-        self._name = ElidedLabel(role="heading")
+        self._name = ""
         self.verdict = plain_label(wrap=True)
         self.costs, self.limits = DataTable("plan check"), DataTable("broken limits")
         self.limits.horizontalHeader().setStretchLastSection(True)
@@ -52,10 +52,9 @@ class PlanCheckPanel(Panel):
         tables.addWidget(self.costs)
         tables.addWidget(self.limits)
         tables.setSizes([400, 600])
-        body = QWidget()
-        body.setLayout(layout := column(self.verdict))
-        layout.addWidget(tables, 1)
-        lay_out_panel(self, row(self.load_button, self._name, None, self.adopt), body)
+        bar = row(self.load_button, self.adopt, spacing=10)
+        bar.insertWidget(1, self.verdict, 1)
+        lay_out_panel(self, bar, tables)
         workspace.opened.connect(self._forget)
 
     def ask_to_load(self) -> None:
@@ -64,12 +63,11 @@ class PlanCheckPanel(Panel):
 
     def load(self, path: Path) -> None:
         self._plan = wait_for(read_plan, self._workspace.case, path)
-        self._name.setText(path.name)
+        self._name = path.name
         self.invalidate()
 
     def _forget(self) -> None:
         self._plan = None
-        self._name.setText("")
         self.invalidate()
 
     def refresh(self) -> None:
@@ -90,15 +88,15 @@ class PlanCheckPanel(Panel):
         rows = [(title, getattr(evaluation, name), getattr(reference, name, None)) for name, title in parts]
         self.costs.set_rows(["Cost", "Loaded plan", "Best plan"], rows)
         if evaluation and plan is not None:
-            self.verdict.setText(f"{_standing(evaluation)} {_distance(plan, evaluation, best)}")
-            self._preview = Preview(f"Loaded plan: {self._name.text()}", case, plan)
+            self.verdict.setText(f"{_standing(self._name, evaluation)} {_distance(plan, evaluation, best)}")
+            self._preview = Preview(f"Loaded plan: {self._name}", case, plan)
             self._workspace.show_preview(self._preview)
         else:
             self.verdict.setText(verdict)
 
     def _best(self) -> Result | None:
         result = self._workspace.result
-        usable = result and result.plan is not None and METHODS[result.method].robust and not self._workspace.stale
+        usable = result and result.status != "no_plan" and METHODS[result.method].robust and not self._workspace.stale
         return result if usable else None
 
     def _point_at(self, positions: list[int]) -> None:
@@ -118,14 +116,16 @@ class PlanCheckPanel(Panel):
             self._workspace.show_preview(None)
 
 
-def _standing(evaluation: Evaluation) -> str:
+def _standing(name: str, evaluation: Evaluation) -> str:
     limits = f"breaks {counted(len(evaluation.breaches), 'limit')}" if evaluation.breaches else "keeps every limit"
-    return f"Its worst-case cost is {format_number(evaluation.cost, 6)}, and it {limits}."
+    return f"{name} costs {format_number(evaluation.cost, 5)} in its worst case, and {limits}."
 
 
 def _distance(plan: Plan, evaluation: Evaluation, best: Result | None) -> str:
-    if best is None or best.plan is None or best.cost is None:
+    if best is None:
         return "To see its distance from the best, solve these inputs with an e-RDDU or RDDU method."
+    if best.plan is None or best.cost is None:
+        return "No plan can keep them all."
     excess = evaluation.cost - best.cost
     size = f"{format_number(abs(excess))} ({format_percent(abs(excess) / best.cost if best.cost else None)})"
     if abs(excess) <= 1e-12 * best.cost:

@@ -23,7 +23,7 @@ _NUMBERS = {
     "loaded_delay_ms": "Under load (ms)",
     "worst_delay_ms": "In a spike (ms)",
 }
-_HEADER = ("Access point", "Edge node", "Level", "Hardening", *_NUMBERS.values(), "Delay")
+_HEADER = ("Access point", "Edge node", "Level", "Hardening", *_NUMBERS.values(), "Source")
 _SWATCH_COLUMN = _HEADER.index("Hardening")
 
 
@@ -74,6 +74,8 @@ class PlanPanel(Panel):
         ]
         colours = level_colours(case.level_count, current_theme().name)
         swatches = {(index, _SWATCH_COLUMN): colours[link.level] for index, link in enumerate(plan.rows)}
+        self.table.setColumnHidden(_HEADER.index("Level"), not any(case.level_names))
+        self.table.setColumnHidden(len(_HEADER) - 1, not any(line[-1] for line in rows))
         self.table.set_rows(_HEADER, rows, [link.key for link in plan.rows], swatches)
 
     def _show_selection(self) -> None:

@@ -56,7 +56,8 @@ class ProblemBanner(_Banner):
 
     def __init__(self, workspace: Workspace, solver: SolveController) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._solver = workspace, solver
+        self._failed = False
         self._remedy: Callable[[], None] = workspace.request_solve
         self.title, self.message = plain_label(role="heading"), plain_label(wrap=True)
         self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -66,7 +67,8 @@ class ProblemBanner(_Banner):
         self._everything = ""
         self.content.addWidget(self.details)
         self.content.addWidget(self.button)
-        for signal in (workspace.result_changed, workspace.progress_changed, workspace.case_changed):
+        workspace.case_changed.connect(self._forget_failure)
+        for signal in (workspace.case_changed, workspace.result_changed, solver.state_changed):
             signal.connect(self._show_result)
         solver.failed.connect(self._show_failure)
         self._show_result()
@@ -74,8 +76,13 @@ class ProblemBanner(_Banner):
     def _show_result(self) -> None:
         workspace = self._workspace
         result = workspace.result
-        if result is None or result.plan is not None or workspace.stale or workspace.solving:
+        self._failed &= not self._solver.busy
+        if self._failed:
+            return
+        if result is None or result.plan is not None or (workspace.stale and not self._solver.busy):
             self.hide()
+        elif workspace.stale or workspace.solving:
+            self.setEnabled(False)  # it stays until the next answer, or the map would jump under a dragged slider
         elif result.status == "no_plan":
             advice = "The solver stopped before it found a plan. Allow it more time, or choose e-RDDU, accelerated."
             self._say("warning", "No plan was found", result.reasons or [advice])
@@ -84,7 +91,11 @@ class ProblemBanner(_Banner):
             fix = f"Fix: {result.repair.summary}" if result.repair else ""
             self._say("bad", "No plan keeps the limits", result.reasons, fix, remedy)
 
+    def _forget_failure(self) -> None:
+        self._failed = False
+
     def _show_failure(self, message: str) -> None:
+        self._failed = True
         remedy = ("Solve again", self._workspace.request_solve)
         self._say("warning", "The solver stopped", [message], "Your work is safe.", remedy)
 
@@ -103,6 +114,7 @@ class ProblemBanner(_Banner):
         if remedy:
             self.button.setText(remedy[0])
             self._remedy = remedy[1]
+        self.setEnabled(True)
         self.show()
 
     def _show_details(self) -> None:

@@ -27,7 +27,8 @@ class PlanExports(QObject):
         )
         tip = "The chosen method's formulation, for another solver."
         self.models = [
-            command(self, f"Model as &{kind}…", partial(self._export_model, kind), tip=tip) for kind in ("LP", "MPS")
+            command(self, text, partial(self._export_model, kind), tip=tip)
+            for kind, text in (("LP", "Model as &LP…"), ("MPS", "Model as MP&S…"))
         ]
         self.runner = TaskRunner(self)
         self.runner.finished.connect(self._finish)

@@ -33,8 +33,9 @@ class Sidebar(QWidget):
         picker.insertWidget(1, self.scenario, 1)
 
         self.form = ParameterForm(workspace)
-        self.form.setContentsMargins(0, 0, 2, 0)
+        self.form.setContentsMargins(0, 3, 2, 6)
         scroll = QScrollArea(widgetResizable=True)
+        scroll.setObjectName("form")
         scroll.setWidget(self.form)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

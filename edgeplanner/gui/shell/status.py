@@ -65,8 +65,10 @@ class StatusLine(QStatusBar):
     def _running(self, name: str) -> str:
         solver = self._solver
         elapsed = time.monotonic() - solver.began
-        if solver.progress is None and elapsed > _SLOW_START_SECONDS:
-            return f"Getting the solver ready, which takes longest the first time · {elapsed:.0f} s"
+        if not solver.runner.ready:
+            return (
+                "Starting the solver" + ", which takes longest the first time" * (elapsed > _SLOW_START_SECONDS) + "…"
+            )
         which = "" if self._workspace.solving else f" {name[:40]}"
         return " · ".join([f"Solving{which}", *_readings(solver.progress), f"{elapsed:.1f} s"])
 

@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 _USUAL_SIZE = (1600, 960)
 _SIDEBAR_WIDTH = 290
-_TABS_SHARE = 0.37
+_TABS_SHARE = 0.4
 
 
 class MainWindow(QMainWindow):
@@ -93,7 +93,9 @@ class MainWindow(QMainWindow):
                 "Check a plan": partial(self._panel, "plans.check", "PlanCheckPanel"),
             }
         )
+        self.map.editing.triggered.connect(lambda: self.enlarge_tabs.setChecked(False))
         self.documents.announced.connect(self.status.say)
+        self.network.announced.connect(self.status.say)
         self.autosave.failed.connect(self.status.say)
         for exports in (self.plan_exports, self.report_exports):
             exports.exported.connect(self._announce_export)
@@ -131,11 +133,8 @@ class MainWindow(QMainWindow):
         self.resize(min(room.width(), _USUAL_SIZE[0]), min(room.height(), _USUAL_SIZE[1]))
         self.reset_layout()
         saved = preferences()
-        for name, restore in (
-            ("geometry", self.restoreGeometry),
-            ("columns", self._columns.restoreState),
-            ("rows", self._rows.restoreState),
-        ):
+        restorers = (self.restoreGeometry, self._columns.restoreState, self._rows.restoreState)
+        for name, restore in zip(("geometry", "columns", "rows"), restorers, strict=True):
             if isinstance(state := saved.value(f"layout/{name}"), QByteArray):
                 restore(state)
         if (title := saved.value("layout/tab")) in self.tabs.titles:
@@ -185,7 +184,6 @@ class MainWindow(QMainWindow):
     def _present(self) -> None:
         from edgeplanner.gui.presentation import PresentationWindow
 
-        self.workspace.show_preview(None)
         self.presentation = self.presentation or PresentationWindow(self.workspace, self)
         self.presentation.present()
 

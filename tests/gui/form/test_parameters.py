@@ -82,7 +82,7 @@ def test_the_solver_section_offers_every_method_with_its_own_options(qtbot, form
     section = form.solver
     assert (section.method.count(), section.method.currentText()) == (len(METHODS), "e-RDDU, accelerated")
     assert not section.fields["scenarios"].isVisible()
-    pick(qtbot, section.method, METHODS["sddu"].label)
+    pick(section.method, METHODS["sddu"].label)
     for name, text in {"gap": "1", "time_limit": "30", "scenarios": "5"}.items():
         enter(qtbot, section.fields[name], text)
     assert workspace.scenario.options == SolveOptions("sddu", 0.01, 30, scenarios=5)

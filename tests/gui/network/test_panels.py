@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
-from tests.gui.driving import choose, click_cell, click_heading, column_of, pick, shown, type_in_cell
+from tests.gui.driving import catch_up, choose, click_cell, click_heading, column_of, pick, shown, type_in_cell
 
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 
@@ -30,7 +30,7 @@ def paste(qtbot, table, text):
     QApplication.clipboard().setText(text)
     table.setFocus()
     qtbot.keyClick(table, Qt.Key.Key_V, CONTROL)
-    qtbot.wait(5)
+    catch_up()
 
 
 def test_one_entry_fills_the_selected_rows_of_a_sorted_table_in_one_undo_step(qtbot, sites, workspace, small_case):
@@ -43,6 +43,7 @@ def test_one_entry_fills_the_selected_rows_of_a_sorted_table_in_one_undo_step(qt
     changed = [(old, new) for old, new in zip(small_case.sites, workspace.case.sites, strict=True) if old != new]
     assert {old for old, new in changed if new.demand == 2 * old.demand} == set(smallest)
     assert sites.table.selected_keys() == [ap.id for ap in smallest]
+    assert sites.table.selected_columns() == [sites.table.currentIndex().column()] == [column_of(sites.table, "Demand")]
     workspace.undo_stack.undo()
     assert workspace.case == small_case
 
@@ -53,7 +54,7 @@ def test_opening_a_cell_and_leaving_it_changes_nothing(qtbot, links, workspace):
         click_cell(qtbot, links.table, 3, title, SHIFT)
         qtbot.keyClick(links.table, Qt.Key.Key_F2)
         links.filter.setFocus()
-        qtbot.wait(5)
+        catch_up()
     assert not workspace.modified
 
 
@@ -61,7 +62,7 @@ def test_a_filtered_table_edits_only_the_rows_on_show(qtbot, links, workspace, a
     qtbot.keyClicks(links.filter, "en2")
     click_cell(qtbot, links.table, 0, "Load effect")
     qtbot.keyClick(links.table, Qt.Key.Key_A, CONTROL)
-    qtbot.wait(5)
+    catch_up()
     answers.texts.append("0.5")
     links.table.fill_action.trigger()
     assert all((link.load_impact == 0.5) == (link.en == "EN2") for link in workspace.case.links)
@@ -84,7 +85,7 @@ def test_a_whole_table_pastes_back_as_it_was(qtbot, request, workspace, small_ca
     table.copy()
     copied = QApplication.clipboard().text()
     workspace.change_settings({"demand_scale": 2} if kind == "sites" else {"load_impact": 1})
-    qtbot.wait(5)
+    catch_up()
     paste(qtbot, table, copied)
     assert (workspace.case, answers.errors) == (small_case, [])
 
@@ -116,14 +117,14 @@ def test_links_are_pinned_forbidden_and_taken_out_in_the_table(qtbot, links, wor
     table = links.table
     click_cell(qtbot, table, 0, "Pinned")
     qtbot.keyClick(table, Qt.Key.Key_F2)
-    pick(qtbot, QApplication.focusWidget(), "Level 2")
+    pick(QApplication.focusWidget(), "Level 2")
     box = table.visualRect(table.model().index(1, column_of(table, "In service")))
     qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=QPoint(box.left() + 12, box.center().y()))
     for row in (2, 0):
-        qtbot.wait(5)
+        catch_up()
         click_cell(qtbot, table, row, "Forbidden")
         qtbot.keyClick(table, Qt.Key.Key_Space)
-    qtbot.wait(5)
+    catch_up()
     rules = [(link.pinned_level, link.in_service, link.forbid_hardening) for link in workspace.case.links[:3]]
     assert rules == [(2, True, False), (None, False, False), (None, True, True)]
     assert "cannot be pinned" in answers.errors[0]

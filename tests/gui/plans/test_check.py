@@ -4,7 +4,7 @@ from edgeplanner.domain.evaluation import evaluate
 from edgeplanner.domain.plan import Plan, PlanRow
 from edgeplanner.files.plan_csv import write_plan
 from edgeplanner.gui.plans.check import PlanCheckPanel
-from tests.gui.driving import click_cell, press, shown
+from tests.gui.driving import catch_up, click_cell, press, shown
 
 
 @pytest.fixture
@@ -15,7 +15,7 @@ def panel(qtbot, solved_workspace):
 def load(qtbot, panel, answers, path):
     answers.paths.append(path)
     press(qtbot, panel.load_button)
-    qtbot.wait(5)
+    catch_up()
 
 
 def test_an_exported_plan_is_at_no_distance_until_the_inputs_change(qtbot, panel, solved_workspace, answers, tmp_path):
@@ -25,7 +25,7 @@ def test_an_exported_plan_is_at_no_distance_until_the_inputs_change(qtbot, panel
     assert "keeps every limit" in panel.verdict.text() and "the same as the best" in panel.verdict.text()
     assert workspace.preview.plan == workspace.result.plan
     workspace.change_settings({"max_delay_ms": 1})
-    qtbot.wait(5)
+    catch_up()
     assert "breaks 4 limits" in panel.verdict.text() and "solve these inputs" in panel.verdict.text()
     panel.hide()
     assert workspace.preview is None

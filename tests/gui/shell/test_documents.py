@@ -102,6 +102,7 @@ def test_a_dropped_site_list_opens_the_import_dialog_and_cancelling_changes_noth
 
 def test_the_model_exports_in_a_child_process(qtbot, window, answers, tmp_path):
     answers.paths.append(tmp_path / "model.mps")
-    with qtbot.waitSignal(window.plan_exports.exported, timeout=SOLVE_TIMEOUT_MS):
-        choose(window, "File", "Export", "Model as MPS")
+    choose(window, "File", "Export", "Model as MPS")
+    qtbot.waitUntil(lambda: not window.plan_exports.runner.running, timeout=SOLVE_TIMEOUT_MS)
+    assert not answers.errors and "model.mps" in window.status.currentMessage()
     assert "ENDATA" in (tmp_path / "model.mps").read_text()

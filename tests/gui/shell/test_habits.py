@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QMenu, QSplitter
 
 from edgeplanner.gui.theme import current_theme, set_theme
-from tests.gui.driving import choose, enter, press
+from tests.gui.driving import catch_up, choose, enter, press
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -30,7 +30,7 @@ def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot
     window = make_window(small_case, auto_solve=False)
     for number, title in enumerate(window.tabs.titles, 1):
         qtbot.keyClick(window, str(number % 10), Qt.KeyboardModifier.AltModifier)
-        qtbot.wait(5)
+        catch_up()
         assert window.tabs.current_title == title
         assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
     for pane in (window.sidebar, window.map, window.tabs):

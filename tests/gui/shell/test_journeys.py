@@ -11,7 +11,16 @@ from edgeplanner.domain.evaluation import evaluate
 from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.files.project_file import read_project
 from edgeplanner.maps.palette import level_colours
-from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, click_cell, click_heading, enter, press, wait_until_idle
+from tests.gui.driving import (
+    SOLVE_TIMEOUT_MS,
+    catch_up,
+    choose,
+    click_cell,
+    click_heading,
+    enter,
+    press,
+    wait_until_idle,
+)
 from tests.gui.map.driving import click, describe, describe_when, drag, links_of, press_button, sites_of
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -32,7 +41,7 @@ def start_endless_solve(qtbot, window):
     enter(qtbot, window.sidebar.form.solver.fields["gap"], "0")
     workspace = window.workspace
     qtbot.waitUntil(lambda: bool(workspace.progress and workspace.progress.gap), timeout=SOLVE_TIMEOUT_MS)
-    qtbot.wait(5)
+    catch_up()
 
 
 def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tmp_path):
@@ -82,7 +91,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
     assert workspace.result.gap == pytest.approx(best.gap)
 
     choose(window, "View", "Theme", "Dark")
-    qtbot.wait(5)
+    catch_up()
     assert_map_shows_plan(qtbot, window, "dark")
     assert not answers.errors
 
@@ -180,7 +189,7 @@ def test_scenarios_are_made_solved_compared_and_reopened(qtbot, make_window, ans
     assert "higher" in panel.verdict.text() and len(panel.links.shown_rows()) == len(changes) > 0
     assert {key: link["change"] for key, link in drawn_links(qtbot, window).items() if link["change"]} == changes
     window.tabs.show_panel("Plan")
-    qtbot.wait(5)
+    catch_up()
     assert_map_shows_plan(qtbot, window)
 
     answers.paths.append(tmp_path / "board.edgeplan")
