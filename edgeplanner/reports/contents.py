@@ -27,7 +27,7 @@ class Report:
     result: Result
     unhardened: Result | None  # the best robust plan that spends nothing
     comparison: Comparison | None = None  # the schemes under the chosen stress
-    other_stresses: tuple[Comparison, ...] = ()  # the plan and no hardening under each of the others
+    stress_tests: tuple[Comparison, ...] = ()  # the plan against no hardening, under each stress
 
     @property
     def case(self) -> Case:
@@ -36,10 +36,6 @@ class Report:
     @cached_property
     def explanation(self) -> Explanation | None:
         return None if self.result.plan is None else explain(self.case, self.result.plan)
-
-    @property
-    def stress_tests(self) -> tuple[Comparison, ...]:
-        return (self.comparison, *self.other_stresses) if self.comparison else ()
 
 
 def solve_report(request: ReportRequest, tell: Tell) -> Report:
@@ -74,15 +70,12 @@ def add_stress_tests(report: Report, tell: Tell) -> Report:
         sddu_scenarios=options.scenarios, distribution=options.distribution, solved=[result], executor=executor,
         on_progress=tell_activity,
     )  # fmt: skip
-    others = tuple(
-        stress_against_no_hardening(
-            report.case,
-            result.plan,
-            replace(comparison.options, stress=stress),
-            executor=executor,
-            on_progress=tell_activity,
+    # The comparison's own verdict is on its robust plan, so it serves only if that is the plan being reported.
+    judges_this_plan = METHODS[result.method].robust and "nh" in comparison.schemes
+    tests = [comparison] if judges_this_plan else []
+    for stress in sorted(STRESSES, key=lambda name: name != comparison.options.stress)[len(tests) :]:
+        chosen = replace(comparison.options, stress=stress)
+        tests.append(
+            stress_against_no_hardening(report.case, result.plan, chosen, executor=executor, on_progress=tell_activity)
         )
-        for stress in STRESSES
-        if stress != comparison.options.stress
-    )
-    return replace(report, comparison=comparison, other_stresses=others)
+    return replace(report, comparison=comparison, stress_tests=tuple(tests))

@@ -47,7 +47,7 @@ def _proven_saving(report: Report) -> float | None:
 def findings(report: Report) -> list[str]:
     result = report.result
     if result.plan is None:
-        repair = [f"The smallest repair: {result.repair.summary}"] if result.repair else []
+        repair = [f"The smallest repair: {result.repair.summary.rstrip('.')}."] if result.repair else []
         return [*result.reasons, *repair] or ["Allow a longer time limit, and make the report again."]
     sentences = (_purchases(result), _worth(report), _insurance(report), _limits(result), _proof(result))
     return [sentence for sentence in sentences if sentence]
@@ -107,7 +107,7 @@ def _limits(result: Result) -> str:
     assert result.evaluation is not None
     breaches, unmet = result.evaluation.breaches, float(result.evaluation.ap_unmet.sum())
     if breaches:
-        return f"The plan breaks {counted(len(breaches), 'limit')} in the worst case. They are listed under Limits."
+        return f"The plan breaks {counted(len(breaches), 'limit')} in the worst case: see Limits."
     served = f"leaves {format_number(unmet)} units of demand unmet" if unmet else "serves all demand"
     return f"The plan {served}, and keeps every delay, capacity and budget limit even in the worst case."
 
@@ -133,7 +133,7 @@ def assumptions(report: Report) -> list[str]:
     sources = Counter(link.delay_source or "of unstated origin" for link in links)
     origins = [f"{source} for {counted(count, 'link')}" for source, count in sources.items()]
     if len(sources) == 1:
-        origins = [f"all {source}" for source in sources]
+        origins = [f"all {source}" for source in sources if links[0].delay_source]
     special = {
         "out of service": sum(not link.in_service for link in links),
         "already hardened": sum(link.existing_level > 0 for link in links),

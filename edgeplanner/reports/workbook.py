@@ -48,7 +48,8 @@ def _tables(report: Report) -> dict[str, Table]:
             "Access points": tables.access_points(explanation),
             "Edge nodes": tables.edge_nodes(explanation),
         }
-    for test in report.stress_tests:
+    # For the comparison's own stress, its table takes the place of the shorter one.
+    for test in (*report.stress_tests, *filter(None, [report.comparison])):
         found[f"Stress - {test.options.stress}"] = tables.schemes(test, result.method)
     if report.comparison:
         found["Simulated costs"] = _plain_table(*report.comparison.scenario_table())

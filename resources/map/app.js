@@ -30,7 +30,9 @@ class MapApp {
       "panel controls",
       button(icon("M8 3v10M3 8h10"), "Zoom in", () => map.zoomIn()),
       button(icon("M3 8h10"), "Zoom out", () => map.zoomOut()),
-      button(icon("M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10"), "Show everything", () => this.camera.fit()),
+      button(icon("M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10"), "Show everything", () =>
+        this.camera.fit(),
+      ),
     );
     const side = element("div", "side", this.tools.node, this.tools.hint, this.legend.node);
     document.body.append(side, this.notice, this.controls, this.credit, this.tooltip.node);
@@ -42,7 +44,7 @@ class MapApp {
       // Leaflet's tiles lie at 200, so the outlines show wherever a tile fails to load.
       base: layer(100, (pen, view) => paintBasemap(pen, view, basemap, this.state.theme.surface)),
       content: layer(400, (pen, view) => this.#paintContent(pen, view)),
-      hover: layer(450, (pen) => this.#hovered && this.picture?.paintHover(pen, this.#hovered)),
+      hover: state.still ? null : layer(450, (pen) => this.#hovered && this.picture?.paintHover(pen, this.#hovered)),
     };
     map.on("movestart", () => (this.moving = true)).on("moveend", () => (this.moving = false));
     this.legend.node.addEventListener("toggle", () => this.repaint());
@@ -144,7 +146,7 @@ class MapApp {
     this.map.getContainer().dataset.over = item ? Object.keys(item)[0] : "";
     const [before, now] = [this.#hovered, item].map((each) => each?.site ?? each?.link);
     this.#hovered = now && item;
-    if (before !== now) this.#layers.hover.redraw();
+    if (before !== now) this.#layers.hover?.redraw();
   }
 
   /** What is drawn now, as plain data. */

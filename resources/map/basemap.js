@@ -33,7 +33,8 @@ function traceOutlines(pen, view, lines) {
       for (let i = 1; i < xs.length; i++) {
         const x = view.x(xs[i] + copy);
         const y = view.y(ys[i]);
-        if (Math.abs(x - lastX) + Math.abs(y - lastY) > 1.5 || i === xs.length - 1) pen.lineTo((lastX = x), (lastY = y));
+        if (Math.abs(x - lastX) + Math.abs(y - lastY) > 1.5 || i === xs.length - 1)
+          pen.lineTo((lastX = x), (lastY = y));
       }
     }
   }

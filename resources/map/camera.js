@@ -59,7 +59,10 @@ class Camera {
 
   reveal(sites) {
     const map = this.#map;
-    const bounds = enclose(sites.map((site) => site.lat), sites.map((site) => site.lon));
+    const bounds = enclose(
+      sites.map((site) => site.lat),
+      sites.map((site) => site.lon),
+    );
     if (!bounds || this.#shows(bounds)) return;
     if (map.getBoundsZoom(bounds, false, L.point(80, 80)) < map.getZoom()) this.#frame(bounds, map.getZoom());
     else map.setView(bounds.getCenter(), map.getZoom(), { animate: false });

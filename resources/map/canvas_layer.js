@@ -70,7 +70,8 @@ const CanvasLayer = L.Layer.extend({
   followDrag() {
     if (!this.view || this.map.getZoom() !== this.view.zoom) return;
     const corner = this.map.getPixelBounds().min;
-    if (Math.max(Math.abs(corner.x - this.view.left), Math.abs(corner.y - this.view.top)) > CANVAS_MARGIN) this.redraw();
+    if (Math.max(Math.abs(corner.x - this.view.left), Math.abs(corner.y - this.view.top)) > CANVAS_MARGIN)
+      this.redraw();
   },
 
   followZoom({ center, zoom }) {

@@ -18,8 +18,16 @@ function enclose(lats, lons) {
   for (let i = 1; i < sorted.length; i++) {
     if (sorted[i - 1] + 360 - sorted[i] < east - west) [west, east] = [sorted[i], sorted[i - 1] + 360];
   }
-  const south = clamp(lats.reduce((a, b) => Math.min(a, b)), -MAX_LATITUDE, MAX_LATITUDE);
-  const north = clamp(lats.reduce((a, b) => Math.max(a, b)), -MAX_LATITUDE, MAX_LATITUDE);
+  const south = clamp(
+    lats.reduce((a, b) => Math.min(a, b)),
+    -MAX_LATITUDE,
+    MAX_LATITUDE,
+  );
+  const north = clamp(
+    lats.reduce((a, b) => Math.max(a, b)),
+    -MAX_LATITUDE,
+    MAX_LATITUDE,
+  );
   return L.latLngBounds([south, west], [north, east]);
 }
 

@@ -5,7 +5,16 @@ const MAX_LABEL_CHARACTERS = 26;
 const MAX_AVOIDED_ARCS = 400;
 const LABEL_HEIGHT = 13;
 const SAME_CITY_PIXELS = 30;
-const LABEL_SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
+const LABEL_SIDES = [
+  [1, 0],
+  [-1, 0],
+  [0, -1],
+  [0, 1],
+  [1, -1],
+  [1, 1],
+  [-1, -1],
+  [-1, 1],
+];
 
 const labelFont = (site) => `${site.role === "en" ? "600 11.5px" : "11px"} ${FONT_FAMILY}`;
 
@@ -44,7 +53,10 @@ function placeLabels(pen, view, { marks, arcs }, { obstacles, urgent }) {
     const text = shorten(site.name);
     pen.font = labelFont(site);
     const { width } = pen.measureText(text);
-    const free = city.slice(0, 3).flatMap((each) => candidateBoxes(each, width, reachOf(each.site) + 2.5)).filter(isFree);
+    const free = city
+      .slice(0, 3)
+      .flatMap((each) => candidateBoxes(each, width, reachOf(each.site) + 2.5))
+      .filter(isFree);
     if (!free.length) continue;
     // A name beside another site's mark would be taken for that site's.
     const strangers = (box) => marksNear(grown(box, 7, 3)).filter((near) => !city.includes(near)).length;
@@ -72,7 +84,13 @@ function candidateBoxes({ x, y, site }, width, gap) {
     const diagonal = across && down;
     const left = x + across * ((diagonal ? gap / 3 : gap) + width / 2) - width / 2;
     const top = y + down * (gap - 1.5 + LABEL_HEIGHT / 2) - LABEL_HEIGHT / 2;
-    return { left, top, right: left + width, bottom: top + LABEL_HEIGHT, awkwardness: 0.3 * order + 2 * (site.role === "ap") };
+    return {
+      left,
+      top,
+      right: left + width,
+      bottom: top + LABEL_HEIGHT,
+      awkwardness: 0.3 * order + 2 * (site.role === "ap"),
+    };
   });
 }
 

@@ -36,7 +36,13 @@ function networkLegend(network, state) {
   const workload = (pen) => {
     const [thin, thick] = [THINNEST_LINK / 2, network.widthOf(network.maxWorkload) / 2];
     pen.beginPath();
-    for (const [x, y] of [[3, -thin], [23, -thick], [23, thick], [3, thin]]) pen.lineTo(x, SWATCH_CENTRE.y + y);
+    for (const [x, y] of [
+      [3, -thin],
+      [23, -thick],
+      [23, thick],
+      [3, thin],
+    ])
+      pen.lineTo(x, SWATCH_CENTRE.y + y);
     fillAndStroke(pen, colours.muted, null, 0);
   };
   const spike = (pen) => {

@@ -24,7 +24,10 @@ class Network {
     });
     this.siteById = new Map(this.sites.map((site) => [site.id, site]));
     this.linkByKey = new Map(this.links.map((link) => [linkKey(link.ap.id, link.en.id), link]));
-    this.bounds = enclose(this.sites.map((site) => site.lat), this.sites.map((site) => site.lon));
+    this.bounds = enclose(
+      this.sites.map((site) => site.lat),
+      this.sites.map((site) => site.lon),
+    );
   }
 
   /** Marks shrink as the sites come closer together on the screen. */

@@ -74,7 +74,9 @@ class PointCloud {
       if (distance <= best) [found, best] = [point.index, distance];
     }
     if (found === null) return null;
-    return { point: { label: this.labels?.[found], lat: this.lats[found], lon: this.lons[found], kind: this.kinds[found] } };
+    return {
+      point: { label: this.labels?.[found], lat: this.lats[found], lon: this.lons[found], kind: this.kinds[found] },
+    };
   }
 }
 

@@ -60,10 +60,36 @@ function paintRing(pen, at, radius, colour) {
 
 // Strokes on a grid from -1 to 1, so that a change can be read without its colour.
 const CHANGE_SIGNS = {
-  added: [[[-1, 0], [1, 0]], [[0, -1], [0, 1]]],
-  dropped: [[[-1, 0], [1, 0]]],
-  raised: [[[-1, 0.45], [0, -0.65], [1, 0.45]]],
-  lowered: [[[-1, -0.45], [0, 0.65], [1, -0.45]]],
+  added: [
+    [
+      [-1, 0],
+      [1, 0],
+    ],
+    [
+      [0, -1],
+      [0, 1],
+    ],
+  ],
+  dropped: [
+    [
+      [-1, 0],
+      [1, 0],
+    ],
+  ],
+  raised: [
+    [
+      [-1, 0.45],
+      [0, -0.65],
+      [1, 0.45],
+    ],
+  ],
+  lowered: [
+    [
+      [-1, -0.45],
+      [0, 0.65],
+      [1, -0.45],
+    ],
+  ],
 };
 
 function paintChangeBadge(pen, at, change, theme, radius = 6.5) {

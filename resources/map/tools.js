@@ -146,7 +146,8 @@ class Tools {
   }
 }
 
-const coordinates = ({ lat, lng }) => [clamp(lat, -90, 90), wrapLongitude(lng)].map((value) => Number(value.toFixed(5)));
+const coordinates = ({ lat, lng }) =>
+  [clamp(lat, -90, 90), wrapLongitude(lng)].map((value) => Number(value.toFixed(5)));
 
 /** South, west, north and east. West is the larger where the area crosses the date line. */
 function areaBetween(a, b) {
@@ -159,7 +160,8 @@ function paintArea(pen, view, [south, west, north, east], colours) {
   const width = ((east - west + (east < west ? 360 : 0)) / 360) * view.worldSize;
   const [top, bottom] = [view.y(worldY(north)), view.y(worldY(south))];
   pen.beginPath();
-  for (const copy of [view.copies[0] - 1, ...view.copies]) pen.rect(view.x(worldX(west) + copy), top, width, bottom - top);
+  for (const copy of [view.copies[0] - 1, ...view.copies])
+    pen.rect(view.x(worldX(west) + copy), top, width, bottom - top);
   fillAndStroke(pen, colours.accent, null, 0, 0.1);
   fillAndStroke(pen, null, colours.accent, 1.5);
 }

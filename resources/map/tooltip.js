@@ -41,7 +41,10 @@ function siteCard(site, { network, picture }) {
 }
 
 function pointCard({ label, lat, lon, kind }) {
-  const facts = [["Latitude", `${formatNumber(lat, 3)}°`], ["Longitude", `${formatNumber(lon, 3)}°`]];
+  const facts = [
+    ["Latitude", `${formatNumber(lat, 3)}°`],
+    ["Longitude", `${formatNumber(lon, 3)}°`],
+  ];
   return { title: label || pointName(kind), subtitle: label && pointName(kind), facts, notes: [] };
 }
 
@@ -49,7 +52,11 @@ class Tooltip {
   node = Object.assign(element("div", "panel tooltip"), { hidden: true });
 
   show({ site, link, point }, at, app) {
-    const { title, subtitle, facts, notes } = link ? linkCard(link, app) : site ? siteCard(site, app) : pointCard(point);
+    const { title, subtitle, facts, notes } = link
+      ? linkCard(link, app)
+      : site
+        ? siteCard(site, app)
+        : pointCard(point);
     const cells = facts.filter(Boolean).flatMap(([name, value]) => [element("dt", "", name), element("dd", "", value)]);
     const { node } = this;
     node.replaceChildren(

@@ -18,7 +18,7 @@ def test_the_summary_gives_the_saving_and_also_the_stresses_under_which_hardenin
     assert wording.recommendation(report).startswith(f"Hardening {len(report.result.plan.hardened)} links")
     assert wording.recommendation(report).endswith(f"cost by {saving}.")
     assert [test.options.stress for test in report.stress_tests] == ["storm", "spread", "burst"]
-    plan, unhardened = (scheme.summary.mean for scheme in report.other_stresses[1].schemes.values())
+    plan, unhardened = (scheme.summary.mean for scheme in report.stress_tests[2].schemes.values())
     assert f"{format_percent(plan / unhardened - 1)} more in random bursts" in summary(report)
 
 
@@ -34,6 +34,12 @@ def test_a_baseline_that_breaks_limits_claims_no_proof():
     text = summary(make_report(hostile_case().with_settings(max_delay_ms=5), scenarios=0, method="nh"))
     assert "breaks 9 limits" in text
     assert "proven" not in text
+
+
+def test_every_verdict_is_about_the_plan_being_reported():
+    report = make_report(hostile_case(), method="ro-nh")
+    assert report.comparison.schemes["fast"].plan.hardened
+    assert ["no hardening to judge" in test.verdict for test in report.stress_tests] == [True] * 3
 
 
 def test_existing_hardening_is_not_counted_as_bought():

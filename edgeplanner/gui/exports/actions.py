@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from edgeplanner.reports.request import ReportRequest
 
 _WORK = "edgeplanner.gui.exports.work"
+_SMALLEST_PICTURE = (480, 270)  # room for the legend, when the map is squeezed or hidden
 
 
 class _Format(NamedTuple):
@@ -97,7 +98,8 @@ class ExportActions(QObject):
     def _start_picture(self, drawn: State) -> None:
         if self._path is not None:
             state = {**self._map.browser.state, "view": drawn["view"]}
-            self.runner.start(f"{_WORK}:make_picture", state, *drawn["size"])
+            size = map(max, drawn["size"], _SMALLEST_PICTURE)
+            self.runner.start(f"{_WORK}:make_picture", state, *size)
 
     def _show_progress(self, noun: str) -> None:
         self.progress = QProgressDialog("", "Cancel", 0, 0, self._window)

@@ -6,7 +6,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import shiboken6
-from PySide6.QtCore import QBuffer, QByteArray, QEventLoop, QMarginsF, QRect, QSize, QTimer, QUrl
+from PySide6.QtCore import (
+    QBuffer,
+    QByteArray,
+    QCoreApplication,
+    QEventLoop,
+    QLoggingCategory,
+    QMarginsF,
+    QRect,
+    QSize,
+    QTimer,
+    QUrl,
+)
 from PySide6.QtGui import QImageWriter, QPageLayout, QPageSize
 from PySide6.QtPdf import QPdfDocument, QPdfDocumentRenderOptions
 from PySide6.QtWebEngineCore import QWebEnginePage
@@ -25,7 +36,10 @@ _REPORT_MARGINS = QMarginsF(14, 15, 14, 17)
 
 def page_to_pdf(html: str, margins: QMarginsF) -> bytes:
     """The paper is A4 unless the page's style sets a size. The margins, in millimetres, override the page's."""
-    ensure_application()
+    if QCoreApplication.instance() is None:
+        ensure_application()
+        # Nothing goes on a screen, so Qt's complaints about the graphics card would only alarm.
+        QLoggingCategory.setFilterRules("*.info=false\n*.warning=false")
     printed: list[bytes] = []
     loop, page = QEventLoop(), QWebEnginePage()
     layout = QPageLayout(

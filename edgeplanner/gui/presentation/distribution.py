@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison_results import Comparison
-from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.analysis.stress import STRESSES, StressOptions
 from edgeplanner.domain.case import Parameters
 from edgeplanner.domain.plan import Plan
 from edgeplanner.gui.plots.colours import method_colour
@@ -17,6 +17,8 @@ from edgeplanner.gui.text import ElidedLabel, plain_label
 from edgeplanner.gui.widgets import column
 
 _Key = tuple[str, Parameters, Plan, StressOptions]
+# Long enough for a replaced test to stop by itself, which keeps its process warm.
+_PATIENCE_SECONDS = 3.0
 
 
 class DistributionCard(QWidget):
@@ -25,7 +27,7 @@ class DistributionCard(QWidget):
     def __init__(self, slides: Slides) -> None:
         super().__init__()
         self._slides = slides
-        self._stresses = ["storm", "spread", "burst"]
+        self._stresses = sorted(STRESSES, key=lambda stress: stress != StressOptions().stress)
         self._wanted: _Key | None = None
         self._finished: dict[_Key, Comparison] = {}
         self.heading, self.plot = ElidedLabel(role="heading"), DistributionPlot(compact=True)
@@ -35,7 +37,7 @@ class DistributionCard(QWidget):
         layout = column(self.heading, self.plot, self.verdict)
         layout.setStretchFactor(self.plot, 1)
         self.setLayout(layout)
-        self.runner = TaskRunner(self, patience=1.5)
+        self.runner = TaskRunner(self, prepare="edgeplanner.optimize:warm_up", patience=_PATIENCE_SECONDS)
         self.runner.reported.connect(self._show)
         self.runner.finished.connect(self._remember)
         self.runner.failed.connect(self._clear)

@@ -54,6 +54,7 @@ class PresentationWindow(QWidget):
         self._presenting = True
         self.slides.go_to(self._workspace.scenario_index)
         self.slides.solver.runner.warm_up()
+        self.distribution.runner.warm_up()
         for name, slider in self.sliders.items():
             largest = max(getattr(scenario.case.parameters, name) for scenario in self.slides.scenarios)
             slider.forget_range()
