@@ -18,7 +18,7 @@ _TINT_ALPHA = 30
 
 def style_sheet(theme: Theme) -> str:
     folder = resource_path("style")
-    tints = {f"{name}_tint": _tint(getattr(theme, name)) for name in ("accent", "good", "warning", "bad", "muted")}
+    tints = {f"{name}_tint": _tint(getattr(theme, name)) for name in ("accent", "warning", "bad")}
     template = Template((folder / "window.qss").read_text(encoding="utf-8"))
     return template.substitute(asdict(theme), **tints, folder=folder.as_posix())
 

@@ -26,9 +26,12 @@ _NOT_OPENED, _NOT_SAVED = "It could not be opened", "It could not be saved"
 
 def read_source(source: str | Path) -> tuple[Project, Path | None]:
     """The project that a case folder, a sample or a project file gives, and the file that Save writes to."""
-    if case_folder_of(source) is None and Path(source).suffix.lower() == SUFFIX:
+    if case_folder_of(source):
+        return Project.of(load_case(source)), None
+    if Path(source).suffix.lower() == SUFFIX:
         return read_project(source), Path(source).resolve()
-    return Project.of(load_case(source)), None
+    load_case(source)  # explains what to do with a file that is no project
+    return read_project(source), None  # a backup under another name, which Save must not overwrite
 
 
 class Documents(QObject):

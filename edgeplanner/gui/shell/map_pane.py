@@ -21,7 +21,6 @@ class MapPane(Panel):
         self._drawn: tuple = ()
         self._selecting = False
         self.view = view = MapView()
-        self.setObjectName("map")
         self.setLayout(column(view))
         self.fit = command(self, "&Fit the Map", view.fit, "Ctrl+0", "Show the whole network.")
         self.unused_links = switch(self, "Show &Unused Links", view.set_unused_links_visible, "Ctrl+U")
