@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 
 Values = Callable[[Case], Iterable[float]]
 
-_PAPER_SCHEMES = ("fast", "nh", "rand", "sddu")
+# So that one hard point cannot hold up the rest. It is then reported with its true gap.
+SOLVE_SECONDS = 30
+
 # The load effect spreads an AP's workload over about this many links.
 _LINKS_IN_USE_PER_AP = 4
 _SAMPLED_LINKS = 2000
@@ -37,6 +39,7 @@ class Preset:
 
     def fit(self, case: Case) -> SweepDefinition:
         # Imported here, so that the command line lists the presets without waiting for NumPy.
+        from edgeplanner.analysis.comparison import DEFAULT_METHODS
         from edgeplanner.analysis.stress import StressOptions
         from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition
 
@@ -44,8 +47,8 @@ class Preset:
         axes = tuple(Axis(name, tuple(_in_range(name, values(case)))) for name, values in self.axes.items())
         held = tuple(self.held(case).items())
         if self.compares_schemes:
-            return SweepDefinition(axes, _PAPER_SCHEMES, held, StressOptions())
-        return SweepDefinition(axes, held=held)
+            return SweepDefinition(axes, DEFAULT_METHODS, held, StressOptions(), time_limit=SOLVE_SECONDS)
+        return SweepDefinition(axes, held=held, time_limit=SOLVE_SECONDS)
 
 
 def _check_has_levels(case: Case) -> None:

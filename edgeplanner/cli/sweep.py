@@ -87,7 +87,9 @@ def _definition(case: Case, arguments: argparse.Namespace) -> SweepDefinition:
         stress = replace(stress or StressOptions(), **given, seed=arguments.seed)
     if arguments.methods is not None:
         definition = replace(definition, methods=tuple(arguments.methods.replace(",", " ").split()))
-    return replace(definition, stress=stress, gap=arguments.gap, time_limit=arguments.time_limit, seed=arguments.seed)
+    if arguments.time_limit is not None:
+        definition = replace(definition, time_limit=arguments.time_limit)
+    return replace(definition, stress=stress, gap=arguments.gap, seed=arguments.seed)
 
 
 def _parse_axis(text: str) -> Axis:

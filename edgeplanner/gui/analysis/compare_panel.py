@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison import DEFAULT_METHODS
+from edgeplanner.analysis.presets import SOLVE_SECONDS
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
@@ -32,14 +33,14 @@ _LONGEST_LIMIT_SECONDS = 86_400
 class ComparePanel(StressPanel):
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
         super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed, boxes=True)
-        self.plot.name = "comparison"
+        self.plot.name, self.status.least_lines = "comparison", 1
         self._asked: tuple[Case, dict[str, Any]] | None = None
         self._ending = ""  # how the last run ended, if not well
         self.run_button = RunButton("Compare", "Solve each scheme, and test them all on the same random scenarios.")
         self.schemes, self.load_case = SchemesButton(DEFAULT_METHODS), Choice("Load effect", _LOAD_CASES, True)
         choices = (self.schemes, self.stress, self.load_case, self.workload, self._more_options())
         bar = row(*choices, self.run_button, None, self.view.switch, self.export_button)
-        lay_out_panel(self, column(bar, self.status, spacing=0), self.view)
+        lay_out_panel(self, column(bar, self.status, spacing=3), self.view)
 
         self.run_button.clicked.connect(self._run_or_cancel)
         for signal in (
@@ -62,10 +63,10 @@ class ComparePanel(StressPanel):
         shapes = [(name, name.capitalize(), "How SDDU draws the delays that it plans for.") for name in DISTRIBUTIONS]
         self.distribution = Choice("SDDU's distribution", shapes, options.distribution)
         self.time_limit = count_box(
-            0, _LONGEST_LIMIT_SECONDS, 0, "Each scheme's solve stops after so long, with its true gap."
+            0, _LONGEST_LIMIT_SECONDS, SOLVE_SECONDS, "Each scheme's solve stops after so long, with its true gap."
         )
         self.time_limit.setSuffix(" s")
-        self.time_limit.setSpecialValueText("As for solving")
+        self.time_limit.setSpecialValueText("None")
         button = FormButton("More", "The number of scenarios, the seed, SDDU's options and the time limit.")
         for words, field in (
             ("Scenarios", self.scenarios),
@@ -78,7 +79,6 @@ class ComparePanel(StressPanel):
         return button
 
     def _arguments(self) -> dict[str, Any]:
-        solving = self.workspace.scenario.options
         stress = StressOptions(
             self.stress.value,
             self.scenarios.value(),
@@ -89,8 +89,8 @@ class ComparePanel(StressPanel):
         return {
             "methods": self.schemes.methods,
             "options": stress,
-            "gap": solving.gap,
-            "time_limit": self.time_limit.value() or solving.time_limit,
+            "gap": self.workspace.scenario.options.gap,
+            "time_limit": self.time_limit.value() or None,
             "sddu_scenarios": self.sddu_samples.value(),
             "distribution": self.distribution.value,
         }
@@ -138,7 +138,7 @@ class ComparePanel(StressPanel):
         if self._ending:
             self.status.say(self._ending, "warning")
         elif running:
-            self.status.say(f"{comparison.activity} {comparison.verdict}" if comparison else "Starting…", "muted")
+            self.status.say(comparison.activity if comparison else "Starting…", "muted")
         elif comparison:
             self.status.say(comparison.verdict)
         else:

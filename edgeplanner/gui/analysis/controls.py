@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from edgeplanner.analysis.stress import MAX_SCENARIOS, STRESSES, StressOptions
+from edgeplanner.analysis.stress import STRESSES, StressOptions
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.tables import DataTable
@@ -26,6 +26,9 @@ from edgeplanner.gui.text import counted, plain_tooltip
 from edgeplanner.gui.widgets import row
 
 Option = tuple[Any, str, str]  # value, words, help
+
+# More would take too long to draw as they come in. The command line takes more.
+_MOST_SCENARIOS = 20_000
 
 STRESS_OPTIONS: list[Option] = [(name, f"{name.capitalize()} stress", help) for name, help in STRESSES.items()]
 
@@ -78,7 +81,9 @@ def count_box(low: int, high: int, value: int, help: str) -> QSpinBox:
 
 
 def scenario_count_box() -> QSpinBox:
-    box = count_box(1, MAX_SCENARIOS, StressOptions().scenarios, "How many random draws of the delays each plan meets.")
+    box = count_box(
+        1, _MOST_SCENARIOS, StressOptions().scenarios, "How many random draws of the delays each plan meets."
+    )
     box.setSingleStep(100)
     return box
 

@@ -61,8 +61,7 @@ class StatusLine(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.badge.hide()
         self.progress.hide()
-        # A fixed height, so that the plot does not jump as the words change.
-        self.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.least_lines = 2  # so that the plot does not jump as the words change
 
     @property
     def text(self) -> str:
@@ -83,7 +82,9 @@ class StatusLine(QWidget):
 
     def _align(self) -> None:
         """Of a sentence that does not fit, show the start. The tooltip has all of it."""
-        fits = self.label.heightForWidth(self.label.width()) <= self.height()
+        needed, line = self.label.heightForWidth(self.label.width()), self.fontMetrics().lineSpacing()
+        self.setFixedHeight(min(max(needed, self.least_lines * line), 2 * line) + 2)
+        fits = needed <= self.height()
         self.label.setAlignment(Qt.AlignmentFlag.AlignVCenter if fits else Qt.AlignmentFlag.AlignTop)
 
 

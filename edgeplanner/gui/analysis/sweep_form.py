@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
 
-from edgeplanner.analysis.presets import PRESETS, suggest_values
+from edgeplanner.analysis.presets import PRESETS, SOLVE_SECONDS, suggest_values
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition, format_value
 from edgeplanner.domain.errors import InputError
@@ -26,7 +26,7 @@ from edgeplanner.gui.text import plain_label, plain_tooltip
 from edgeplanner.gui.widgets import row
 from edgeplanner.gui.workspace import Workspace
 
-MAX_CURVES = 24
+_MOST_CURVES = 12
 
 _FIRST_PRESET = "budget"
 _SUGGESTED_CURVES = 3
@@ -102,10 +102,11 @@ class SweepForm(QWidget):
             self.stress.value, self.scenarios.value(), options.seed, reroute=self.workload.value
         )
         methods = self.schemes.methods
-        if len(axes) > 1 and (curves := len(axes[1].values) * len(methods)) > MAX_CURVES:
+        if len(axes) > 1 and (curves := len(axes[1].values) * len(methods)) > _MOST_CURVES:
             fix = "Give the second setting fewer values, or run `edgeplanner sweep` for a table."
-            raise InputError(f"That makes {curves} curves, and a plot holds {MAX_CURVES}. {fix}")
-        return SweepDefinition(axes, methods, self._held, stress, options.gap, options.time_limit, options.seed)
+            raise InputError(f"That makes {curves} curves, and a plot holds {_MOST_CURVES}. {fix}")
+        time_limit = options.time_limit or SOLVE_SECONDS
+        return SweepDefinition(axes, methods, self._held, stress, options.gap, time_limit, options.seed)
 
     def load_preset(self) -> None:
         self._typed, self._held = False, ()

@@ -1,7 +1,7 @@
 import pytest
 
 from edgeplanner.analysis.comparison import compare
-from edgeplanner.analysis.stress import MAX_SCENARIOS, StressOptions
+from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.project import Project
 from tests.gui.analysis.driving import CASE, LEFT, TIMEOUT_MS, choose, export_everything, settle
 
@@ -39,14 +39,15 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
     assert workspace.comparison is None
     workspace.undo_stack.undo()
     qtbot.waitUntil(lambda: not panel.stale)
-    panel.scenarios.setValue(MAX_SCENARIOS)
+    panel.sddu_samples.setValue(1000)
     qtbot.waitUntil(lambda: panel.stale)
 
     qtbot.mouseClick(panel.run_button, LEFT)
     qtbot.waitUntil(lambda: bool(panel.plot.samples), timeout=TIMEOUT_MS)
     assert (panel.run_button.text(), panel.status.progress.isVisible(), panel.stale) == ("Cancel", True, False)
     qtbot.mouseClick(panel.run_button, LEFT)
-    assert 0 < len(panel.plot.samples[0].costs) < MAX_SCENARIOS
+    assert [sample.name for sample in panel.plot.samples] == list(expected.samples())[:3]
+    assert not panel.comparison.done
     assert panel.status.text.startswith("Cancelled")
     assert workspace.comparison.options == options
 

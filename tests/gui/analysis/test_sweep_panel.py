@@ -43,7 +43,7 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     qtbot.mouseClick(panel.run_button, LEFT)
     settle(qtbot, window, panel)
     budgets = PRESETS["budget"].fit(CASE).axes[0].values
-    assert panel.sweep == sweep(CASE, {"budget": budgets}, executor=Executor(workers=1))
+    assert panel.sweep == sweep(CASE, {"budget": budgets}, time_limit=30, executor=Executor(workers=1))
     assert "more money buys nothing" in panel.status.text
     (table,) = export_everything(panel, answers, tmp_path)
     assert [float(row["Worst-case cost"]) for row in table] == [row.cost for row in panel.sweep.rows]

@@ -14,7 +14,7 @@ from edgeplanner.gui.plots.bars import BarPlot, Bars
 from edgeplanner.gui.plots.sweep import SweepPlot
 from edgeplanner.gui.theme import DARK, LIGHT, set_theme
 
-MARKUP = "<b>=1+1</b> & Αθήνα"
+MARKUP = "<b>=1+1</b> & Montréal"
 COSTS = np.random.default_rng(0).normal(1_250_000, 5000, 1000)
 SAMPLES = [Sample(MARKUP, COSTS), Sample("Dear", COSTS + 90_000, np.quantile(COSTS, 0.75) < COSTS)]
 
