@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
+
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.plan import Plan
 from edgeplanner.files.plan_csv import plan_table
+from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.text import ElidedLabel, counted, format_number, set_role
@@ -66,12 +69,7 @@ class PlanPanel(Panel):
 
     def _show_rows(self, case: Case, plan: Plan) -> None:
         plan = Plan(tuple(sorted(plan.rows, key=lambda line: (-line.level, -line.workload))))
-        header, lines = plan_table(case, plan)
-        details = [header.index(name) for name in ("level", "level_name", *_NUMBERS, "delay_source")]
-        rows = [
-            (*(case.site_by_id[end].label for end in link.key), *(line[position] for position in details))
-            for link, line in zip(plan.rows, lines, strict=True)
-        ]
+        rows = wait_for(_rows, case, plan)
         colours = level_colours(case.level_count, current_theme().name)
         swatches = {(index, _SWATCH_COLUMN): colours[link.level] for index, link in enumerate(plan.rows)}
         self.table.setColumnHidden(_HEADER.index("Level"), not any(case.level_names))
@@ -83,3 +81,10 @@ class PlanPanel(Panel):
 
     def _select(self, keys: list) -> None:
         self._workspace.select(links=keys)
+
+
+def _rows(case: Case, plan: Plan) -> list[tuple]:
+    header, lines = plan_table(case, plan)
+    details = itemgetter(*(header.index(name) for name in ("level", "level_name", *_NUMBERS, "delay_source")))
+    label = {site.id: site.label for site in case.sites}
+    return [(label[link.ap], label[link.en], *details(line)) for link, line in zip(plan.rows, lines, strict=True)]
