@@ -104,7 +104,8 @@ def _read_sites(path: Path) -> tuple[Site, ...]:
 def _read_site(record: Record, extra: Extra) -> Site:
     role: Any = ROLE_WORDS.get(column_key(record.text("role")))
     if role is None:
-        raise InputError(f"The role cannot be {quoted(record.text('role'))}. Enter ap or en.", column="role")
+        problem = f"The role cannot be {quoted(record.text('role'))}." if record.text("role") else "The cell is empty."
+        raise InputError(f"{problem} Enter ap or en, or remove the row if it is a total or a note.", column="role")
     lat, lon = record.position()
     if 90 < abs(lat) <= 180 and abs(lon) <= 90:
         problem = f"Latitude cannot be {lat:g}. Latitude and longitude look swapped: exchange them."
@@ -124,11 +125,11 @@ def _read_links(path: Path, sites: Sequence[Site]) -> tuple[Link, ...]:
     ens = IdMatcher((site.id for site in sites if site.role == "en"), "edge node")
 
     def read_link(record: Record, extra: Extra) -> Link:
+        ends = record.parse("ap", aps.require), record.parse("en", ens.require)
         delay, deviation, load_impact = map(record.quantity, LINK_FIELDS)
         source = record.text("delay_source")
         return Link(
-            record.parse("ap", aps.require),
-            record.parse("en", ens.require),
+            *ends,
             delay,
             deviation,
             load_impact,
@@ -173,12 +174,11 @@ def _read_items(
         items.append(item)
     for note in table.notes:
         _log.warning(note)
-    used = {heading for item in items for heading, _ in item.extra}
-    if items and len(used) < len(own):
-        # The first row carries the columns that are empty throughout, so that they are written again.
+    headings = [heading for _, heading in own]
+    if items and _own_columns(items) != headings:
+        # Empty cells would lose a column or its place, so the first row carries them.
         first_row = dict(items[0].extra)
-        kept = tuple((name, first_row.get(name, "")) for _, name in own if name in first_row or name not in used)
-        items[0] = replace(items[0], extra=kept)
+        items[0] = replace(items[0], extra=tuple((heading, first_row.get(heading, "")) for heading in headings))
     return tuple(items)
 
 

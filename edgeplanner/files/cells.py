@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from numbers import Integral, Real
 from typing import Literal
 
@@ -14,11 +13,15 @@ from edgeplanner.domain.quantities import QUANTITIES
 # The mark that settles 1,234 and 1.234. None takes a point as decimal; "?" accepts neither.
 DecimalMark = Literal[".", ",", "?"] | None
 
+# Typographic signs and spaces, and the full-width forms of East Asian keyboards.
+PLAIN_CHARACTERS = str.maketrans("−–’\xa0\u2009\u202f\u3000", "--'    ") | {
+    code + 0xFEE0: code for code in range(33, 127)
+}
+
 _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
 _CURRENCY = "$€£¥₹ "
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
 _YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
@@ -28,7 +31,7 @@ _FORMULA_STARTS = "=+-@＝＋－＠"
 
 def parse_number(text: str, decimal: DecimalMark = None) -> float:
     """A finite number from `1.5`, `1,5`, `1 234,5`, `1,234.5` or `1e3`. `1,234` needs the decimal mark."""
-    cell = text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY)
+    cell = text if text.isascii() else text.translate(PLAIN_CHARACTERS)
     cell = cell.strip().removeprefix("'")
     if match := _TWO_READINGS.fullmatch(cell):
         if decimal == "?" or (decimal is None and match[1] == ","):

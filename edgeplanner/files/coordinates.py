@@ -7,7 +7,7 @@ import re
 from typing import Literal
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.files.cells import quoted
+from edgeplanner.files.cells import PLAIN_CHARACTERS, quoted
 
 Axis = Literal["lat", "lon"]
 
@@ -25,13 +25,11 @@ _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_NUMBER}(?:(?: ?[°D:] ?|[ -]){_NUMBER}(?:(?: ?['M:] ?|[ -]){_NUMBER} ?\"?| ?')?| ?°)?"
     r" ?([NSEW])?"
 )
-_SYMBOLS = str.maketrans(
-    {"º": "°", "˚": "°", "′": "'", "’": "'", "‘": "'", "´": "'", "″": '"', "”": '"', "“": '"', "−": "-", "–": "-"}
-)
+_SYMBOLS = PLAIN_CHARACTERS | str.maketrans("º˚′‘´″”“", "°°'''" + '"' * 3)
 _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST|DEG")
 _WKT_POINT = re.compile(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
 # From the surest way to part two coordinates to the least sure.
-_SEPARATORS = tuple(map(re.compile, (r"[;/|]", r", ", r"(?<=[NSEW]),? ?", r",? ?(?=[NSEW])", r" ", r",")))
+_SEPARATORS = tuple(map(re.compile, (r"[;/|]", r", ", r"(?<=[NSEW]),? ?", r",? ?(?=[NSEW])", r" ", r",(?=-)", r",")))
 _LONGEST = 80
 
 
@@ -52,7 +50,7 @@ def parse_pair(text: str, lon_first: bool = False) -> tuple[float, float]:
     cell = cell.strip("()[] ")
     for separator in _SEPARATORS:
         halves = [(cell[: cut.start()].strip(), cell[cut.end() :].strip()) for cut in separator.finditer(cell)]
-        readings = [pair for pair in halves if all(map(_ANGLE.fullmatch, pair))]
+        readings = [pair for pair in halves if all(map(_written_angle, pair))]
         # 40,7 is one number with a decimal comma at least as likely as it is two.
         if len(readings) == 1 and not re.fullmatch(r"-?\d+,\d+", cell):
             first, second = readings[0]
@@ -71,19 +69,25 @@ def _angle(text: str, column: Axis) -> tuple[float, Axis | None]:
             return value, None
     except ValueError:
         pass
-    match = _ANGLE.fullmatch(_tidy(text)) if len(text) <= _LONGEST else None
-    if match:
-        before, sign, *parts, after = match.groups()
-        numbers = [float(part.replace(",", ".")) for part in parts if part]
-        letter = before or after
-        well_formed = all(part < 60 for part in numbers[1:]) and all(part.is_integer() for part in numbers[:-1])
-        if well_formed and not (before and after) and not (sign == "-" and letter in ("N", "E")):
-            value = sum(part / 60**place for place, part in enumerate(numbers))
-            axis: Axis | None = None if not letter else "lat" if letter in "NS" else "lon"
-            return -value if sign == "-" or letter in ("S", "W") else value, axis
+    if len(text) <= _LONGEST and (angle := _written_angle(_tidy(text))):
+        return angle
     problem = f"{quoted(text)} is not a coordinate." if text else "The cell is empty."
     example = "40.71 or 40°42'46\"N" if column == "lat" else "-74.01 or 74°0'22\"W"
     raise InputError(f"{problem} Enter degrees, such as {example}.", column=column)
+
+
+def _written_angle(text: str) -> tuple[float, Axis | None] | None:
+    match = _ANGLE.fullmatch(text)
+    if not match:
+        return None
+    before, sign, *parts, after = match.groups()
+    numbers, letter = [float(part.replace(",", ".")) for part in parts if part], before or after
+    well_formed = all(part < 60 for part in numbers[1:]) and all(part.is_integer() for part in numbers[:-1])
+    if not well_formed or (before and after) or (sign == "-" and letter in ("N", "E")):
+        return None
+    value = sum(part / 60**place for place, part in enumerate(numbers))
+    axis: Axis | None = None if not letter else "lat" if letter in "NS" else "lon"
+    return -value if sign == "-" or letter in ("S", "W") else value, axis
 
 
 def _tidy(text: str) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edgeplanner.domain.errors import InputError
+from edgeplanner.files.code_pages import guess_code_page
 from edgeplanner.files.limits import MAX_DOCUMENT_BYTES, check_file
 
 _MARKS = (
@@ -17,20 +18,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = [
-    "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874", "cp932", "gb18030",
-    "cp949", "cp950", "mac_roman", "cp850",
-]  # fmt: skip
 _OLD_OFFICE_FILE = b"\xd0\xcf\x11\xe0"
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
-_FOREIGN_PHRASE = re.compile(rb"[^,;\t\r\n\"<>]{0,40}[\x80-\xff][^,;\t\r\n\"<>]{0,200}")
-# What Western text does not have: long runs of accents, symbols or capitals in a word, accented letters on their own.
-_NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4}|[^\W\d][‚ƒ„†‡ˆ‰‹›˜¡¢£¤¥¦§¨¬¯±³¶¸¹¼½¾¿×÷…•]+[^\W\d]|[a-z][À-ÞŠŽŒŸ]|[£¥³¹¯¿¡][\x80-\uffff]"
-    r"|[ƒ†‡ˆ‰˜¤¦¨¬¯¸]|[a-z][³¹]|(?<![^\W\d])[À-ÿ]{2,}(?![^\W\d])"
-)
+_FOREIGN_PHRASE = re.compile(rb"[^,;\t\r\n\"<>]{0,40}[\x80-\xff][^,;\t\r\n\"<>]*")
 _CHUNK = 1 << 20
-_SAMPLE_BYTES = 1 << 15
+_SAMPLE_PHRASES = 300
 
 
 class Encoding(NamedTuple):
@@ -110,34 +102,17 @@ def _known(name: str, path: Path) -> str:
 def _legacy_encoding(head: bytes, chunk: bytes, path: Path) -> Encoding:
     if name := _declared(head, path):
         return Encoding(name)
-    lines = b"\n".join(line for line in chunk.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
-    phrases = list(dict.fromkeys(_FOREIGN_PHRASE.findall(lines)))
-    if len(phrases) > 1 and sum(map(_is_utf8, phrases)) >= len(phrases) / 2:
-        broken = next((phrase for phrase in phrases if not _is_utf8(phrase)), b"").decode(errors="replace")
-        problem = f"It mixes UTF-8 with another encoding, as in {broken!r}. Retype that, and save it as UTF-8."
-        raise InputError(problem, str(path))
-    name = _guess_code_page(b"\n".join(phrases))
+    as_utf8 = chunk.decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 3 * broken > 0:
+        at = as_utf8.index("\ufffd")
+        problem = f"It mixes UTF-8 with another encoding, near {as_utf8[max(at - 20, 0) : at + 20]!r}."
+        raise InputError(f"{problem} Retype that, and save it as UTF-8.", str(path))
+    lines = b"\n".join(line for line in chunk.splitlines() if not line.isascii())
+    phrases = list(dict.fromkeys(_FOREIGN_PHRASE.findall(lines)))[:_SAMPLE_PHRASES]
+    name = guess_code_page(b"\n".join(phrases))
     if not name or not phrases:
         raise InputError("Its text encoding could not be recognised. Save it again as UTF-8.", str(path))
     example = phrases[0].decode(name, "replace").strip()[:40]
     note = f"{path.name} is not UTF-8 and was read as {name}, which gives {example!r}."
     return Encoding(name, f"{note} If that looks wrong, save it as UTF-8.")
-
-
-def _is_utf8(content: bytes) -> bool:
-    return "\ufffd" not in content.decode(errors="replace")
-
-
-def _guess_code_page(sample: bytes) -> str | None:
-    # A few place names are too little for statistics, so the commonest code page wins wherever it reads well.
-    if _reads_as_western(sample, "cp1252"):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.5, preemptive_behaviour=False).best()
-    return best.encoding if best else None
-
-
-def _reads_as_western(sample: bytes, encoding: str) -> bool:
-    text = sample.decode(encoding, "replace")
-    return "\ufffd" not in text and len(_NOT_WESTERN.findall(text)) <= text.count("\n") / 20

@@ -5,10 +5,12 @@ from __future__ import annotations
 import io
 import json
 import re
+from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from xml.etree.ElementTree import Element, ParseError
+from xml.parsers import expat
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse
@@ -36,6 +38,33 @@ def check_brackets(text_without_strings: str, path: Path) -> None:
         raise nesting_error(path)
 
 
+def check_xml(stream: IO[bytes], path: Path) -> None:
+    """Hold a document to the limits, without keeping it, before another library parses it."""
+    depth = 0
+
+    def enter(*_: object) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > MAX_NESTING:
+            raise nesting_error(path)
+
+    def leave(_: str) -> None:
+        nonlocal depth
+        depth -= 1
+
+    def refuse(*_: object) -> None:
+        raise _entity_error(path)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = enter, leave, refuse
+    with suppress(expat.ExpatError):  # the other library will say so, if it needs this part
+        parser.ParseFile(stream)
+
+
+def _entity_error(path: Path) -> InputError:
+    problem = "It declares XML entities, which are never expanded. Remove its DOCTYPE, or export it again."
+    return InputError(problem, str(path))
+
+
 def parse_xml(text: str, path: Path) -> Element:
     """The root element. Tags lose their namespaces, which differ between versions of one format."""
     depth = 0
@@ -46,8 +75,7 @@ def parse_xml(text: str, path: Path) -> Element:
                 raise nesting_error(path)
             element.tag = element.tag.rpartition("}")[2]
     except DefusedXmlException:
-        problem = "It declares XML entities, which are never expanded. Remove its DOCTYPE, or export it again."
-        raise InputError(problem, str(path)) from None
+        raise _entity_error(path) from None
     except ParseError as error:
         raise InputError(f"It is not valid XML: {error}. Correct that, or export it again.", str(path)) from None
     return element

@@ -40,7 +40,7 @@ def read_parameters(path: Path) -> dict[str, Any]:
             fix = f"Rename {close[0]!r} if that is it, or add" if close else "Add"
             raise refusal(key, f"It is missing. {fix} a line such as {key} = {getattr(Parameters(), key):g}.")
         try:
-            numbers[key] = parse_quantity(str(values[key]), key, None if isinstance(values[key], str) else ".")
+            numbers[key] = parse_quantity(str(values[key]) or '""', key)
         except InputError as error:
             raise refusal(key, error.problem) from None
     words = {"name": values.get("name", path.resolve().parent.name), "notes": values.get("notes", "")}

@@ -16,6 +16,7 @@ from typing import Any, TextIO
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import format_number, restore
 from edgeplanner.files.decoding import decoding_error
+from edgeplanner.files.documents import check_xml
 from edgeplanner.files.limits import MAX_LINE_CHARACTERS, MAX_ROWS, open_archive
 
 Row = tuple[int, list[str]]  # the row's number as a spreadsheet shows it, and its trimmed cells
@@ -108,6 +109,9 @@ def open_workbook(path: Path, on_fraction: OnFraction) -> Iterator[dict[str, Cal
     with open_archive(path) as archive:
         if "[Content_Types].xml" not in archive.namelist():
             raise InputError("This archive is not an XLSX workbook. Unpack it, or save it as XLSX or CSV.", str(path))
+        for name in archive.namelist():
+            with archive.open(name) as member:
+                check_xml(member, path)
     with path.open("rb") as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions, which do not matter here
         with _workbook_errors(path):
@@ -145,6 +149,5 @@ def _workbook_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # openpyxl passes on whatever its parsers raise
-        causes = f"{error!r} {error.__cause__!r}"
-        problem = "It declares XML entities, which are never expanded." if "Forbidden" in causes else "It is damaged."
-        raise InputError(f"{problem} Open it in a spreadsheet and save it again as XLSX or CSV.", str(path)) from error
+        problem = "It is damaged. Open it in a spreadsheet and save it again as XLSX or CSV."
+        raise InputError(problem, str(path)) from error

@@ -170,8 +170,9 @@ def _find_header(rows: Sequence[Row], known: Collection[str]) -> _Header:
 
     def rank(row: Row) -> tuple[int, bool]:
         cells = row[1][:MAX_COLUMNS]
+        filled = sum(map(bool, cells)) + (not cells[0] and _filled_width(cells) == width)  # a matrix has a bare corner
+        full = filled > max(width - 2, 1) / 2 and (width == 1 or filled > 1)
         # One known word proves little in a row with numbers, or in one much shorter than the rest.
-        full = sum(map(bool, cells)) > max(width - 2, 1) / 2 and (width == 1 or sum(map(bool, cells)) > 1)
         hits = len({key for cell in cells if len(cell) < 100 for key in _keys(cell) if key in known})
         return hits if hits > 1 or (full and not any(map(_NUMERIC.fullmatch, cells))) else 0, full
 

@@ -11,6 +11,7 @@ from edgeplanner.domain.arrays import Floats, Ints
 
 _CLUSTER_ROUNDS = 12
 _MEAN_ROUNDS = 4
+_CLUSTER_SAMPLE = 10_000
 _DIRECT_PAIRS = 20_000
 
 
@@ -33,8 +34,10 @@ def nearest(origins: Floats, targets: Floats, count: int) -> Ints:
 
 def spread_out(points: Floats, count: int) -> Ints:
     """The indices of up to `count` points that lie in the middles of clusters, by seeded k-medians."""
-    space = _in_space(points)
     random = np.random.default_rng(0)
+    space = everywhere = _in_space(points)
+    if len(space) > _CLUSTER_SAMPLE:
+        space = random.choice(space, _CLUSTER_SAMPLE, replace=False)
     chosen = [int(random.integers(len(space)))]
     gaps = np.full(len(space), np.inf)
     while len(chosen) < count:
@@ -53,7 +56,7 @@ def spread_out(points: Floats, count: int) -> Ints:
         sizes = np.bincount(cluster, weight, len(centres))
         sums = np.stack([np.bincount(cluster, axis * weight, len(centres)) for axis in space.T], axis=1)
         centres[sizes > 0] = sums[sizes > 0] / sizes[sizes > 0, None]
-    return np.unique(_query(centres, space, 1))
+    return np.unique(_query(centres, everywhere, 1))
 
 
 def _in_space(points: Floats) -> Floats:

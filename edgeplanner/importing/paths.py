@@ -60,9 +60,12 @@ def pairs_by_topology(
     for en, node in enumerate(en_nodes):
         on_progress(ImportProgress("Finding shortest paths", en / len(ens)))
         along, access = network.lengths_from(int(node))[ap_nodes], ap_km + en_km[en]
-        delay = along + estimate_delay_ms(access) if network.in_ms else estimate_delay_ms(along + access)
         if ens[en] in ap_index:  # an AP's own EN is reached without the network
-            delay[ap_index[ens[en]]] = one_way_delay_ms(0)
+            access[ap_index[ens[en]]] = 0
+        if network.in_ms:
+            delay = along + estimate_delay_ms(access) - one_way_delay_ms(0)
+        else:
+            delay = estimate_delay_ms(along + access)
         slowest = best.argmax(axis=1)
         better = np.flatnonzero(delay < best[np.arange(len(aps)), slowest])
         best[better, slowest[better]], best_en[better, slowest[better]] = delay[better], en

@@ -83,8 +83,8 @@ class ImportDialog(QDialog):
         self._banner.setObjectName("banner")
         QVBoxLayout(self._banner).addWidget(self.message)
         self.status = ElidedLabel()
-        self._progress = QProgressBar(textVisible=False)
-        self._progress.setFixedSize(160, 6)
+        self.progress = QProgressBar(textVisible=False)
+        self.progress.setFixedSize(160, 6)
         self.stop_button = push_button("Stop", self._stop)
         self.import_button = push_button("Import", self._import, "primary")
         self.form.setFixedWidth(self.form.tabBar().sizeHint().width() + 5 * self.fontMetrics().height())
@@ -93,7 +93,7 @@ class ImportDialog(QDialog):
         cancel = push_button("Cancel", self.reject)
         layout = QVBoxLayout(self)
         layout.addLayout(row(self.form, right, spacing=10), 1)
-        layout.addLayout(row(self._progress, self.stop_button, self.status, None, cancel, self.import_button))
+        layout.addLayout(row(self.progress, self.stop_button, self.status, None, cancel, self.import_button))
         for button in self.findChildren(QPushButton):
             button.setAutoDefault(False)  # Enter belongs to the field that is being typed in
         room = self.screen().availableSize()
@@ -135,16 +135,16 @@ class ImportDialog(QDialog):
 
     def _rest(self, status: str, can_import: bool) -> None:
         self.status.setText(status)
-        self._progress.hide()
+        self.progress.hide()
         self.stop_button.hide()
         self.import_button.setEnabled(can_import)
 
     def _show_report(self, report: ImportProgress | SitePreview | Columns) -> None:
         if isinstance(report, ImportProgress):
             self.status.setText(f"{report.stage}…")
-            self._progress.setRange(0, 0 if report.fraction is None else 100)
-            self._progress.setValue(round(100 * (report.fraction or 0)))
-            self._progress.show()
+            self.progress.setRange(0, 0 if report.fraction is None else 100)
+            self.progress.setValue(round(100 * (report.fraction or 0)))
+            self.progress.show()
             self.stop_button.show()
         elif isinstance(report, SitePreview):
             self.form.show_preview(report)

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import MAX_DELAY_MS
-from edgeplanner.files.cells import is_missing, parse_quantity
+from edgeplanner.files.cells import DecimalMark, is_missing, parse_quantity
 from edgeplanner.files.sheets import Row
 from edgeplanner.files.table import Table, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, apply_choices
@@ -101,14 +101,17 @@ class _Collector:
             self._keep(numbers, cells[columns["source"]], cells[columns["destination"]], low, high, stamps)
 
     def read_matrix(self) -> None:
-        table, targets = self._table, self._table.header[1:]
+        table, side = self._table, None
         for numbers, cells in self._batches():
-            for at, target in enumerate(targets, 1):
+            side = _label_column(cells) if side is None else side
+            for at, target in enumerate(table.header):
+                if at == side:
+                    continue
                 problems: dict[int, InputError] = {}
                 times = self._times(cells[at], at, problems)
                 for index, error in problems.items():
                     self._findings.skip_error(error.at(table.file, numbers[index]))
-                self._keep(numbers, cells[0], [target] * len(numbers), times, times, None)
+                self._keep(numbers, cells[side], [target] * len(numbers), times, times, None)
 
     def finish(self, columns: Mapping[str, int]) -> Measurements:
         table, findings = self._table, self._findings
@@ -144,7 +147,7 @@ class _Collector:
     def _times(self, cells: Sequence[str], column: int, problems: dict[int, InputError]) -> Floats:
         """Milliseconds, or NaN. A cell that is neither a time nor empty adds to `problems`."""
         heading, decimal = self._table.header[column], self._table.decimals[column]
-        values = np.fromiter(_quick_numbers(cells, decimal), np.float64, len(cells))
+        values = _plain_numbers(cells, decimal)
         for at in np.flatnonzero(~((values >= 0) & (values <= MAX_DELAY_MS))).tolist():
             values[at] = np.nan
             try:
@@ -177,14 +180,24 @@ class _Collector:
             raise InputError(problem, self._table.file)
 
 
-def _quick_numbers(cells: Sequence[str], decimal: str | None) -> Iterator[float]:
+def _label_column(columns: Sequence[Sequence[str]]) -> int:
+    """The side of a matrix: the first column of names, or else simply the first, since ids may be numbers."""
+    is_names = (
+        sum(bool(re.match(r"[^\W\d]", c)) and not is_missing(c) for c in cells) > len(cells) / 2 for cells in columns
+    )
+    return next((at for at, found in enumerate(is_names) if found), 0)
+
+
+def _plain_numbers(cells: Sequence[str], decimal: DecimalMark) -> Floats:
     """Plain numbers as they are, and NaN for any cell that needs a closer look."""
-    for cell in cells:
-        try:
-            plain = decimal in (None, ".") or (decimal == "," and "." not in cell)
-            yield float(cell.replace(",", ".") if decimal == "," else cell) if plain else math.nan
-        except ValueError:
-            yield math.nan
+    if decimal == "?":
+        return np.full(len(cells), np.nan)
+    if decimal == ",":
+        cells = ["" if "." in cell else cell.replace(",", ".") for cell in cells]
+    try:
+        return np.fromiter(map(float, cells), np.float64)
+    except ValueError:
+        return np.array([float(cell) if cell.replace(".", "", 1).isdecimal() else math.nan for cell in cells])
 
 
 def _seconds_or_nan(text: str) -> float:

@@ -11,6 +11,10 @@ from edgeplanner.files.cells import parse_number, quoted
 _WRITTEN = re.compile(
     r"(\d{1,4})[./-](\d\d?)[./-](\d{1,4})(?:[ T,]+(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([AP]M)?)?", re.IGNORECASE
 )
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(
+    rf"^(?:[a-z]{{3,9}},? )??(?:(\d\d?)\.?[ -])?({'|'.join(_MONTHS)})[a-z]*\.?[ -](?(1)|(\d\d?),? )", re.IGNORECASE
+)
 _DAY = 86_400
 _EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
 _LARGEST_SECONDS = 1e11
@@ -22,7 +26,7 @@ def parse_timestamp(text: str) -> float:
     01/02/2020 is read day first. Times only sort rows into windows of a day or less, so either reading serves.
     """
     try:
-        if ":" not in text and not _WRITTEN.fullmatch(text):
+        if ":" not in text and not re.search(r"\d[/-]|\..*\.|[A-Za-z]{3}", text):
             return _from_number(text)
         try:
             moment = datetime.fromisoformat(text.removesuffix(" UTC"))
@@ -42,8 +46,12 @@ def _from_number(text: str) -> float:
     return seconds
 
 
+def _number_the_month(match: re.Match[str]) -> str:
+    return f"{match[1] or match[3]}/{_MONTHS.index(match[2].lower()) + 1}/"
+
+
 def _from_written(text: str) -> datetime:
-    match = _WRITTEN.fullmatch(text)
+    match = _WRITTEN.fullmatch(_NAMED_MONTH.sub(_number_the_month, text))
     if not match:
         raise ValueError(text)
     day, month, year, hour, minute, second = (int(part or 0) for part in match.groups()[:6])

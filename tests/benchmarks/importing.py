@@ -1,0 +1,92 @@
+"""Time the import of a long site list and of a long ping log, each at a quarter, a half and its whole size.
+
+    python tests/benchmarks/importing.py
+
+Each import runs in a new process. Linear growth shows as the same time and memory for each row at every size.
+"""
+
+import argparse
+import multiprocessing
+import tempfile
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+from datetime import datetime, timedelta
+from itertools import pairwise, permutations
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from edgeplanner.importing.options import ImportOptions, Source
+from edgeplanner.importing.pipeline import choose_sites, design_network
+
+SERVERS = 100
+
+
+def write_sites(path, count):
+    places = np.random.default_rng(0).uniform((30, -120), (48, -75), (count, 2))
+    rows = (f"N{at},Site {at},Operator {at % 40},{lat:.5f},{lon:.5f}\n" for at, (lat, lon) in enumerate(places))
+    path.write_text("id,name,operator,lat,lon\n" + "".join(rows))
+    return Source(path)
+
+
+def site_list(folder, count):
+    return ImportOptions(write_sites(folder / "sites.csv", count))
+
+
+def ping_log(folder, count):
+    pairs, random = list(permutations(range(SERVERS), 2)), np.random.default_rng(0)
+    with (folder / "pings.csv").open("w") as file:
+        file.write("source,destination,timestamp,min,avg,max,mdev\n")
+        for hour, done in enumerate(range(0, count, len(pairs))):
+            start = datetime(2020, 7, 19) + timedelta(hours=hour)
+            stamps = [str(start + timedelta(seconds=second)) for second in range(3000)]
+            spikes = random.exponential(3, min(count - done, len(pairs))).tolist()
+            for at, ((a, b), spike) in enumerate(zip(pairs, spikes, strict=False)):
+                file.write(f"N{a},N{b},{stamps[at % 3000]},{20 + b}.125,{21 + b}.5,{22 + b + spike:.3f},0.25\n")
+    delays = (Source(folder / "pings.csv"),)
+    return ImportOptions(write_sites(folder / "sites.csv", SERVERS), delays=delays, times="round-trip")
+
+
+def measure(options):
+    """CPU seconds, the most memory added in bytes, and the longest wait for a progress report, where a cancel acts."""
+    process, finished = psutil.Process(), threading.Event()
+    sizes, reports = [process.memory_info().rss], [time.process_time()]
+
+    def watch_memory():
+        while not finished.wait(0.02):
+            sizes.append(process.memory_info().rss)
+
+    def on_progress(_):
+        reports.append(time.process_time())
+
+    threading.Thread(target=watch_memory, daemon=True).start()
+    design_network(choose_sites(options, on_progress), options, on_progress).make_case(on_progress)
+    on_progress(None)
+    finished.set()
+    return reports[-1] - reports[0], max(sizes) - sizes[0], max(b - a for a, b in pairwise(reports))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--sites", type=int, default=100_000)
+    parser.add_argument("--pings", type=int, default=3_000_000)
+    arguments = parser.parse_args()
+    print("| input | rows | CPU s | added MB | µs a row | bytes a row | time a row ÷ smallest | longest silence, s |")
+    print("| --- |" + " ---: |" * 7)
+    for name, write, whole in (("site list", site_list, arguments.sites), ("ping log", ping_log, arguments.pings)):
+        first = None
+        for rows in (whole // 4, whole // 2, whole):
+            with (
+                tempfile.TemporaryDirectory() as folder,
+                ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
+            ):
+                seconds, memory, pause = pool.submit(measure, write(Path(folder), rows)).result()
+            first = first or seconds / rows
+            cells = f"{seconds:.1f} | {memory / 1e6:.0f} | {seconds / rows * 1e6:.1f} | {memory / rows:.0f}"
+            print(f"| {name} | {rows:,} | {cells} | {seconds / rows / first:.2f} | {pause:.2f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
