@@ -61,13 +61,16 @@ def _in_range(name: str, values: Iterable[float]) -> list[float]:
     return sorted({min(max(value, quantity.minimum), quantity.maximum) for value in values})
 
 
+def _nearest_round(value: float) -> float:
+    unit = 10.0 ** math.floor(math.log10(value))
+    return unit * min((1, 2, 2.5, 5, 10), key=lambda factor: abs(math.log(factor * unit / value)))
+
+
 def _round_values(low: float, high: float, steps: int) -> list[float]:
     """About so many equal steps at round numbers, from at or below `low` to at or above `high`."""
-    rough = (high - low) / steps
-    if rough <= 0:
+    if high <= low:
         return [low]
-    unit = 10.0 ** math.floor(math.log10(rough))
-    step = unit * min((1, 2, 2.5, 5, 10), key=lambda factor: abs(math.log(factor * unit / rough)))
+    step = _nearest_round((high - low) / steps)
     indices = range(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)
     return [float(f"{index * step:.6g}") for index in indices]
 
@@ -95,9 +98,9 @@ def _spike_counts(case: Case) -> list[float]:
     return _round_values(0, _busy_links(case), 8)
 
 
-def _prices(steps: int) -> Values:
+def _prices(*sixths: float) -> Values:
     def values(case: Case) -> list[float]:
-        """Up to the Ψ at which hardening hardly pays on a link that carries half of its AP's demand."""
+        """Sixths of the Ψ at which hardening hardly pays on a link that carries half of its AP's demand."""
         saved = case.parameters.delay_penalty * fmean(ap.demand for ap in case.aps) / 2
         break_even = sorted(
             saved * link.max_deviation_ms * impact / cost
@@ -106,7 +109,8 @@ def _prices(steps: int) -> Values:
             if cost > 0
         )
         top = break_even[len(break_even) * 19 // 20] if break_even else 0
-        return _round_values(0, max(top, 2 * _current(case, "cost_scale", 1)), steps)[1:]
+        sixth = _nearest_round(max(top, 2 * _current(case, "cost_scale", 1)) / 6)
+        return [float(f"{sixth * count:.6g}") for count in sixths]
 
     return values
 
@@ -155,6 +159,8 @@ def _delay_limits(case: Case) -> list[float]:
 
 _load_effects = _multiples("load_impact", 0.1, 0, 0.25, 0.5, 1, 1.5, 2)
 _penalties = _multiples("delay_penalty", 0.1, 0.5, 1, 2, 3, 4)
+_many_prices = _prices(0.1, 0.25, 0.5, 1, 1.5, 2, 3, 4)
+_scheme_prices = _prices(0.2, 0.5, 1, 2, 4)
 _few_prices = _multiples("cost_scale", 1, 0.5, 1, 2)
 _few_penalties = _multiples("delay_penalty", 0.1, 0.5, 1, 2)
 
@@ -162,7 +168,7 @@ _SUGGESTIONS: dict[str, Values] = {
     "budget": _budgets,
     "uncertainty_budget": _spike_counts,
     "delay_penalty": _penalties,
-    "cost_scale": _prices(7),
+    "cost_scale": _many_prices,
     "max_delay_ms": _delay_limits,
     "max_unmet_share": lambda case: (0, 0.02, 0.05, 0.1, 0.2),
     "load_impact": _load_effects,
@@ -196,7 +202,7 @@ _TABLE = (
     ),
     Preset(
         "price-step", "Price and impact step (Ψ, Δγ)", "At what price does hardening stop paying?",
-        {"cost_scale": _prices(7), "impact_step": _impact_steps},
+        {"cost_scale": _many_prices, "impact_step": _impact_steps},
     ),
     Preset(
         "impact-price", "First-level impact and price (γ₁, Ψ)", "What is more effective hardening worth?",
@@ -210,11 +216,11 @@ _TABLE = (
     Preset("aps", "Number of APs (I)", "What does each further access point cost?", {"aps": _ap_counts}),
     Preset(
         "schemes-price-case1", "Schemes by price, Case 1 (Ψ)", "Which scheme costs least when load has no effect?",
-        {"cost_scale": _prices(5)}, lambda case: {"load_impact": 0.0}, compares_schemes=True,
+        {"cost_scale": _scheme_prices}, lambda case: {"load_impact": 0.0}, compares_schemes=True,
     ),
     Preset(
         "schemes-price-case2", "Schemes by price, Case 2 (Ψ)", "Which scheme costs least when load slows links?",
-        {"cost_scale": _prices(5)}, compares_schemes=True,
+        {"cost_scale": _scheme_prices}, compares_schemes=True,
     ),
     Preset(
         "schemes-delay-limit", "Schemes by delay limit (Δ)", "Which scheme copes best with a tight delay limit?",

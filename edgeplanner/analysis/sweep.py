@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
-from functools import partial
-from typing import cast
+from dataclasses import replace
+from functools import lru_cache, partial
 
 from edgeplanner import optimize
-from edgeplanner.analysis.comparison import compare
+from edgeplanner.analysis.comparison import stress_test
 from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Axis, Point, SweepDefinition
@@ -16,7 +16,7 @@ from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
-from edgeplanner.domain.result import Status
+from edgeplanner.domain.plan import Plan
 
 # Low guesses at one solve. They only decide whether workers start before the first point has been timed.
 _SECONDS_PER_LINK = 0.0001
@@ -38,7 +38,7 @@ def sweep(
 ) -> Sweep:
     """Solve each method at each combination of one or two settings: `sweep(case, {"budget": [0, 10, 20]})`.
 
-    With `stress`, each plan's mean actual cost is measured too, and the seed is that of `stress`.
+    With `stress`, each plan's mean actual cost is measured too. `seed` is for the schemes; `stress` has its own.
     `on_progress` gets the sweep so far after each point.
     """
     axes = tuple(Axis(name, tuple(values)) for name, values in vary.items())
@@ -75,9 +75,11 @@ def _solve_point(base: Case, definition: SweepDefinition, point: Point) -> tuple
     methods = [method for method in definition.methods if METHODS[method].robust or not unlimited]
     try:
         case = definition.case_at(base, point)
-        if definition.stress and not unlimited:
-            return _compare(case, definition, definition.stress, point)
-        return tuple(_solve(case, definition, point, method) for method in methods)
+        rows = tuple(_solve(case, definition, point, method) for method in methods)
+        if definition.stress is None or unlimited:
+            return rows
+        aim = _storm_aim(base, definition, point) if definition.stress.stress == "storm" else None
+        return _with_actual_costs(rows, case, definition.stress, aim)
     except InputError as error:  # the settings make no case, or one past a size limit
         return tuple(SweepRow(point, method, "invalid", reasons=(str(error),)) for method in methods)
 
@@ -97,22 +99,28 @@ def _solve(case: Case, definition: SweepDefinition, point: Point, method: str) -
     )
 
 
-def _compare(case: Case, definition: SweepDefinition, stress: StressOptions, point: Point) -> tuple[SweepRow, ...]:
-    comparison = compare(case, definition.methods, stress, gap=definition.gap, time_limit=definition.time_limit)
+def _with_actual_costs(
+    rows: tuple[SweepRow, ...], case: Case, stress: StressOptions, aim: Plan | None
+) -> tuple[SweepRow, ...]:
+    plans = {row.method: row.plan for row in rows if row.plan is not None}
+    schemes = stress_test(case, plans, stress, aim=aim).schemes if plans else {}
     return tuple(
-        SweepRow(
-            point,
-            method,
-            cast(Status, scheme.status),
-            scheme.plan,
-            cost=scheme.worst_case,
-            payment=scheme.payment,
-            gap=scheme.gap,
-            limits_broken=len(scheme.broken_limits) if scheme.plan else None,
-            mean=scheme.summary.mean if scheme.summary else None,
-            p95=scheme.summary.p95 if scheme.summary else None,
-            breach_share=scheme.summary.breach_share if scheme.summary else None,
-            reasons=scheme.reasons,
-        )
-        for method, scheme in comparison.schemes.items()
+        replace(row, mean=summary.mean, p95=summary.p95, breach_share=summary.breach_share)
+        if row.method in schemes and (summary := schemes[row.method].summary)
+        else row
+        for row in rows
     )
+
+
+def _storm_aim(base: Case, definition: SweepDefinition, point: Point) -> Plan | None:
+    """The plan whose workload a storm aims at: as in a comparison, the robust one.
+
+    The budget, prices and impacts of the point are left out of it. Otherwise the storm would move with them, and so
+    would the cost of a plan that hardens nothing.
+    """
+    return _robust_or_calm_plan(definition.network_at(base, point), definition.gap, definition.time_limit)
+
+
+@lru_cache(maxsize=4)
+def _robust_or_calm_plan(case: Case, gap: float, time_limit: float | None) -> Plan | None:
+    return optimize.solve(case, gap=gap, time_limit=time_limit).plan or optimize.solve(case, "nh").plan

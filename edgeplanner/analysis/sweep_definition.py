@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -17,6 +18,7 @@ from edgeplanner.domain.settings import setting_quantity
 MAX_POINTS = 10_000
 UNLIMITED = math.inf
 _LONGEST_LIST = 6
+_HARDENING = re.compile(r"budget|first_(cost|impact)|(cost|impact)_\w+")
 
 Point = tuple[float, ...]
 
@@ -56,14 +58,14 @@ class Axis:
             return listed
         first, *_, last = self.values
         ranged = ":".join(map(format_value, (first, last, (last - first) / (len(self.values) - 1))))
-        return ranged if Axis.parse(self.name, ranged) == self else listed
+        return ranged if tuple(_parse_part(self.name, ranged)) == self.values else listed
 
 
 @dataclass(frozen=True)
 class SweepDefinition:
     """Each method is solved at each point of the axes, with the `held` settings applied throughout.
 
-    With `stress`, each plan is also stress-tested, for its mean actual cost, as a comparison with those options would.
+    With `stress`, each plan is also stress-tested, for its mean actual cost.
     """
 
     axes: tuple[Axis, ...]
@@ -125,14 +127,21 @@ class SweepDefinition:
 
     def case_at(self, case: Case, point: Point) -> Case:
         """The case at a point. Raises InputError where the settings make no valid case."""
-        settings = dict(self.held) | dict(zip(self.names, point, strict=True))
-        if self.stress and not self.stress.load_effect:
-            settings["load_impact"] = 0
+        settings = self._settings_at(point)
         if settings.get("budget") != UNLIMITED:
             return case.with_settings(**settings)
         case = case.with_settings(**settings | {"budget": 0})
         everything = math.ceil(case.arrays.price.max(axis=1).sum())
         return case.with_settings(budget=min(everything, setting_quantity("budget").maximum))
+
+    def network_at(self, case: Case, point: Point) -> Case:
+        """The case at a point, but with the budget, prices and impacts that it had."""
+        settings = self._settings_at(point).items()
+        return case.with_settings(**{name: value for name, value in settings if not _HARDENING.fullmatch(name)})
+
+    def _settings_at(self, point: Point) -> dict[str, float]:
+        case_1 = {"load_impact": 0.0} if self.stress and not self.stress.load_effect else {}
+        return dict(self.held) | dict(zip(self.names, point, strict=True)) | case_1
 
     def describe(self, point: Point) -> str:
         return describe_settings(zip(self.names, point, strict=True))

@@ -66,11 +66,18 @@ def test_infeasible_and_invalid_points_are_rows_and_the_sweep_goes_on():
 @pytest.mark.parametrize("load_effect", [True, False])
 def test_the_mean_actual_cost_is_that_of_a_comparison(load_effect):
     stress = StressOptions(scenarios=30, seed=3, load_effect=load_effect)
-    result = sweep(CASE, {"cost_scale": [2]}, ["nh", "rand", "fast"], stress=stress, executor=IN_PLACE)
-    schemes = compare(CASE.with_settings(cost_scale=2), ["fast", "nh", "rand"], stress).schemes
+    result = sweep(CASE, {"rho": [0.2]}, ["nh", "rand", "fast"], stress=stress, seed=3, executor=IN_PLACE)
+    schemes = compare(CASE.with_settings(rho=0.2), ["fast", "nh", "rand"], stress).schemes
     for row in result.rows:
         assert (row.mean, row.p95) == (schemes[row.method].summary.mean, schemes[row.method].summary.p95)
         assert row.cost == evaluate(result.case_of(row), row.plan).cost
+
+
+def test_the_storm_does_not_move_with_the_price_of_hardening():
+    case, stress = CASE.with_settings(uncertainty_budget=3), StressOptions(scenarios=30)
+    robust, unhardened = sweep(case, {"Psi": [0.1, 1, 50]}, ["fast", "nh"], stress=stress, executor=IN_PLACE).curves()
+    assert robust.rows[0].plan.hardened and not robust.rows[-1].plan.hardened
+    assert {row.mean for row in unhardened.rows} == {robust.rows[-1].mean}
 
 
 @given(st.randoms())
@@ -92,6 +99,11 @@ def test_values_are_lists_and_ranges(text, values):
 def test_an_axis_reads_its_own_text_back(numbers, step):
     axis = Axis("budget", tuple(float(f"{number * step:.10g}") for number in numbers))
     assert Axis.parse("budget", axis.text) == axis
+
+
+def test_uneven_counts_are_listed_and_even_ones_are_a_range():
+    assert Axis("aps", (6, 8, 10, 12, 15, 18, 20, 23)).text == "6, 8, 10, 12, 15, 18, 20, 23"
+    assert Axis("aps", tuple(range(2, 20, 2))).text == "2:18:2"
 
 
 @pytest.mark.parametrize(

@@ -81,9 +81,7 @@ def count_box(low: int, high: int, value: int, help: str) -> QSpinBox:
 
 
 def scenario_count_box() -> QSpinBox:
-    box = count_box(
-        1, _MOST_SCENARIOS, StressOptions().scenarios, "How many random draws of the delays each plan meets."
-    )
+    box = count_box(1, _MOST_SCENARIOS, StressOptions().scenarios, "How many random scenarios each plan meets.")
     box.setSingleStep(100)
     return box
 
