@@ -18,6 +18,7 @@ MAX_UNPACKED_BYTES = 200 * MEGABYTE  # the contents of an XLSX or KMZ
 MAX_LINE_CHARACTERS = 1_000_000
 MAX_ROWS = 20_000_000
 MAX_COLUMNS = 5_000
+MAX_CELLS = 25_000_000  # of a table that is held whole, empty ones included
 MAX_NESTING = 64
 
 
@@ -57,6 +58,12 @@ def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
 def is_archive(path: Path) -> bool:
     with path.open("rb") as file:
         return file.read(4) == b"PK\x03\x04"
+
+
+def check_cells(path: Path, rows: int, columns: int) -> None:
+    if rows * columns > MAX_CELLS:
+        problem = f"With {columns:,} columns it passes the limit of {MAX_CELLS:,} cells. Remove some columns or rows."
+        raise InputError(problem, str(path))
 
 
 def nesting_error(path: Path) -> InputError:

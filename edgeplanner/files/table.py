@@ -17,7 +17,7 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import DecimalMark, decimal_mark_shown, quoted
 from edgeplanner.files.coordinates import COORDINATE_NAMES
 from edgeplanner.files.decoding import detect_encoding
-from edgeplanner.files.limits import MAX_COLUMNS, MAX_STREAMED_BYTES, check_file, is_archive
+from edgeplanner.files.limits import MAX_COLUMNS, MAX_STREAMED_BYTES, check_cells, check_file, is_archive
 from edgeplanner.files.sheets import OnFraction, Row, open_text_rows, open_workbook, preview_text
 
 # For each field, the headings that mean it, best first, in the form that `column_key` gives.
@@ -144,6 +144,7 @@ def table_of_records(path: Path, records: Sequence[Mapping[str, str]], notes: It
     """A table of a document's features, placemarks or nodes, numbered from 1."""
     header = list(dict.fromkeys(chain.from_iterable(records)))
     _check_column_count(path, len(header))
+    check_cells(path, len(records), len(header))
     rows = [(number, [record.get(key, "") for key in header]) for number, record in enumerate(records, 1)]
     return Table(str(path), _name_columns(header), rows, None, [None] * len(header), list(notes))
 

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.quantities import MAX_UNITS
 from edgeplanner.files.records import IdMatcher
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted, some_of
 from edgeplanner.importing.options import DEFAULT_DEMAND, ImportOptions, Source
@@ -23,6 +25,9 @@ def demands(aps: Sequence[Place], options: ImportOptions, findings: Findings, on
     if options.traces:
         for at, mhz in _traced_mhz(aps, options.traces, options, findings, on_progress).items():
             demand[at] = round(mhz / options.mhz_per_unit, 9)
+            if demand[at] > MAX_UNITS:
+                problem = f"{aps[at].name} would have a demand of {demand[at]:g}. Count more MHz as one unit."
+                raise InputError(problem, str(options.traces))
         findings.notes.append(
             f"An AP's demand is percentile {options.trace_percentile:g} of its VMs' summed CPU use, at "
             f"{options.mhz_per_unit:g} MHz for one unit, rounded up."

@@ -1,4 +1,4 @@
-"""Which files can be imported, and what form each is in."""
+"""What form a file is in."""
 
 from __future__ import annotations
 
@@ -14,11 +14,6 @@ Format = Literal["table", "json", "kml", "graphml", "gml"]
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".log", ".xlsx", ".xlsm", ".json", ".geojson", ".kml", ".kmz", ".graphml",
             ".gml", ".xml")  # fmt: skip
 TOPOLOGY_FORMATS = ("graphml", "gml")
-
-
-def can_import(path: str | Path) -> bool:
-    """Whether a dropped file or folder is worth offering to the import, by its name alone."""
-    return Path(path).is_dir() or Path(path).suffix.lower() in SUFFIXES
 
 
 def format_of(path: Path, encoding: str | None = None) -> Format:

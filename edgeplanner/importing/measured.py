@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import quoted
 from edgeplanner.files.records import IdMatcher
@@ -36,6 +36,7 @@ class _Samples(NamedTuple):
     low: Floats
     high: Floats
     seconds: Floats
+    has_range: Flags
 
 
 def measure_links(
@@ -55,7 +56,7 @@ def measure_links(
     samples = _Samples(*map(np.concatenate, zip(*parts, strict=True)))
     has_forward = np.bincount(samples.link[samples.is_reverse == 0], minlength=len(starts)) > 0
     used = (samples.is_reverse == 0) | ~has_forward[samples.link]
-    link, _, low, high, seconds = (values[used] for values in samples)
+    link, _, low, high, seconds, has_range = (values[used] for values in samples)
 
     counts = np.bincount(link, minlength=len(starts))
     least, worst = np.full(len(starts), np.nan), np.full(len(starts), np.nan)
@@ -63,7 +64,7 @@ def measure_links(
     # The nearest rank, so that the worst case is a time that was really seen.
     rank = np.ceil(counts * options.delay_percentile / 100 - 1e-9).astype(np.int64) - 1
     worst[counts > 0] = high[np.lexsort((high, link))][(counts.cumsum() - counts + rank)[counts > 0]]
-    spike = np.where((counts > 1) | any(file.has_range for file in files), worst - least, np.nan)
+    spike = np.where((counts > 1) | (np.bincount(link, has_range, len(starts)) > 0), worst - least, np.nan)
 
     halved = ", halved from round trips" if options.times == "round-trip" else ""
     findings.notes.append(
@@ -95,7 +96,8 @@ def _link_samples(file: Measurements, places: Sequence[Place], link_codes: Ints,
         link = order[np.searchsorted(link_codes, codes, sorter=order).clip(max=len(order) - 1)]
         hits = link_codes[link] == codes
         kept = usable[hits]
-        found.append((link[hits], np.full(len(kept), is_reverse), file.low[kept], file.high[kept], file.seconds[kept]))
+        times = file.low[kept], file.high[kept], file.seconds[kept]
+        found.append((link[hits], np.full(len(kept), is_reverse), *times, np.full(len(kept), file.has_range)))
     return _Samples(*map(np.concatenate, zip(*found, strict=True)))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES, Extra
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import is_missing
+from edgeplanner.files.limits import MAX_CELLS, check_cells
 from edgeplanner.files.records import Record
 from edgeplanner.files.sheets import Row
 from edgeplanner.files.table import Table, find_columns
@@ -98,7 +99,8 @@ def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress) -
 @remembered(files_kept=2)
 def _read_table(source: Source, on_progress: OnProgress) -> Table:
     with open_source(source, SITE_COLUMNS, on_progress) as table:
-        rows = list(islice(table.rows, MAX_SITES + 1))
+        rows = list(islice(table.rows, min(MAX_SITES, MAX_CELLS // max(len(table.header), 1)) + 1))
+    check_cells(source.path, len(rows), len(table.header))
     if len(rows) > MAX_SITES:
         raise InputError(f"A list holds at most {MAX_SITES:,} sites, and this one has more. Split it.", table.file)
     return replace(table, rows=rows)

@@ -68,6 +68,11 @@ def test_columns_can_be_named(measure):
     assert measure("a,b,t\n0,2,4\n", columns=columns).link("0", "2").min_delay_ms == 4
 
 
+def test_a_single_time_says_nothing_of_spikes_even_beside_a_file_that_does(measure):
+    imported = measure("from,to,min,max\n0,2,5,9\n", "from,to,delay\n1,3,6\n")
+    assert numbers(imported.link("1", "3")) == (6, 4, "measured")
+
+
 def test_two_matrices_give_the_minimum_and_the_spike(measure):
     assert numbers(measure(",2\n0,10\n", ",2\n0,14\n").link("0", "2")) == (10, 4, "measured")
 

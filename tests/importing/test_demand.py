@@ -45,6 +45,13 @@ def test_traces_named_by_number_are_dealt_out_in_turn(run, save, tmp_path):
     assert (demands(imported), "in turn" in imported.warnings) == ([50, 20, 30], True)
 
 
+def test_impossible_usage_is_skipped_and_an_impossible_demand_is_refused(run, save):
+    trace = save("A.csv", materna("1e308", 5_000_000))
+    assert list(run(SITES, traces=trace).skipped) == [2]
+    with pytest.raises(InputError, match="Count more MHz"):
+        run(SITES, traces=trace, mhz_per_unit=0.001)
+
+
 def test_a_folder_without_traces_is_refused(run, save, tmp_path):
     save("vms/readme.md", "")
     with pytest.raises(InputError, match="no VM traces"):

@@ -155,6 +155,12 @@ def test_a_file_that_cannot_be_a_site_list_says_why(run, save, name, text, cause
     assert refusal.value.file.endswith(name)
 
 
+def test_sparse_records_are_refused_before_they_become_a_huge_table(run, save):
+    records = [{f"key {at % 4000}": 1} for at in range(10_000)]
+    with pytest.raises(InputError, match="limit of 25,000,000 cells"):
+        run(save("sparse.json", json.dumps(records)))
+
+
 def test_a_list_over_the_limit_is_refused(run, monkeypatch):
     monkeypatch.setattr("edgeplanner.importing.site_list.MAX_SITES", 5)
     with pytest.raises(InputError, match="at most 5 sites"):

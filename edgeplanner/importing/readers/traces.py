@@ -22,6 +22,7 @@ from edgeplanner.importing.readers.remembered import remembered
 from edgeplanner.importing.readers.timestamps import parse_timestamp
 
 _SLOT_SECONDS = 300  # both data sets sample every five minutes
+_MAX_MHZ = 1e9
 _SUFFIXES = (".csv", ".tsv", ".xlsx")
 
 
@@ -59,8 +60,8 @@ def read_trace(source: Source, on_progress: OnProgress) -> Trace:
             try:
                 record = Record(table, columns, cells)
                 usage = record.parse("usage", parse_number, table.decimals[columns["usage"]])
-                if usage < 0:
-                    raise InputError(f"CPU usage cannot be {usage:g}. Enter 0 or more.", column="usage")
+                if not 0 <= usage <= _MAX_MHZ:
+                    raise InputError(f"CPU usage cannot be {usage:g}. Enter the MHz in use.", column="usage")
                 slots[int(record.parse("timestamp", parse_timestamp) // _SLOT_SECONDS)].append(usage)
             except InputError as error:
                 located = table.locate(error, number, columns)
