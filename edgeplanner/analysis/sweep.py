@@ -18,10 +18,8 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
 from edgeplanner.domain.plan import Plan
 
-# Low guesses at one solve. They only decide whether workers start before the first point has been timed.
+# A low guess at one solve. It only decides whether workers start before the first point has been timed.
 _SECONDS_PER_LINK = 0.0001
-_SLOW_SOLVE_SECONDS = 2.0
-_SLOW_METHODS = ("sddu", "e-rddu", "rddu")
 
 
 def sweep(
@@ -62,8 +60,7 @@ def solve_points(
     worker happened to solve before.
     """
     points = definition.unlimited_points + definition.points
-    guess = len(points) * len(definition.methods) * len(case.links) * _SECONDS_PER_LINK
-    guess += len(points) * _SLOW_SOLVE_SECONDS * sum(method in _SLOW_METHODS for method in definition.methods)
+    guess = len(points) * len(case.links) * _SECONDS_PER_LINK
     task = partial(_solve_point, case, definition)
     with closing(executor.run(task, points, prepare=optimize.warm_up, expected_seconds=guess)) as finished:
         for _, rows in finished:

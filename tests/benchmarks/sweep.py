@@ -1,7 +1,7 @@
 """A 30-point sweep at 10×10 and a larger one, in one process and on the default pool.
 
 Run: python tests/benchmarks/sweep.py
-Each time is of the whole command, start-up included, and is the best of three.
+Each time is of the whole command, start-up included, and is the better of two.
 """
 
 import subprocess
@@ -12,7 +12,7 @@ from pathlib import Path
 
 from edgeplanner.analysis.executors import default_workers
 
-REPEATS = 3
+REPEATS = 2
 SWEEPS = (
     ("`paper`, 10×10", 30, ["paper", "--vary", "budget=0:18:2", "--vary", "cost_scale=0.5,1,2"]),
     ("`americas`, 30×15", 120, ["americas", "--vary", "budget=0:195:5", "--vary", "cost_scale=0.5,1,2"]),

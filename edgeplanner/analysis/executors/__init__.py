@@ -19,7 +19,7 @@ _MOST_BY_DEFAULT = 8
 
 @dataclass(frozen=True)
 class Executor:
-    """Where tasks run: in at most `workers` local processes, this one included, or on the cluster at `scheduler`."""
+    """Where tasks run: in up to `workers` local processes, or on the cluster at `scheduler`."""
 
     workers: int | None = None
     scheduler: str | None = None
@@ -41,8 +41,8 @@ class Executor:
         """Yield `(index, function(items[index]))` for each item, in any order. Closing the generator stops the work.
 
         `function` travels once to each worker, so bind large shared inputs to it with `functools.partial`. `prepare`
-        loads what the tasks need before a process is given one. `expected_seconds` is a guess at all the work on one
-        core, and lets a long job start its workers without timing a task first. A task's error is raised here.
+        loads what the tasks need before a process is given one. `expected_seconds` is a low guess at all the work on
+        one core, and lets a long job start its workers without timing a task first. A task's error is raised here.
         """
         if self.scheduler is not None:
             from edgeplanner.analysis.executors.cluster import run_on_cluster

@@ -1,7 +1,7 @@
-"""A local process pool in which the caller works too.
+"""A local process pool that starts only when it will pay.
 
-Workers start only when enough work is left to repay their start, and take tasks only once they are ready. So the caller
-never waits for a start-up, and a worker's death costs no more than the task that it held.
+The caller does the tasks itself until enough work is left to repay starting workers, and goes on with quick ones until
+a worker is ready. The task of a worker that dies goes to another, or back to the caller.
 """
 
 from __future__ import annotations
@@ -22,8 +22,9 @@ from queue import Empty, SimpleQueue
 from types import ModuleType
 from typing import Any, Literal, NamedTuple
 
-# About twice what a worker needs to import and load the solver.
-_WORTH_STARTING_SECONDS = 2.5
+# About three times what a worker needs to import and load the solver.
+_WORTH_STARTING_SECONDS = 4.0
+_QUICK_TASK_SECONDS = 0.5
 # Windows delivers Ctrl+C only between waits.
 _WAIT_SECONDS = 0.2
 
@@ -41,15 +42,17 @@ def run_on_pool(
     prepare: Callable[[], object] | None,
     expected_seconds: float,
 ) -> Generator[tuple[int, Any], None, None]:
-    pool = _Pool(function, items, workers - 1, prepare)
+    pool = _Pool(function, items, workers, prepare)
     left, own_count, own_seconds = len(items), 0, 0.0
     try:
         pool.start_if_worthwhile(expected_seconds)
-        if prepare and items:
-            prepare()
         while left:
-            position = pool.take()
+            # Once a worker is at work, a slow task here would hold back its results.
+            quick = own_seconds < own_count * _QUICK_TASK_SECONDS
+            position = pool.take() if not pool.alive or (quick and not pool.ready) else None
             if position is not None:
+                if prepare and not own_count:
+                    prepare()
                 started = time.perf_counter()
                 value = function(items[position])
                 own_count, own_seconds = own_count + 1, own_seconds + time.perf_counter() - started
@@ -67,16 +70,21 @@ def run_on_pool(
 
 
 class _Pool:
-    """The workers, each with a thread here that feeds it while the caller is busy with a task of its own."""
+    """The workers, each with a thread here that feeds it."""
 
     def __init__(
         self, function: Callable[[Any], Any], items: Sequence[Any], size: int, prepare: Callable[[], object] | None
     ) -> None:
         self.waiting = deque(range(len(items)))
+        self.ready = False
         self._job, self._items = (function, prepare), items
         self._size = 0 if multiprocessing.current_process().daemon else size
         self._messages: SimpleQueue[_Message] = SimpleQueue()
         self._workers: list[tuple[BaseProcess, threading.Thread]] = []
+
+    @property
+    def alive(self) -> bool:
+        return any(feeder.is_alive() for _, feeder in self._workers)
 
     def take(self) -> int | None:
         try:
@@ -87,8 +95,8 @@ class _Pool:
     def start_if_worthwhile(self, seconds_left: float) -> None:
         # Only ever between tasks: a process started during a solve would inherit the pipe that Pyomo puts in place of
         # standard output, and Pyomo would wait for it to close.
-        count = min(self._size, len(self.waiting) - 1)
-        if self._workers or count < 1 or seconds_left < _WORTH_STARTING_SECONDS:
+        count = min(self._size, len(self.waiting))
+        if self._workers or count < 2 or seconds_left < _WORTH_STARTING_SECONDS:
             return
         context, job = multiprocessing.get_context("spawn"), pickle.dumps(self._job)
         for _ in range(count):
@@ -129,11 +137,12 @@ class _Pool:
             try:
                 connection.send_bytes(job)
                 connection.recv()
+                self.ready = True
                 while (position := self.take()) is not None:
                     connection.send(self._items[position])
                     kind, value = connection.recv()
                     self._messages.put(_Message(kind, position, value))
-            except Exception:  # the worker died, or something would not pickle: the caller can still do the task
+            except Exception:  # the worker died, or something would not pickle: the task goes back
                 if position is not None:
                     self._messages.put(_Message("lost", position))
 

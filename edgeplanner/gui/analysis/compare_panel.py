@@ -7,6 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison import DEFAULT_METHODS
+from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.presets import SOLVE_SECONDS
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case
@@ -20,11 +21,7 @@ from edgeplanner.gui.widgets import column, lay_out_panel, row
 from edgeplanner.gui.workspace import Workspace
 
 _LOAD_CASES = (
-    (
-        True,
-        "Case 2: load slows links",
-        "The paper's Case 2: a link's delay grows with its workload, by the load effect u.",
-    ),
+    (True, "Case 2: load slows links", "The paper's Case 2: a link's delay grows with its workload."),
     (False, "Case 1: no load effect", "The paper's Case 1: schemes are planned and tested with u = 0."),
 )
 _LONGEST_LIMIT_SECONDS = 86_400
@@ -52,11 +49,8 @@ class ComparePanel(StressPanel):
         workspace.opened.connect(self._forget)
 
     def _more_options(self) -> FormButton:
-        options, seed, samples = (
-            self.workspace.scenario.options,
-            OPTION_QUANTITIES["seed"],
-            OPTION_QUANTITIES["scenarios"],
-        )
+        options = self.workspace.scenario.options
+        seed, samples = OPTION_QUANTITIES["seed"], OPTION_QUANTITIES["scenarios"]
         self.scenarios = scenario_count_box()
         self.seed = count_box(0, int(seed.maximum), options.seed, seed.help)
         self.sddu_samples = count_box(1, int(samples.maximum), options.scenarios, samples.help)
@@ -134,12 +128,19 @@ class ComparePanel(StressPanel):
             self.workspace.comparison = comparison
         self.run_button.show_running(running)
         self.status.show_progress((comparison.progress if comparison else 0) if running else None)
-        self._show_placeholder("" if running else "Is hardening better than doing nothing? Press Compare to find out.")
+        self._show_placeholder("" if running else _placeholder(comparison))
         if self._ending:
             self.status.say(self._ending, "warning")
         elif running:
             self.status.say(comparison.activity if comparison else "Starting…", "muted")
         elif comparison:
-            self.status.say(comparison.verdict)
+            missing = [each.label for each in comparison.schemes.values() if each.plan is None]
+            note = f"No plan: {'; '.join(missing)}. " if missing and comparison.samples() else ""
+            self.status.say(note + comparison.verdict)
         else:
             self.status.say("Each scheme makes a plan, and every plan meets the same random delays.", "muted")
+
+
+def _placeholder(comparison: Comparison | None) -> str:
+    reasons = [reason for scheme in comparison.schemes.values() for reason in scheme.reasons] if comparison else []
+    return reasons[0] if reasons else "Is hardening better than doing nothing? Press Compare to find out."

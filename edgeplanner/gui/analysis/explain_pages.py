@@ -101,7 +101,7 @@ def outage_page(ranking: OutageRanking) -> Page:
     broken = sum(loss.cost is None for loss in losses)
     scope = f"{len(losses):,}" if ranking.done else f"the first {len(losses):,} of {ranking.total:,}"
     sentence = f"Of {scope} single losses, {broken or 'none'} would break a limit."
-    if worst := next((loss for loss in losses if loss.increase), None):
+    if ranking.done and (worst := next((loss for loss in losses if loss.increase), None)):
         sentence += (
             f" The costliest{' of the rest' * bool(broken)} adds {format_number(worst.increase)}: {worst.label}."
         )

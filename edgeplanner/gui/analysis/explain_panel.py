@@ -36,6 +36,7 @@ _PAGES = (
 )
 _WORST_CASE, _OUTAGES = 3, 5
 _TABLE_SHARE = 0.75
+_COLUMN_PADDING = 8
 
 
 class ExplainPanel(AnalysisPanel):
@@ -145,7 +146,11 @@ class ExplainPanel(AnalysisPanel):
 
     def _fit_table(self) -> None:
         """Give the table the width of its columns, and the bars the rest."""
-        wanted = self.table.horizontalHeader().length() + self.table.verticalScrollBar().sizeHint().width() + 4
+        header = self.table.horizontalHeader()
+        widths = (
+            max(header.sectionSizeHint(each), self.table.sizeHintForColumn(each)) for each in range(header.count())
+        )
+        wanted = sum(width + _COLUMN_PADDING for width in widths) + self.table.verticalScrollBar().sizeHint().width()
         width = min(wanted, round(_TABLE_SHARE * self.width()))
         self._splitter.setSizes([width, self.width() - width - self._splitter.handleWidth()])
 

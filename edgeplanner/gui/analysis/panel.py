@@ -83,7 +83,7 @@ class StatusLine(QWidget):
     def _align(self) -> None:
         """Of a sentence that does not fit, show the start. The tooltip has all of it."""
         needed, line = self.label.heightForWidth(self.label.width()), self.fontMetrics().lineSpacing()
-        self.setFixedHeight(min(max(needed, self.least_lines * line), 2 * line) + 2)
+        self.setFixedHeight(min(max(needed, self.least_lines * line), 2 * line))
         fits = needed <= self.height()
         self.label.setAlignment(Qt.AlignmentFlag.AlignVCenter if fits else Qt.AlignmentFlag.AlignTop)
 

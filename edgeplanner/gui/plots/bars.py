@@ -20,6 +20,7 @@ from edgeplanner.gui.theme import current_theme
 Series = tuple[str, Sequence[float | None]]
 
 _BAR_WIDTH = 0.7
+_MOST_SPACED = 60  # with more bars, the gaps between them would be under a pixel and shimmer
 _FEWEST_PLACES = 5
 _PALE_ALPHA = 110
 
@@ -97,7 +98,7 @@ class BarPlot(Chart):
         layers += [(bars.alarm, places[missing], np.full(missing.sum(), top), alarm)]
         for name, x, y, colour in layers:
             if len(x):
-                _add_bars(pane, x, y, colour)
+                _add_bars(pane, x, y, colour, width=_BAR_WIDTH if len(places) <= _MOST_SPACED else 1)
                 entries.append(LegendEntry(name, None, "s", None, pg.mkBrush(colour)))
         if bars.ticks:
             pen, ends = self._pen(theme.text, 2), np.column_stack([places - 0.42, places + 0.42]).ravel()
@@ -111,7 +112,7 @@ class BarPlot(Chart):
 
 
 def _add_bars(
-    pane: Pane, x: np.ndarray, top: np.ndarray | float, colour: QColor, bottom: float = 0, width: float = _BAR_WIDTH
+    pane: Pane, x: np.ndarray, top: np.ndarray | float, colour: QColor, bottom: float = 0, *, width: float
 ) -> None:
     if len(x):
         pane.addItem(pg.BarGraphItem(x=x, y0=bottom, y1=top, width=width, pen=pg.mkPen(None), brush=colour))

@@ -104,9 +104,8 @@ class Chart(pg.GraphicsView):
             twin.deleteLater()
 
     def ask_export(self, kind: str) -> None:
-        if path := dialogs.ask_save_path(
-            self, "Export plot", f"{self.name}.{kind}", f"{kind.upper()} files (*.{kind})"
-        ):
+        name_filter = f"{kind.upper()} files (*.{kind})"
+        if path := dialogs.ask_save_path(self, "Export plot", f"{self.name}.{kind}", name_filter):
             attempt(self, "The plot was not exported", self.export, path)
 
     def describe_at(self, position: QPointF) -> str:

@@ -52,8 +52,11 @@ class DistributionPlot(Chart):
         self.redraw()
 
     def show_samples(self, samples: Sequence[Sample]) -> None:
-        self.samples = tuple(sample for sample in samples if len(sample.costs))
-        self.redraw()
+        filled = tuple(sample for sample in samples if len(sample.costs))
+        # Progress reports come in bursts, and most of them bring no new costs.
+        if not filled or len(filled) != len(self.samples) or not all(map(_same, filled, self.samples)):
+            self.samples = filled
+            self.redraw()
 
     def clear(self, message: str = "") -> None:
         self.message = message
@@ -165,6 +168,11 @@ class DistributionPlot(Chart):
         pane.y_axis.set_names([sample.name for _, sample in self._drawn])
         pane.invertY(True)
         pane.show_range(span, (-0.5, len(self._drawn) - 0.5))
+
+
+def _same(first: Sample, second: Sample) -> bool:
+    same_words = (first.name, first.colour, first.breach_share) == (second.name, second.colour, second.breach_share)
+    return same_words and np.array_equal(first.costs, second.costs)
 
 
 def _five_numbers(costs: Floats) -> list[float]:

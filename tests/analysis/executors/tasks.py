@@ -20,18 +20,16 @@ def wait_for(condition, seconds=30):
         time.sleep(0.01)
 
 
-def share_with_worker(caller, folder, in_worker, number):
-    """The caller holds its task until a worker has taken one, so that both surely take part."""
-    if os.getpid() == caller:
-        wait_for(lambda: any(folder.iterdir()))
-    else:
+def misbehave(caller, folder, how, number):
+    """In a worker, task 0 leaves its process id in the folder and misbehaves. With "all die", every task does."""
+    if os.getpid() != caller and (number == 0 or how == "all die"):
         (folder / str(os.getpid())).touch()
-        if in_worker == "die":
-            os._exit(9)
-        if in_worker == "raise":
+        if how == "raise":
             raise InputError("Not that one.", file="sites.csv", row=4)
-        if in_worker == "hang":
+        if how == "hang":
             time.sleep(600)
+        if how == "all die" or len(list(folder.iterdir())) == 1:
+            os._exit(9)
     return square_with_pid(number)
 
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import psutil
@@ -12,13 +13,13 @@ import pytest
 
 from edgeplanner.analysis.executors import Executor, pool
 from edgeplanner.domain.errors import InputError
-from tests.analysis.executors.tasks import hang_unless, share_with_worker, square_with_pid, wait_for
+from tests.analysis.executors.tasks import hang_unless, misbehave, square_with_pid, wait_for
 
 SQUARES = [(number, number * number) for number in range(12)]
 
 
-def shared_run(folder, in_worker):
-    task = partial(share_with_worker, os.getpid(), folder, in_worker)
+def shared_run(folder, how):
+    task = partial(misbehave, os.getpid(), folder, how)
     return Executor(workers=2).run(task, range(12), expected_seconds=math.inf)
 
 
@@ -53,19 +54,15 @@ def test_workers_start_once_the_tasks_prove_slow_and_are_never_waited_for(monkey
     monkeypatch.setattr(pool, "_WORTH_STARTING_SECONDS", 0.02)
     never_ready = partial(hang_unless, os.getpid())
     counts = [len(pool_workers()) for _ in Executor(workers=3).run(time.sleep, [0.01] * 6, prepare=never_ready)]
-    assert (counts[0], counts[-1]) == (0, 2)
+    assert (counts[0], counts[-1]) == (0, 3)
     assert not pool_workers()
 
 
-def test_a_large_job_is_shared_and_leaves_no_process(tmp_path):
-    results = list(shared_run(tmp_path, "work"))
-    assert squares(results) == SQUARES
-    assert len({pid for _, (_, pid) in results}) == 2
+@pytest.mark.parametrize("how", ["one dies", "all die"])
+def test_the_task_of_a_dead_worker_is_done_again(tmp_path, how):
+    assert squares(shared_run(tmp_path, how)) == SQUARES
+    assert any(tmp_path.iterdir())
     assert not pool_workers()
-
-
-def test_the_task_of_a_dead_worker_is_done_again(tmp_path):
-    assert squares(shared_run(tmp_path, "die")) == SQUARES
 
 
 def test_a_workers_error_reaches_the_caller_whole(tmp_path):
@@ -74,10 +71,10 @@ def test_a_workers_error_reaches_the_caller_whole(tmp_path):
     assert not pool_workers()
 
 
-def test_closing_the_run_ends_a_busy_worker(tmp_path):
+def test_a_slow_task_holds_back_no_other_and_closing_the_run_ends_it(tmp_path):
     run = shared_run(tmp_path, "hang")
-    next(run)
-    assert pool_workers()
+    assert squares(islice(run, 11)) == SQUARES[1:]
+    assert len(pool_workers()) == 2
     run.close()
     assert not pool_workers()
 
@@ -88,9 +85,9 @@ def test_workers_die_with_a_killed_parent_and_never_run_its_script_again(tmp_pat
     script.write_text(
         "import functools, os, pathlib\n"
         "from edgeplanner.analysis.executors import Executor\n"
-        "from tests.analysis.executors.tasks import share_with_worker\n"
+        "from tests.analysis.executors.tasks import misbehave\n"
         "print('started', flush=True)\n"
-        "task = functools.partial(share_with_worker, os.getpid(), pathlib.Path('marks'), 'hang')\n"
+        "task = functools.partial(misbehave, os.getpid(), pathlib.Path('marks'), 'hang')\n"
         "list(Executor(2).run(task, range(4), expected_seconds=99))\n"
     )
     environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[3])}

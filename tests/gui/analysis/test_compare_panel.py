@@ -10,6 +10,13 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
     window = make_window(CASE)
     workspace, panel = window.workspace, window.tabs.show_panel("Schemes")
     assert panel.runner.process_id is None
+    workspace.change_settings({"demand_scale": 9})
+    qtbot.mouseClick(panel.run_button, LEFT)
+    settle(qtbot, window, panel)
+    assert panel.status.text.startswith("No scheme found a plan")
+    assert panel.plot.message == workspace.result.reasons[0]
+    workspace.undo_stack.undo()
+
     for choice, words in ((panel.stress, "Burst"), (panel.load_case, "Case 1"), (panel.distribution, "Normal")):
         choose(qtbot, choice, words)
     for box, value in ((panel.scenarios, 60), (panel.seed, 7), (panel.sddu_samples, 3)):
