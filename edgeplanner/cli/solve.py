@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import argparse
 import json
+import signal
 import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, read_case
 from edgeplanner.domain.methods import DEFAULT_METHOD, DISTRIBUTIONS, METHODS
+from edgeplanner.optimize.clock import OutOfTime
 
 if TYPE_CHECKING:
     from edgeplanner.domain.result import Progress, Result
@@ -40,17 +45,19 @@ def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.files.plan_csv import write_plan
     from edgeplanner.optimize import solve
 
-    result = solve(
-        read_case(arguments),
-        arguments.method,
-        gap=arguments.gap,
-        time_limit=arguments.time_limit,
-        on_progress=_ProgressPrinter(),
-        solver=arguments.solver,
-        seed=arguments.seed,
-        scenarios=arguments.sddu_scenarios,
-        distribution=arguments.distribution,
-    )
+    case = read_case(arguments)
+    with _progress_printer() as on_progress:
+        result = solve(
+            case,
+            arguments.method,
+            gap=arguments.gap,
+            time_limit=arguments.time_limit,
+            on_progress=on_progress,
+            solver=arguments.solver,
+            seed=arguments.seed,
+            scenarios=arguments.sddu_scenarios,
+            distribution=arguments.distribution,
+        )
     try:
         if arguments.out and result.plan is not None:
             write_plan(result.case, result.plan, arguments.out)
@@ -61,15 +68,34 @@ def run(arguments: argparse.Namespace) -> int:
     return EXIT_CODES[result.status]
 
 
-class _ProgressPrinter:
-    def __init__(self) -> None:
-        self._printed = 0.0
+@contextmanager
+def _progress_printer() -> Iterator[Callable[[Progress], None]]:
+    """Prints a line each second. Ctrl+C acts as the time limit, and so keeps the best plan; a second one quits."""
+    printed, interrupted = 0.0, False
 
-    def __call__(self, progress: Progress) -> None:
-        if progress.seconds >= self._printed + _PROGRESS_SECONDS:
-            self._printed = progress.seconds
+    def interrupt(*_: object) -> None:
+        nonlocal interrupted
+        if interrupted:
+            raise KeyboardInterrupt
+        interrupted = True
+
+    def report(progress: Progress) -> None:
+        nonlocal printed
+        if interrupted:
+            raise OutOfTime
+        if progress.seconds >= printed + _PROGRESS_SECONDS:
+            printed = progress.seconds
             cost, bound, gap = _shown(progress.cost), _shown(progress.lower_bound), _shown(progress.gap, ".3%")
             print(f"{progress.seconds:7.1f} s   cost {cost}   bound {bound}   gap {gap}", file=sys.stderr)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield report
+        return
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield report
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _shown(value: float | None, style: str = ",.7g") -> str:

@@ -117,7 +117,7 @@ class CaseArrays:
     def exposure_at(self, levels: Ints) -> Floats:
         return self.exposure[np.arange(self.link_count), levels]
 
-    def sum_by_ap(self, values: Floats | Ints) -> Floats:
+    def sum_by_ap(self, values: Floats | Ints | Flags) -> Floats:
         return np.bincount(self.link_ap, values, self.ap_count).astype(np.float64)
 
     def sum_by_en(self, values: Floats | Ints) -> Floats:

@@ -28,3 +28,5 @@ _TABLE = (
 )  # fmt: skip
 
 METHODS = {method.name: method for method in _TABLE}
+# `quadratic` is e-RDDU with x² left as it is, for solvers that take convex quadratic rows.
+FORMULATIONS = (*METHODS, "quadratic")

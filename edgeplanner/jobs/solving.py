@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 from functools import cache
 from pathlib import Path
 
-from edgeplanner import optimize
+from edgeplanner import model_files, optimize
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import SolveOptions, without_hardening
@@ -54,7 +54,7 @@ def solve_unhardened(case: Case, options: SolveOptions, report: Report) -> Resul
 
 
 def export_model(case: Case, path: Path, method: str, report: Report) -> Path:
-    optimize.export_model(case, path, method)
+    model_files.export_model(case, path, method)
     return path
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from os import PathLike
 from typing import TYPE_CHECKING
 
 from edgeplanner.domain.errors import InputError
@@ -16,7 +15,7 @@ if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
     from edgeplanner.domain.result import Progress, Result
 
-__all__ = ["WarmStart", "export_model", "solve", "warm_up"]
+__all__ = ["WarmStart", "solve", "warm_up"]
 
 
 def solve(
@@ -61,19 +60,13 @@ def solve(
     )
 
 
-def export_model(case: Case, path: str | PathLike[str], method: str = "e-rddu") -> tuple[int, int]:
-    """Write a formulation as an LP or MPS file, by the path's suffix. Returns its numbers of rows and columns."""
-    check_solvable_size(case)
-    from edgeplanner.optimize.model_export import write_model
-
-    return write_model(case, path, method)
-
-
 def warm_up() -> None:
     """Import the solvers and load their compiled code, which the very first run has to compile."""
-    from edgeplanner.optimize.robust import load_kernels
+    from edgeplanner.optimize import robust
+    from edgeplanner.optimize.schemes import sddu
 
-    load_kernels()
+    robust.load_kernels()
+    sddu.load_kernels()
 
 
 def _check_request(method: str, gap: float, time_limit: float | None, solver: str) -> None:
@@ -84,7 +77,7 @@ def _check_request(method: str, gap: float, time_limit: float | None, solver: st
     if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
         raise InputError(f"The time limit cannot be {time_limit:g}. Enter a number of seconds, 0 or more.")
     if solver != "highs":
-        from edgeplanner.optimize.milp import find_solver
+        from edgeplanner.optimize.other_solvers import find_solver
 
         find_solver(solver)
         if method == DEFAULT_METHOD:

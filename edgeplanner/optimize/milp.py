@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -11,10 +10,10 @@ from typing import Any
 import highspy
 import numpy as np
 from pyomo.contrib.solver.solvers.highs import Highs
-from pyomo.core import Objective, Var, value
+from pyomo.core import Objective, value
 
-from edgeplanner.domain.errors import InputError
 from edgeplanner.optimize.clock import Clock, OutOfTime
+from edgeplanner.optimize.other_solvers import solve_elsewhere
 
 DEFAULT_SOLVER = "highs"
 _ROWS_BETWEEN_CLOCK_CHECKS = 2000
@@ -53,7 +52,7 @@ def solve_milp(
     """
     clock = Clock(time_limit)
     if solver != DEFAULT_SOLVER:
-        outcome = _solve_elsewhere(model, solver, gap, clock)
+        outcome = MilpOutcome(*solve_elsewhere(model, solver, gap, clock))
         if on_solution and outcome.objective is not None:
             on_solution()
         return outcome
@@ -67,6 +66,11 @@ def solve_milp(
         # HiGHS's presolve has called feasible big-M models infeasible (its issue 3296).
         outcome = run.solve({**settings, "presolve": "off"}, use_start)
     return outcome
+
+
+def tolerances_for(gap: float) -> dict[str, float]:
+    """HiGHS's usual tolerance shaves more off an objective than a gap near 0 allows."""
+    return {"mip_feasibility_tolerance": 1e-8} if gap < 1e-5 else {}
 
 
 class _TimedHighs(Highs):
@@ -163,72 +167,3 @@ class _HighsRun:
         if self._on_bound and math.isfinite(event.data_out.mip_dual_bound):
             self._on_bound(event.data_out.mip_dual_bound)
         event.data_in.user_interrupt = bool(self._should_stop and self._should_stop())
-
-
-def find_solver(name: str) -> Any:
-    """Pyomo's interface to the named solver, or an error that says which solvers there are."""
-    import pyomo.environ  # noqa: F401  (registers the solver plugins)
-    from pyomo.contrib.solver.common.factory import SolverFactory as ModernFactory
-    from pyomo.opt import SolverFactory as LegacyFactory
-
-    # Pyomo logs a warning with a traceback for each solver that it cannot start.
-    logging.disable(logging.WARNING)
-    try:
-        for candidate in (f"{name}_direct", name):
-            if candidate in ModernFactory and (interface := ModernFactory(candidate)).available():
-                return interface
-        if name in LegacyFactory and (interface := LegacyFactory(name)).available(exception_flag=False):
-            return interface
-    finally:
-        logging.disable(logging.NOTSET)
-    raise InputError(
-        f"Pyomo cannot find the solver {name!r}. Install it, with its program on the PATH or its Python package in "
-        f"this environment, or use {DEFAULT_SOLVER}. Pyomo's names include cbc, cplex, glpk, gurobi and scip."
-    )
-
-
-def _solve_elsewhere(model: Any, name: str, gap: float, clock: Clock) -> MilpOutcome:
-    interface = find_solver(name)
-    seconds = clock.remaining if math.isfinite(clock.remaining) else None
-    if hasattr(interface, "config") and "rel_gap" in interface.config:
-        return _solve_modern(interface, model, gap, seconds)
-    return _solve_legacy(interface, name, model, gap, seconds)
-
-
-def _solve_modern(interface: Any, model: Any, gap: float, seconds: float | None) -> MilpOutcome:
-    results = interface.solve(
-        model, rel_gap=gap, time_limit=seconds, load_solutions=False, raise_exception_on_nonoptimal_result=False
-    )
-    if results.termination_condition.name in ("provenInfeasible", "infeasibleOrUnbounded"):
-        return MilpOutcome(None, math.inf)
-    if results.incumbent_objective is not None:
-        results.solution_loader.load_vars()
-    return MilpOutcome(results.incumbent_objective, _finite_or_unknown(results.objective_bound))
-
-
-# Pyomo's older interfaces have no common names for the gap and the time limit.
-_LEGACY_OPTIONS = {"cbc": ("ratioGap", "seconds"), "glpk": ("mipgap", "tmlim"), "cplex": ("mipgap", "timelimit")}
-
-
-def _solve_legacy(interface: Any, name: str, model: Any, gap: float, seconds: float | None) -> MilpOutcome:
-    options: dict[str, float] = {}
-    if name in _LEGACY_OPTIONS:
-        gap_option, time_option = _LEGACY_OPTIONS[name]
-        options = {gap_option: gap} | ({} if seconds is None else {time_option: max(1, int(seconds))})
-    results = interface.solve(model, options=options, load_solutions=False)
-    if str(results.solver.termination_condition) in ("infeasible", "infeasibleOrUnbounded"):
-        return MilpOutcome(None, math.inf)
-    bound = _finite_or_unknown(results.problem.lower_bound)
-    if not results.solution or not results.solution[0].variable:
-        return MilpOutcome(None, bound)
-    for variable in model.component_data_objects(Var):
-        variable.set_value(0, skip_validation=True)
-    results.solver.status = "ok"
-    model.solutions.load_from(results)
-    objective = float(value(next(model.component_data_objects(Objective, active=True))))
-    # These interfaces may report the objective as the bound when the solver only stopped at the gap.
-    return MilpOutcome(objective, min(bound, objective * (1 - gap)))
-
-
-def _finite_or_unknown(bound: float | None) -> float:
-    return float(bound) if bound is not None and math.isfinite(bound) else -math.inf

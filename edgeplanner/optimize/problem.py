@@ -62,10 +62,10 @@ class Problem:
     overflow_price: float = math.inf  # of a unit beyond an EN's capacity; finite only while diagnosing
 
     @classmethod
-    def of(cls, data: CaseArrays, overflow_price: float = math.inf) -> Problem:
+    def of(cls, data: CaseArrays, overflow_price: float = math.inf, *, rescale: bool = True) -> Problem:
         order = np.lexsort((data.link_en, data.link_ap))
         data = replace(data, **{name: getattr(data, name)[order] for name in _LINK_ARRAYS})
-        unit = _money_unit(data)
+        unit = _money_unit(data) if rescale else 1.0
         most_to_spend = np.where(data.allowed, data.price, 0).max(axis=1).sum()
         data = replace(
             data,

@@ -8,13 +8,13 @@ from contextlib import suppress
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import DEFAULT_METHOD
 from edgeplanner.domain.plan import Plan
-from edgeplanner.domain.result import Progress, Result
+from edgeplanner.domain.result import Progress, Result, Status
 from edgeplanner.optimize.clock import Clock, OutOfTime
 from edgeplanner.optimize.decomposition.pricing import load_kernels
 from edgeplanner.optimize.decomposition.search import Search
 from edgeplanner.optimize.diagnosis import diagnose
 from edgeplanner.optimize.formulations.published import PublishedModel
-from edgeplanner.optimize.milp import solve_milp
+from edgeplanner.optimize.milp import solve_milp, tolerances_for
 from edgeplanner.optimize.problem import Problem
 from edgeplanner.optimize.record import EXACT_GAP, Record
 from edgeplanner.optimize.warm_start import WarmStart
@@ -51,11 +51,11 @@ def solve_robust(
 def result_of(case: Case, method: str, record: Record, gap: float) -> Result:
     plan, bound = _plan_of(case, record), record.bound * record.problem.money_unit
     if plan is None:
-        reason = "The time limit came before a plan or a proof that there is none. Allow more time."
+        reason = "The solve stopped before it had a plan, or a proof that there is none. Allow more time."
         return Result(case, method, "no_plan", None, bound, record.clock.elapsed, reasons=(reason,), requested_gap=gap)
     cost = Result(case, method, "feasible", plan).cost or 0.0
     bound = cost if record.bound >= record.cost * (1 - EXACT_GAP) else min(bound, cost)
-    status = "optimal" if record.settled else "feasible"
+    status: Status = "optimal" if record.settled else "feasible"
     return Result(case, method, status, plan, bound, record.clock.elapsed, requested_gap=gap)
 
 
@@ -82,7 +82,7 @@ def run_published(record: Record, formulation: str, solver: str) -> None:
         on_solution=lambda: record.offer(*published.read_plan()),
         on_bound=record.raise_bound,
         should_stop=should_stop,
-        options={"mip_feasibility_tolerance": 1e-8} if record.gap < 1e-5 else {},
+        options=tolerances_for(record.gap),
     )
     record.raise_bound(outcome.bound)
 

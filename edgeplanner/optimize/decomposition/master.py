@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import highspy
 import numpy as np
@@ -17,8 +17,7 @@ _USED = 1e-7
 _PENALTY_GROWTH = 2.0
 
 
-@dataclass(frozen=True, eq=False)
-class MasterSolution:
+class MasterSolution(NamedTuple):
     value: float
     prices: Floats
     weights: Floats
@@ -28,22 +27,17 @@ class MasterSolution:
 class Master:
     """Every row may be broken at a penalty. That caps the prices, and a penalty grows for as long as it is paid."""
 
-    def __init__(self, pool: Pool, limits: Floats, prices: Floats, clock: Clock) -> None:
-        problem = pool.problem
+    def __init__(self, pool: Pool, prices: Floats, clock: Clock) -> None:
+        problem, limits = pool.problem, pool.rows.whole.limits
         data = problem.data
         self._clock, self._loaded, self._aps = clock, 0, data.ap_count
-        # Capacity rows count in typical demands, and the budget row in typical prices.
-        paid = problem.extra_price[problem.extra_price > 0]
-        self._row_unit = np.append(
-            np.full(data.en_count, max(1.0, float(data.max_served.mean()))), np.median(paid) if len(paid) else 1.0
-        )
+        self._row_unit, self._limits = pool.rows.units, limits
         rows = len(limits) + self._aps
         self._penalty = np.concatenate([2 * prices * self._row_unit + 5, np.full(self._aps, 1e3)])
-        self._penalty[data.en_count] = (2 * prices[-1] + 0.5) * self._row_unit[-1]
         self._may_pay = np.zeros(rows, bool)
         if math.isfinite(problem.overflow_price):
             self._may_pay[: data.en_count] = True
-            self._penalty[: data.en_count] = problem.overflow_price * self._row_unit[:-1]
+            self._penalty[: data.en_count] = problem.overflow_price * self._row_unit[: data.en_count]
 
         highs = self._highs = highspy.Highs()
         for name, setting in (("output_flag", False), ("presolve", "off"), ("simplex_strategy", _PRIMAL_SIMPLEX)):
@@ -55,9 +49,12 @@ class Master:
         highs.addCols(rows, self._penalty, np.zeros(rows), np.full(rows, np.inf), rows, index, index, signs)
         self._usable = np.zeros(0, bool)
 
-    def solve(self, pool: Pool, costs: Floats, usable: Flags) -> MasterSolution:
+    def solve(self, pool: Pool, costs: Floats, usable: Flags, limits: Floats) -> MasterSolution:
         highs, rows = self._highs, len(self._penalty)
         self._load(pool)
+        for row in np.flatnonzero(limits != self._limits):
+            highs.changeRowBounds(int(row), -np.inf, limits[row] / self._row_unit[row])
+        self._limits = limits
         changed = np.flatnonzero(usable != self._usable)
         if len(changed):
             upper = np.where(usable[changed], np.inf, 0)
@@ -70,7 +67,7 @@ class Master:
         values = np.array(solution.col_value)
         broken = (values[:rows] > _USED) & ~self._may_pay
         prices = np.maximum(-np.array(solution.row_dual[: len(self._row_unit)]), 0) / self._row_unit
-        prices[:-1] = np.minimum(prices[:-1], pool.problem.overflow_price)
+        prices[: pool.rows.ens] = np.minimum(prices[: pool.rows.ens], pool.problem.overflow_price)
         self._penalty[broken] *= _PENALTY_GROWTH
         return MasterSolution(float(all_costs @ values), prices, values[rows:], not broken.any())
 
@@ -100,13 +97,13 @@ class Master:
         if not count:
             return
         column, link, _, load = pool.entries_from(first)
-        new, budget_row = np.arange(first, len(pool)), len(self._row_unit) - 1
-        paying = new[pool.payments[first:] > 0]
-        columns = np.concatenate([column, paying, new])
-        rows = np.concatenate(
-            [pool.problem.data.link_en[link], np.full(len(paying), budget_row), budget_row + 1 + pool.owners[first:]]
-        )
-        values = np.concatenate([load / self._row_unit[0], pool.payments[paying] / self._row_unit[-1], np.ones(count)])
+        new = np.arange(first, len(pool))
+        user, used_row = np.nonzero(pool.uses[first:])
+        columns = np.concatenate([column, first + user, new])
+        shared_rows = np.concatenate([pool.problem.data.link_en[link], pool.rows.ens + used_row])
+        amounts = np.concatenate([load, pool.uses[first + user, used_row]])
+        rows = np.concatenate([shared_rows, len(self._row_unit) + pool.owners[first:]])
+        values = np.concatenate([amounts / self._row_unit[shared_rows], np.ones(count)])
         order = np.argsort(columns, kind="stable")
         starts = np.searchsorted(columns[order], new).astype(np.int32)
         zeros = np.zeros(count)

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from edgeplanner.optimize.decomposition.branching import branches
 from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
 from edgeplanner.optimize.decomposition.rounding import MixView
 from edgeplanner.optimize.formulations.restricted import RestrictedModel
-from edgeplanner.optimize.milp import MilpOutcome, solve_milp
+from edgeplanner.optimize.milp import MilpOutcome, solve_milp, tolerances_for
 from edgeplanner.optimize.problem import Choices
 from edgeplanner.optimize.record import Record
 
-# Effort is counted in nodes and never in seconds, so that the same input gives the same plan on any machine.
-_PLAN_NODES = 100
+_PLAN_NODES = 20
+_DIVE_STEPS = 200
 _MAX_TIGHTENINGS = 30
 # A plan this share of the gap above the relaxation leaves the rest of the gap for the proof.
 _GOOD_ENOUGH = 0.5
@@ -23,35 +24,72 @@ _OPTIONS = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": 
 class Planner:
     def __init__(self, relaxation: Relaxation, record: Record) -> None:
         self._relaxation, self._record, self._problem = relaxation, record, record.problem
+        self.lowest: Relaxed | None = None
+        self._latest: Relaxed | None = None
+        self._seen, self._next_dive = 0, 8
 
-    def satisfied_with(self, relaxed: Relaxed) -> bool:
-        return self._record.cost * (1 - _GOOD_ENOUGH * self._record.gap) <= relaxed.value
-
-    def plan_near(self, relaxed: Relaxed) -> None:
-        """Settle the few APs that the mix leaves in doubt, and leave the others as they are."""
+    def consider(self, relaxed: Relaxed) -> None:
+        """Look for a plan near a mix: hard if it is the lowest yet, and otherwise only now and then."""
         if relaxed.mix is None:
             return
         view = MixView(self._problem, relaxed.mix)
         self._record.offer(*view.rounded())
-        if not self.satisfied_with(relaxed):
-            self._improve(relaxed, view.neighbourhood(0.05, free_all=False))
+        self._latest, self._seen = relaxed, self._seen + 1
+        if self.lowest is None or relaxed.value < self.lowest.value * (1 - 0.25 * self._record.gap - 1e-4):
+            self.lowest = relaxed
+            self._improve(relaxed, lambda: view.neighbourhood(0.05, free_all=False), _PLAN_NODES)
+            self._dive(relaxed)
+        elif self._seen >= self._next_dive:
+            self._next_dive = self._seen + 8 + self._seen // 3
+            self._dive(relaxed)
 
-    def plan_widely(self, relaxed: Relaxed, width: float) -> None:
-        """Free every AP, with the best plan's choices and all whose reduced cost is within `width` of an AP's cost."""
-        if relaxed.mix is None:
-            return
-        problem, record = self._problem, self._record
-        room = min(width * relaxed.value / problem.data.ap_count, record.cost - relaxed.bound)
-        choices = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
-        choices |= self._relaxation.pricer.surviving(relaxed.spike, problem.choices, relaxed.priced, room)
-        if record.plan is not None:
-            choices |= problem.only(*record.plan)
-        self._improve(relaxed, choices)
+    def start_again(self, relaxed: Relaxed) -> None:
+        """The rows have changed, so earlier mixes no longer compare."""
+        self.lowest = self._latest = None
+        self.consider(relaxed)
 
-    def _improve(self, relaxed: Relaxed, choices: Choices) -> None:
-        beta = relaxed.spike.beta
-        restricted = RestrictedModel(self._problem, choices, (beta, beta), self._record.clock)
-        self._run(restricted, 0.2 * self._record.gap, _PLAN_NODES, lambda: self.satisfied_with(relaxed))
+    def plan_widely(self, effort: int) -> None:
+        """Free every AP, with the best plan's choices, the latest mix's, and others of a low reduced cost."""
+        problem, record, relaxed = self._problem, self._record, self._latest
+
+        def choices() -> Choices:
+            assert relaxed is not None and relaxed.mix is not None
+            priced, lacking = relaxed.priced, min(record.cost - relaxed.value, 0.1 * abs(relaxed.value))
+            room = priced.estimate - priced.bound + lacking * min(1.0, effort / problem.data.ap_count)
+            wide = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
+            wide |= self._relaxation.pricer.surviving(priced, room)
+            return wide if record.plan is None else wide | problem.only(*record.plan)
+
+        if relaxed is not None:
+            self._improve(relaxed, choices, effort * _PLAN_NODES)
+
+    def _satisfied_with(self, relaxed: Relaxed) -> bool:
+        record = self._record
+        return record.plan is not None and record.cost - _GOOD_ENOUGH * (record.cost - record.target) <= relaxed.value
+
+    def _dive(self, relaxed: Relaxed) -> None:
+        """Follow the branches nearest to the mix until it is a plan, or can no longer beat the best one."""
+        relaxation, record = self._relaxation, self._record
+        for _ in range(_DIVE_STEPS):
+            if relaxed.mix is None or self._satisfied_with(relaxed):
+                return
+            spike, prices, options = relaxed.priced.spike, relaxed.priced.prices, list[Relaxed]()
+            for region in branches(relaxation, relaxed):
+                target = min(record.cost, self._problem.ceiling, *(option.value for option in options))
+                options.append(relaxation.solve(spike, region, prices, target, prove=False))
+                if options[-1].value <= relaxed.value * (1 + 0.1 * record.gap):
+                    break
+            if not options:
+                return
+            relaxed = min(options, key=lambda option: option.value)
+            if relaxed.mix is not None:
+                record.offer(*MixView(self._problem, relaxed.mix).rounded())
+
+    def _improve(self, relaxed: Relaxed, choices: Callable[[], Choices], nodes: int) -> None:
+        if not self._satisfied_with(relaxed):
+            beta = relaxed.priced.spike.beta
+            restricted = RestrictedModel(self._problem, choices(), (beta, beta), self._record.clock)
+            self._run(restricted, 0.2 * self._record.gap, nodes, lambda: self._satisfied_with(relaxed))
 
     def finish(self, choices: Choices, beta_range: tuple[float, float], nodes: int) -> float:
         """A lower bound on the plans within these choices and this range: their optimum, if the nodes suffice."""
@@ -95,6 +133,6 @@ class Planner:
             on_solution=lambda: record.offer(*restricted.read_plan()),
             on_bound=on_bound,
             should_stop=should_stop,
-            options={**_OPTIONS, "mip_max_nodes": nodes},
+            options={**_OPTIONS, "mip_max_nodes": nodes, **tolerances_for(record.gap)},
             confirm_infeasible=on_bound is not None,
         )

@@ -6,6 +6,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.evaluation import worst_spikes
+from edgeplanner.optimize.decomposition.shared_rows import SharedRows
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
 from edgeplanner.optimize.problem import Choices, Problem
 
@@ -14,11 +15,14 @@ COLUMN, LINK, LEVEL, LOAD = range(4)
 
 
 class Pool:
-    def __init__(self, problem: Problem, owners: Ints | None = None, entries: Ints | None = None) -> None:
-        self.problem = problem
+    def __init__(
+        self, problem: Problem, rows: SharedRows, owners: Ints | None = None, entries: Ints | None = None
+    ) -> None:
+        self.problem, self.rows = problem, rows
         self.owners = np.zeros(0, np.int64)
         self.entries = np.zeros((4, 0), np.int64)
-        self.payments, self._certain_costs = np.zeros(0), np.zeros(0)
+        self.uses = np.zeros((0, len(rows) - rows.ens))  # of each shared row after the capacities
+        self._certain_costs = np.zeros(0)
         self._costs: tuple[SpikeCost | None, Floats] = (None, np.zeros(0))
         if owners is not None and entries is not None:
             self._extend(owners, entries)
@@ -26,9 +30,11 @@ class Pool:
     def __len__(self) -> int:
         return len(self.owners)
 
-    def add(self, aps: Ints, levels: Ints, workloads: Ints) -> None:
-        """Add a column for each of the APs, from arrays over all links."""
-        data = self.problem.data
+    def add(self, aps: Ints, columns: Ints) -> None:
+        """Add a column for each of the APs, from the level and workload of every link."""
+        if not len(aps):
+            return
+        data, (levels, workloads) = self.problem.data, columns.T
         column = np.full(data.ap_count, -1)
         column[aps] = np.arange(len(aps))
         links = np.flatnonzero((workloads > 0) & (column[data.link_ap] >= 0))
@@ -36,14 +42,14 @@ class Pool:
 
     def _extend(self, owners: Ints, entries: Ints) -> None:
         data, first = self.problem.data, len(self)
-        column, link, level, load = entries
-        payments = np.bincount(column, self.problem.extra_price[link, level], len(owners))
+        column, link, _, load = entries
         delay = np.bincount(column, self._certain_delay(link, load), len(owners))
-        unmet = data.max_served[owners] - np.bincount(column, load, len(owners))
-        costs = payments + data.delay_penalty * delay + data.unmet_penalty[owners] * unmet
+        unmet = data.max_served[owners].astype(np.float64) - np.bincount(column, load, len(owners))
+        uses = self.rows.uses(entries, unmet)
+        costs = uses[:, 0] + data.delay_penalty * delay + data.unmet_penalty[owners] * unmet
         self.owners = np.concatenate([self.owners, owners])
         self.entries = np.concatenate([self.entries, entries + np.array([[first], [0], [0], [0]])], axis=1)
-        self.payments = np.concatenate([self.payments, payments])
+        self.uses = np.concatenate([self.uses, uses])
         self._certain_costs = np.concatenate([self._certain_costs, costs])
 
     def _certain_delay(self, link: Ints, load: Ints) -> Floats:
@@ -69,10 +75,10 @@ class Pool:
             self._costs = (spike, known)
         return known
 
-    def priced(self, spike: SpikeCost, en_prices: Floats, budget_price: float) -> Floats:
-        """Each column's cost with what it pays for capacity and budget."""
-        rent = en_prices[self.problem.data.link_en][self.entries[LINK]] * self.entries[LOAD]
-        return self.costs(spike) + self._sum(rent) + budget_price * self.payments
+    def priced(self, spike: SpikeCost, prices: Floats) -> Floats:
+        """Each column's cost with what it pays for the shared rows."""
+        rent = prices[self.problem.data.link_en][self.entries[LINK]] * self.entries[LOAD]
+        return self.costs(spike) + self._sum(rent) + self.uses @ prices[self.rows.ens :]
 
     def within(self, choices: Choices) -> Flags:
         """Which columns use only open choices."""
@@ -86,11 +92,11 @@ class Pool:
     def select(self, keep: Flags) -> Pool:
         entries = self.entries[:, keep[self.entries[COLUMN]]]
         entries[COLUMN] = (np.cumsum(keep) - 1)[entries[COLUMN]]
-        return Pool(self.problem, self.owners[keep], entries)
+        return Pool(self.problem, self.rows, self.owners[keep], entries)
 
     def moved_to(self, problem: Problem) -> Pool:
         """The columns that are still valid in another problem with the same links."""
-        pool, data = Pool(problem, self.owners, self.entries), problem.data
+        pool, data = Pool(problem, SharedRows(problem), self.owners, self.entries), problem.data
         column, link, level, load = pool.entries
         weight = data.deviation[link] * load
         spikes = worst_spikes(weight, data.exposure[link, level], data.uncertainty_budget, column)

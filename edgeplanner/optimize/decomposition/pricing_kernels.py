@@ -16,7 +16,8 @@ from numba import njit
 from edgeplanner.domain.arrays import Floats, Ints
 
 # Columns of the tables that come in.
-MIN_DELAY, DEVIATION, LOAD_IMPACT, UNIT_PRICE = range(4)
+MIN_DELAY, DEVIATION, LOAD_IMPACT, UNIT_PRICE, FIRST_RAMP, END_RAMP = range(6)
+RAMP_START, RAMP_WIDTH, RAMP_CHARGE = range(1, 4)
 LEVEL_PRICE, EXPOSURE, LEAST, MOST = range(4)
 FIRST_LINK, END_LINK, UNITS, MAX_UNMET, UNMET_PENALTY, ALLOWANCE = range(6)
 DELAY_PENALTY, UNCERTAINTY, BETA, BETA_CUT, TOLERANCE, NODE_LIMIT = range(6)
@@ -28,7 +29,8 @@ _ROW, _LOAD, _VALUE = range(3)
 # Scratch picks: too few and too many units, the latest, and their mix; mixes over and under the delay limit.
 _FEW, _MANY, _LATEST, _MIX, _OVER, _UNDER, _PICKS = range(7)
 # The state of one AP's search, and what the last call to `_balance_units` found.
-_BEST, _FOUND, _NODES, _NU, _SIGMA, _MIX_COST, _MIX_DELAY, _SPLIT, _THRESHOLD, _STATE_WIDTH = range(10)
+_BEST, _FOUND, _NODES, _NU, _SIGMA, _MIX_COST, _MIX_DELAY, _SPLIT, _THRESHOLD = range(9)
+_KEY_NU, _KEY_SIGMA, _STATE_WIDTH = range(9, 12)  # the prices of the last exact search's weakest leaf
 
 _STACK_DEPTH = 128
 _MAX_INTERVALS = 256
@@ -215,36 +217,52 @@ def _shrink(pieces: Floats, count: int, nu: float, sigma: float, slack: float, p
 
 @_helper
 def _make_pieces(
-    links: Floats, levels: Floats, ap: Floats, terms: Floats, theta: float, theta_cut: float, pieces: Floats
-) -> tuple[int, float]:
+    links: Floats, levels: Floats, ramps: Floats, ap: Floats, terms: Floats, theta: float, start: float, end: float,
+    state: Floats, pieces: Floats,
+) -> tuple[int, float]:  # fmt: skip
     """Returns the number of pieces, and a cost that no pick reaches.
 
-    A link's spike counts in the cost from ρd̂x > β-cut on, less β, and in the delay from d̂x > θ-cut on, less θ.
+    A link's spike counts in the cost as κ(ρd̂x − β) past the β cut. In the delay it counts as yκ(d̂x − θ), where y is 0
+    while d̂x is up to `start`, and 1 past `end`. Any y between those under-estimates the true term for every θ. The y
+    taken makes the piece level at the key prices, so that the estimate is a tangent and errs only in second order.
     """
-    count, ceiling = 0, 1 + ap[UNMET_PENALTY] * ap[MAX_UNMET]
-    rho = terms[DELAY_PENALTY]
+    count, ceiling = 0, 1 + max(0.0, ap[UNMET_PENALTY]) * ap[MAX_UNMET]
+    rho, sigma = terms[DELAY_PENALTY], state[_KEY_SIGMA]
     for slot in range(len(links)):
-        deviation = links[slot, DEVIATION]
+        deviation, curve = links[slot, DEVIATION], links[slot, DEVIATION] * links[slot, LOAD_IMPACT]
         cost_turn = np.floor(terms[BETA_CUT] / (rho * deviation)) if rho * deviation > 0 else math.inf
-        delay_turn = np.floor(theta_cut / deviation) if deviation > 0 else math.inf
+        first_turn = np.floor(start / deviation) if deviation > 0 else math.inf
+        last_turn = np.floor(end / deviation) if deviation > 0 else math.inf
         dearest = 0.0
         for level in range(levels.shape[1]):
             low, exposure = levels[slot, level, LEAST], levels[slot, level, EXPOSURE]
             while low <= levels[slot, level, MOST]:
-                in_cost, in_delay = exposure * (low > cost_turn), exposure * (low > delay_turn)
+                in_cost, in_delay = exposure * (low > cost_turn), exposure * (low > first_turn)
                 high = levels[slot, level, MOST]
-                if exposure > 0 and low <= cost_turn:
-                    high = min(high, cost_turn)
-                if exposure > 0 and low <= delay_turn:
-                    high = min(high, delay_turn)
+                for turn in (cost_turn, first_turn, last_turn):
+                    if exposure > 0 and low <= turn:
+                        high = min(high, turn)
+                unit_cost = links[slot, UNIT_PRICE] + rho * (links[slot, MIN_DELAY] + in_cost * deviation)
+                fixed_cost = levels[slot, level, LEVEL_PRICE] - in_cost * terms[BETA]
+                for ramp in range(int(links[slot, FIRST_RAMP]), int(links[slot, END_RAMP])):
+                    foot, width, charge = ramps[ramp, RAMP_START], ramps[ramp, RAMP_WIDTH], ramps[ramp, RAMP_CHARGE]
+                    if low <= foot:
+                        high = min(high, foot)
+                    elif low <= foot + width:
+                        high = min(high, foot + width)
+                        fixed_cost, unit_cost = fixed_cost - charge * foot / width, unit_cost + charge / width
+                    else:
+                        fixed_cost += charge
+                if in_delay > 0 and low <= last_turn:
+                    slope = (
+                        unit_cost + sigma * links[slot, MIN_DELAY] + (rho + sigma) * curve * (start + end) / deviation
+                    )
+                    in_delay = min(exposure, max(0.0, (state[_KEY_NU] - slope) / (sigma * deviation + 1e-12)))
                 piece = pieces[count]
                 piece[_SLOT], piece[_LEVEL], piece[_LOW], piece[_HIGH] = slot, level, low, high
-                piece[_COST] = levels[slot, level, LEVEL_PRICE] - in_cost * terms[BETA]
-                piece[_COST + 1] = links[slot, UNIT_PRICE] + rho * (links[slot, MIN_DELAY] + in_cost * deviation)
-                piece[_COST + 2] = rho * deviation * links[slot, LOAD_IMPACT]
+                piece[_COST], piece[_COST + 1], piece[_COST + 2] = fixed_cost, unit_cost, rho * curve
                 piece[_DELAY] = -in_delay * theta
-                piece[_DELAY + 1] = links[slot, MIN_DELAY] + in_delay * deviation
-                piece[_DELAY + 2] = deviation * links[slot, LOAD_IMPACT]
+                piece[_DELAY + 1], piece[_DELAY + 2] = links[slot, MIN_DELAY] + in_delay * deviation, curve
                 dearest = max(dearest, _at(pieces, count, _COST, high))
                 count, low = count + 1, high + 1
         ceiling += dearest
@@ -368,13 +386,16 @@ def _branch_between(pieces: Floats, one: Floats, other: Floats, slot: int) -> tu
 
 @_helper
 def _search(
-    links: Floats, levels: Floats, ap: Floats, terms: Floats, theta: float, theta_cut: float,
+    links: Floats, levels: Floats, ramps: Floats, ap: Floats, terms: Floats, theta: float, start: float, end: float,
     stack: Floats, nodes: Floats, picks: Floats, state: Floats, column: Ints,
 ) -> float:  # fmt: skip
-    """A bound on the AP's cost with the worst case of its delay taken at θ. An infinite cut ignores the delay."""
-    ignoring = theta_cut == math.inf and terms[UNCERTAINTY] > 0
+    """A bound on the AP's cost with the worst case of its delay taken at θ, estimated for a range of θ.
+
+    An infinite range ignores the delay.
+    """
+    ignoring = start == math.inf and terms[UNCERTAINTY] > 0
     limit = math.inf if ignoring else ap[ALLOWANCE] - terms[UNCERTAINTY] * theta
-    count, ceiling = _make_pieces(links, levels, ap, terms, theta, theta_cut, stack[0])
+    count, ceiling = _make_pieces(links, levels, ramps, ap, terms, theta, start, end, state, stack[0])
     state[_BEST] = min(state[_BEST], ceiling)
     nodes[0, 0], nodes[0, 1] = count, -math.inf
     depth, lowest, giving_up = 1, math.inf, False
@@ -393,6 +414,8 @@ def _search(
             # A cheap column that only this relaxation allows means that no search here can prove anything.
             giving_up = false_best < state[_BEST] - terms[TOLERANCE] or state[_NODES] > terms[NODE_LIMIT]
         if slot < 0 or giving_up or bound >= state[_BEST] - terms[TOLERANCE] or depth + 2 >= _STACK_DEPTH:
+            if bound < lowest and start == end:
+                state[_KEY_NU], state[_KEY_SIGMA] = state[_NU], state[_SIGMA]
             lowest = min(lowest, bound)
             continue
         count = _shrink(pieces, count, state[_NU], state[_SIGMA], state[_BEST] - own_bound, picks[_LATEST])
@@ -405,23 +428,23 @@ def _search(
 
 @_helper
 def _price_ap(
-    links: Floats, levels: Floats, ap: Floats, terms: Floats,
+    links: Floats, levels: Floats, ramps: Floats, ap: Floats, terms: Floats,
     stack: Floats, nodes: Floats, picks: Floats, state: Floats, column: Ints, intervals: Floats,
 ) -> float:  # fmt: skip
     """The delay's worst case is min over θ of Γθ + Σκ(d̂x − θ)⁺. Search θ by intervals, best bound first.
 
-    On an interval, counting a link's term exactly when d̂x is past a cut under-estimates and is linear in θ, so a
-    column that keeps the limit there keeps the estimate at one of the two ends.
+    On an interval, the estimate of `_make_pieces` is linear in θ, so a column that keeps the limit anywhere on it
+    keeps the estimate at one of the two ends.
     """
-    bound = _search(links, levels, ap, terms, 0.0, math.inf, stack, nodes, picks, state, column)
+    bound = _search(links, levels, ramps, ap, terms, 0.0, math.inf, math.inf, stack, nodes, picks, state, column)
     if bound >= state[_BEST] - terms[TOLERANCE] or terms[UNCERTAINTY] == 0:
         return bound
     guess = state[_THRESHOLD]
-    at_zero = max(bound, _search(links, levels, ap, terms, 0.0, 0.0, stack, nodes, picks, state, column))
+    at_zero = max(bound, _search(links, levels, ramps, ap, terms, 0.0, 0.0, 0.0, stack, nodes, picks, state, column))
     if terms[UNCERTAINTY] >= len(links):
         return at_zero
     if guess > 0:
-        _search(links, levels, ap, terms, guess, guess, stack, nodes, picks, state, column)
+        _search(links, levels, ramps, ap, terms, guess, guess, guess, stack, nodes, picks, state, column)
     top = 0.0
     for slot in range(len(links)):
         top = max(top, links[slot, DEVIATION] * ap[UNITS])
@@ -434,40 +457,62 @@ def _price_ap(
                 lowest = index
         low, high, bound = intervals[lowest, 0], intervals[lowest, 1], intervals[lowest, 2]
         if bound >= state[_BEST] - terms[TOLERANCE] or count == _MAX_INTERVALS or state[_NODES] > terms[NODE_LIMIT]:
-            return min(bound, at_zero, state[_BEST])
+            return min(bound, state[_BEST])
         middle = (low + high) / 2
         for index, start, end in ((lowest, low, middle), (count, middle, high)):
-            # With the cut at 0 the lower end is the exact search at θ = 0, which is done.
-            cut = (start + end) / 2 if start > 0 else 0.0
-            found = _search(links, levels, ap, terms, end, cut, stack, nodes, picks, state, column)
-            if start > 0:
-                found = min(found, _search(links, levels, ap, terms, start, cut, stack, nodes, picks, state, column))
+            centre, found = (start + end) / 2, math.inf
+            _search(links, levels, ramps, ap, terms, centre, centre, centre, stack, nodes, picks, state, column)
+            for theta in (start, end):
+                found = min(
+                    found,
+                    _search(links, levels, ramps, ap, terms, theta, start, end, stack, nodes, picks, state, column),
+                )
             intervals[index, 0], intervals[index, 1], intervals[index, 2] = start, end, max(bound, found)
         count += 1
 
 
+@_helper
+def _most_pieces(links: Floats, levels: Floats, aps: Floats) -> int:
+    """Three thresholds, and both ends of each ramp, may cut a level's range."""
+    most = 0
+    for index in range(len(aps)):
+        cuts = 0
+        for link in range(int(aps[index, FIRST_LINK]), int(aps[index, END_LINK])):
+            cuts += 4 + 2 * int(links[link, END_RAMP] - links[link, FIRST_RAMP])
+        most = max(most, cuts)
+    return most * levels.shape[1] + 1
+
+
 @_compiled
 def price_aps(
-    links: Floats, levels: Floats, aps: Floats, terms: Floats, costs: Floats, bounds: Floats, columns: Ints
+    links: Floats,
+    levels: Floats,
+    ramps: Floats,
+    aps: Floats,
+    terms: Floats,
+    costs: Floats,
+    bounds: Floats,
+    columns: Ints,
 ) -> None:
     """For each AP, look for a column cheaper than `costs`, which is updated along with `columns` (level, workload).
 
     `bounds` gets a lower bound on all of the AP's columns, or infinity if it has none.
     """
-    widest = 1
-    for index in range(len(aps)):
-        widest = max(widest, int(aps[index, END_LINK] - aps[index, FIRST_LINK]) + 1)
-    stack = np.empty((_STACK_DEPTH, 3 * widest * levels.shape[1], _PIECE_WIDTH))
+    stack = np.empty((_STACK_DEPTH, _most_pieces(links, levels, aps), _PIECE_WIDTH))
     nodes, intervals = np.empty((_STACK_DEPTH, 2)), np.empty((_MAX_INTERVALS, 3))
-    state = np.empty(_STATE_WIDTH)
+    state = np.zeros(_STATE_WIDTH)
     for index in range(len(aps)):
         ap = aps[index]
         first, end = int(ap[FIRST_LINK]), int(ap[END_LINK])
         picks = np.empty((_PICKS, end - first + 1, 3))
         column = columns[first:end]
-        state[_BEST], state[_FOUND], state[_NODES], state[_SIGMA], state[_THRESHOLD] = costs[index], 0, 0, 0, 0
+        for item in range(_STATE_WIDTH):
+            state[item] = 0.0
+        state[_BEST] = costs[index]
         state[_NU] = costs[index] / (ap[UNITS] + 1) if costs[index] < math.inf else 0.0
-        bound = _price_ap(links[first:end], levels[first:end], ap, terms, stack, nodes, picks, state, column, intervals)
+        bound = _price_ap(
+            links[first:end], levels[first:end], ramps, ap, terms, stack, nodes, picks, state, column, intervals
+        )
         if state[_FOUND]:
             costs[index] = state[_BEST]
         # With no column known, the search ran against a ceiling that every column is well below.
@@ -476,18 +521,21 @@ def price_aps(
 
 
 @_compiled
-def surviving_ranges(links: Floats, levels: Floats, aps: Floats, terms: Floats, cutoffs: Floats, ranges: Ints) -> None:
+def surviving_ranges(
+    links: Floats, levels: Floats, ramps: Floats, aps: Floats, terms: Floats, cutoffs: Floats, ranges: Ints
+) -> None:
     """For each link and level, a range of workloads that holds those of every column within its AP's cutoff."""
-    state = np.empty(_STATE_WIDTH)
+    state, pieces = np.zeros(_STATE_WIDTH), np.empty((_most_pieces(links, levels, aps), _PIECE_WIDTH))
     for index in range(len(aps)):
         ap = aps[index]
         first, end = int(ap[FIRST_LINK]), int(ap[END_LINK])
         for link in range(first, end):
             for level in range(levels.shape[1]):
                 ranges[link, level, 0], ranges[link, level, 1] = int(ap[UNITS]) + 1, -1
-        pieces = np.empty((3 * (end - first + 1) * levels.shape[1], _PIECE_WIDTH))
         picks = np.empty((_PICKS, end - first + 1, 3))
-        count, _ = _make_pieces(links[first:end], levels[first:end], ap, terms, 0.0, math.inf, pieces)
+        count, _ = _make_pieces(
+            links[first:end], levels[first:end], ramps, ap, terms, 0.0, math.inf, math.inf, state, pieces
+        )
         if not _can_add_up(pieces, count, end - first + 1, ap[UNITS]):
             continue
         state[_NU] = 0.0

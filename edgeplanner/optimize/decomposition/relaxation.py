@@ -1,4 +1,4 @@
-"""Column generation: the best bound that pricing by AP can give for one spike cost and one set of choices."""
+"""Column generation: the best bound that pricing by AP can give for one spike cost and one region."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
+from edgeplanner.optimize.decomposition.covers import broken_covers
 from edgeplanner.optimize.decomposition.master import Master, MasterSolution
 from edgeplanner.optimize.decomposition.pool import COLUMN, Pool
 from edgeplanner.optimize.decomposition.pricing import Priced, Pricer
+from edgeplanner.optimize.decomposition.shared_rows import Region, SharedRows
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
-from edgeplanner.optimize.problem import Choices
 from edgeplanner.optimize.record import Record
 
 _SMOOTHING = 0.5
@@ -20,6 +21,8 @@ _MAX_ROUNDS = 400
 _COLUMNS_PER_ROW = 12
 _MIN_POOL = 400
 _USED = 1e-7
+_CUT_ROUNDS = 15
+_NEARLY_TIGHT = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,17 +34,15 @@ class Mix:
     levels: Ints
     loads: Ints
     weights: Floats
+    uses: Floats  # of each shared row after the capacities
 
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    spike: SpikeCost
-    priced: Priced  # the round with the best bound
-    mix: Mix | None  # None if the bound was found before the master had a solution
-
-    @property
-    def bound(self) -> float:
-        return self.priced.bound
+    bound: float
+    budget_price: float  # of the round that gave the bound
+    priced: Priced  # the round with the best prices
+    mix: Mix | None  # None if the target was reached before the master had a solution
 
     @property
     def value(self) -> float:
@@ -51,95 +52,120 @@ class Relaxed:
 
 class Relaxation:
     def __init__(self, pool: Pool, record: Record) -> None:
-        self.pool, self.problem, self._record = pool, pool.problem, record
-        self.pricer = Pricer(self.problem, record.clock)
+        self.problem, self._record = pool.problem, record
+        self.accuracy = min(max(0.1 * record.gap, 2e-8), 1e-3)
+        self._adopt(pool)
+
+    def _adopt(self, pool: Pool) -> None:
+        self.pool, self.rows = pool, pool.rows
+        self.pricer = Pricer(self.problem, self.rows, self._record.clock)
         self._master: Master | None = None
-        self._pool_limit = max(_MIN_POOL, _COLUMNS_PER_ROW * (self.problem.data.ap_count + len(self.pricer.limits)))
-        self.rounds = 0
-        self.lps = 0
+        self._pool_limit = max(_MIN_POOL, _COLUMNS_PER_ROW * (self.problem.data.ap_count + len(self.rows)))
 
-    def solve(
-        self,
-        spike: SpikeCost,
-        choices: Choices,
-        prices: Floats,
-        *,
-        accuracy: float,
-        target: float,
-        give_up: bool = False,
-    ) -> Relaxed:
-        """Stop when the bound reaches the target, or is within the relative accuracy of the best that it can be.
+    def solve(self, spike: SpikeCost, region: Region, prices: Floats, target: float, *, prove: bool) -> Relaxed:
+        """Starts at the given prices, and stops early once the relaxation reaches the target.
 
-        With `give_up`, stop as soon as the target is out of reach.
+        With `prove` the work goes into the bound. Without, it goes into the mix, and the bound may be weak.
         """
-        usable = self._usable(choices)
-        best = self._price(spike, choices, prices, usable, 0.3 * accuracy * self._rough_cost(spike))
-        latest, solution, smoothing = best, None, _SMOOTHING
+        usable = self._usable(region)
+        wanted = precision = self.accuracy * self._rough_cost(spike)
+        best = latest = self._price(spike, region, prices, usable, 0.3 * wanted)
+        bound, budget_price, value, solution = -math.inf, 0.0, math.inf, None
         for _ in range(_MAX_ROUNDS):
-            if best.bound >= target:
+            if prove and latest.estimate >= target:
+                self.pricer.deepen(latest, max(0.02 * precision, 0.7 * min(latest.estimate - target, target)))
+            elif prove and latest.estimate >= value - 0.5 * wanted:
+                self.pricer.deepen(latest, 0.5 * wanted)
+            if latest.bound > bound:
+                bound, budget_price = latest.bound, float(latest.prices[self.rows.ens])
+            best = latest if latest.estimate > best.estimate else best
+            if (bound if prove else latest.estimate) >= target:
+                best = latest
                 break
-            self.pool.add(latest.improved, latest.levels, latest.workloads)
+            stuck = solution is not None and not len(latest.improved)
+            if stuck and solution is not None and solution.feasible and latest.prices is solution.prices:
+                break
+            self.pool.add(latest.improved, latest.columns)
             usable = np.concatenate([usable, np.ones(len(latest.improved), bool)])
-            solution = self._solve_master(spike, usable, best.prices)
-            value = solution.value + self.pricer.constant(spike)
-            wanted = accuracy * abs(value) + 1e-9
-            if solution.feasible and (value - best.bound <= wanted or (give_up and value < target)):
+            solution = self._solve_master(spike, region, usable, best.prices)
+            value = solution.value + self.pricer.constant(spike) if solution.feasible else math.inf
+            wanted = _precision_for(value, target, precision) if prove else precision
+            if value - (bound if prove else latest.estimate) <= wanted:
                 break
-            prices = smoothing * best.prices + (1 - smoothing) * solution.prices
-            slack = max(0.3 * wanted, 0.1 * min(value - best.bound, 0.05 * abs(value)))
-            latest = self._price(spike, choices, prices, usable, slack)
-            stalled = not len(latest.improved) and latest.bound <= best.bound
-            if stalled and solution.feasible and smoothing == 0:
-                break
-            smoothing = _SMOOTHING if len(latest.improved) else 0.0
-            best = latest if latest.bound > best.bound else best
             if len(self.pool) > self._pool_limit:
-                usable = self._thin_pool(spike, solution, usable)
-                solution = None
-        mix = self._mix(spike, solution) if solution is not None and solution.feasible else None
-        return Relaxed(spike, best, mix)
+                usable, solution = self._thin_pool(spike, solution, usable)
+            prices = solution.prices if stuck else _SMOOTHING * best.prices + (1 - _SMOOTHING) * solution.prices
+            slack = max(0.3 * wanted, 0.1 * min(value - latest.estimate, 50 * precision))
+            latest = self._price(spike, region, prices, usable, 0.3 * wanted if stuck else slack)
+        return Relaxed(
+            bound,
+            budget_price,
+            best,
+            self._mix(value, solution) if solution is not None and solution.feasible else None,
+        )
 
-    def price_once(self, spike: SpikeCost, choices: Choices, prices: Floats, accuracy: float) -> Priced:
-        return self._price(spike, choices, prices, self._usable(choices), 0.3 * accuracy * self._rough_cost(spike))
+    def add_covers(self, relaxed: Relaxed) -> Relaxed:
+        """Cut off the mix, round after round while that pays. Earlier regions and prices no longer fit the rows."""
+        for _ in range(_CUT_ROUNDS if math.isinf(self.problem.overflow_price) else 0):
+            mix, first, prices = relaxed.mix, self.rows.first_cover, relaxed.priced.prices
+            new = [] if mix is None else broken_covers(self.problem.data, mix.links, mix.loads, mix.weights)
+            if mix is None or not new:
+                break
+            kept = np.flatnonzero(mix.uses[first - self.rows.ens :] > self.rows.whole.limits[first:] - _NEARLY_TIGHT)
+            rows = SharedRows(self.problem, [*(self.rows.covers[index] for index in kept), *new])
+            self._adopt(Pool(self.problem, rows, self.pool.owners, self.pool.entries))
+            prices = np.concatenate([prices[:first], prices[first + kept], np.zeros(len(new))])
+            relaxed = self.solve(relaxed.priced.spike, rows.whole, prices, self.problem.ceiling, prove=False)
+            if relaxed.value >= self._record.cost:
+                break
+        return relaxed
+
+    def price_once(self, spike: SpikeCost, region: Region, prices: Floats) -> Priced:
+        slack = 0.3 * self.accuracy * self._rough_cost(spike)
+        priced = self._price(spike, region, prices, self._usable(region), slack)
+        self.pricer.deepen(priced, slack)
+        return priced
 
     def _rough_cost(self, spike: SpikeCost) -> float:
         typical = float(self.pool.costs(spike).mean()) if len(self.pool) else 0.0
-        return max(typical, 1.0) * self.problem.data.ap_count
+        return min(max(typical, 1.0) * self.problem.data.ap_count, max(self._record.cost, 1e-3))
 
-    def _usable(self, choices: Choices) -> Flags:
-        return np.ones(len(self.pool), bool) if choices is self.problem.choices else self.pool.within(choices)
+    def _usable(self, region: Region) -> Flags:
+        everything = region.choices is self.problem.choices
+        return np.ones(len(self.pool), bool) if everything else self.pool.within(region.choices)
 
     def _cheapest(self, costs: Floats, usable: Flags) -> Floats:
         cheapest = np.full(self.problem.data.ap_count, np.inf)
         np.minimum.at(cheapest, self.pool.owners[usable], costs[usable])
         return cheapest
 
-    def _price(self, spike: SpikeCost, choices: Choices, prices: Floats, usable: Flags, slack: float) -> Priced:
-        self.rounds += 1
+    def _price(self, spike: SpikeCost, region: Region, prices: Floats, usable: Flags, slack: float) -> Priced:
         self._record.beat()
-        known = self._cheapest(self.pool.priced(spike, prices[:-1], prices[-1]), usable)
-        return self.pricer.price(spike, choices, prices, known, max(slack, 1e-8))
+        return self.pricer.price(spike, region, prices, self._cheapest(self.pool.priced(spike, prices), usable), slack)
 
-    def _solve_master(self, spike: SpikeCost, usable: Flags, prices: Floats) -> MasterSolution:
-        self.lps += 1
+    def _solve_master(self, spike: SpikeCost, region: Region, usable: Flags, prices: Floats) -> MasterSolution:
         if self._master is None:
-            self._master = Master(self.pool, self.pricer.limits, prices, self._record.clock)
-        return self._master.solve(self.pool, self.pool.costs(spike), usable)
+            self._master = Master(self.pool, prices, self._record.clock)
+        return self._master.solve(self.pool, self.pool.costs(spike), usable, region.limits)
 
-    def _thin_pool(self, spike: SpikeCost, solution: MasterSolution, usable: Flags) -> Flags:
+    def _thin_pool(self, spike: SpikeCost, solution: MasterSolution, usable: Flags) -> tuple[Flags, MasterSolution]:
         """Keep the columns in use and the cheaper half of the rest, so that the LP stays quick."""
-        costs = self.pool.priced(spike, solution.prices[:-1], solution.prices[-1])
-        excess = costs - self._cheapest(costs, usable)[self.pool.owners]
-        keep = excess <= np.median(excess)
-        keep[: len(solution.weights)] |= solution.weights > _USED
-        if self._master is not None:
-            keep = self._master.drop_all_but(keep)
+        assert self._master is not None
+        costs = self.pool.priced(spike, solution.prices)
+        excess = costs - self._cheapest(costs, np.ones(len(costs), bool))[self.pool.owners]
+        keep = self._master.drop_all_but((excess <= np.median(excess)) | (solution.weights > _USED))
         self.pool = self.pool.select(keep)
         self._pool_limit = max(self._pool_limit, int(1.5 * len(self.pool)))
-        return usable[keep]
+        return usable[keep], solution._replace(weights=solution.weights[keep])
 
-    def _mix(self, spike: SpikeCost, solution: MasterSolution) -> Mix:
-        weights = np.zeros(len(self.pool))
-        weights[: len(solution.weights)] = solution.weights
+    def _mix(self, value: float, solution: MasterSolution) -> Mix:
+        weights = solution.weights
         column, links, levels, loads = self.pool.entries[:, weights[self.pool.entries[COLUMN]] > _USED]
-        return Mix(solution.value + self.pricer.constant(spike), links, levels, loads, weights[column])
+        return Mix(value, links, levels, loads, weights[column], weights @ self.pool.uses)
+
+
+def _precision_for(value: float, target: float, precision: float) -> float:
+    """A rough bound will do where the target is far out of reach, and a fine one is needed where it is just within."""
+    if value < target:
+        return max(precision, min(0.2 * (target - value), 0.005 * abs(value)))
+    return max(0.1 * precision, min(precision, 0.5 * (value - target)))

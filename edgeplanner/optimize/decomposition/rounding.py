@@ -1,4 +1,4 @@
-"""What a mix of columns says about each link: a plan if it is whole, else the choices near it, or a branch."""
+"""What a mix of columns says about each link: a plan if it is whole, or else the choices near it."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.optimize.decomposition.relaxation import Mix
 from edgeplanner.optimize.problem import Choices, Problem
 
-_WHOLE = 1e-6
+WHOLE = 1e-6
 
 
 class MixView:
@@ -28,7 +28,7 @@ class MixView:
 
     def _unsettled_aps(self) -> Flags:
         data = self._problem.data
-        fractional = (self.shares.max(axis=1) < 1 - _WHOLE) | (abs(self.loads - self.loads.round()) > _WHOLE)
+        fractional = (self.shares.max(axis=1) < 1 - WHOLE) | (abs(self.loads - self.loads.round()) > WHOLE)
         return data.sum_by_ap(fractional) > 0
 
     def neighbourhood(self, reach: float, *, free_all: bool) -> Choices:
@@ -43,7 +43,7 @@ class MixView:
         margin = np.ceil(reach * data.max_served).astype(np.int64)[data.link_ap, None]
         used = high > 0
         low, high = np.where(used, low - margin, low), np.where(used, high + margin, high)
-        idle = self._idle > _WHOLE
+        idle = self._idle > WHOLE
         low[self._base] = np.where(idle, 0, low[self._base])
         high[self._base] = np.where(idle, np.maximum(high[self._base], 0), high[self._base])
         near = Choices(low, high) & self._problem.choices
@@ -51,17 +51,3 @@ class MixView:
             return near
         exact, free = self._problem.only(*self.rounded()), self._unsettled_aps()[data.link_ap, None]
         return Choices(np.where(free, near.low, exact.low), np.where(free, near.high, exact.high))
-
-    def branches(self, choices: Choices) -> tuple[Choices, ...]:
-        """Two sets of choices that hold every plan between them, and neither of which holds this mix."""
-        doubt = np.minimum(self.shares, 1 - self.shares)
-        stake = np.where(doubt > _WHOLE, doubt * (self._problem.extra_price + _WHOLE), 0)
-        if stake.any():
-            link, level = np.unravel_index(stake.argmax(), stake.shape)
-            this = np.arange(stake.shape[1]) == level
-            return choices.closing(link, ~this), choices.closing(link, this)
-        fraction = abs(self.loads - self.loads.round())
-        if fraction.max(initial=0) <= _WHOLE:
-            return ()
-        link = fraction.argmax()
-        return choices.split(link, int(self.loads[link]))

@@ -1,4 +1,4 @@
-"""The proof: a best-first tree over intervals of β and, where that is not enough, over levels and workloads."""
+"""The proof: a best-first tree over intervals of β and, where that is not enough, over tallies, levels and loads."""
 
 from __future__ import annotations
 
@@ -11,65 +11,90 @@ from functools import reduce
 from operator import or_
 
 from edgeplanner.domain.arrays import Floats
+from edgeplanner.optimize.decomposition.branching import branches
 from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
-from edgeplanner.optimize.decomposition.rounding import MixView
+from edgeplanner.optimize.decomposition.shared_rows import Region
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
 from edgeplanner.optimize.problem import Choices
 from edgeplanner.optimize.record import Record
 
-# Branch on a link only once the interval's own error is less than this share of what its bound lacks.
-_INTERVAL_SHARE = 0.4
+# Branch on the plan only once the interval's own error is less than this share of what its bound lacks.
+_INTERVAL_SHARE = 0.5
 _NARROWEST = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """Stands for the plans within `choices` whose best β is from `low` to `high`."""
+    """Stands for the plans in the region whose best β is from `low` to `high`."""
 
     low: float
     high: float
-    choices: Choices
+    region: Region
     prices: Floats
     bound: float = 0.0
+    budget_price: float = 0.0  # the highest that went into the bound
     centre: Relaxed | None = None  # set once splitting the interval no longer helps
+    examined_for: float = math.inf  # the target then; the bound is rough where that was far off
 
 
 class Tree:
-    def __init__(self, relaxation: Relaxation, record: Record, nodes: Iterable[Node], accuracy: float) -> None:
-        self._relaxation, self._record, self._accuracy = relaxation, record, accuracy
+    """`on_centre` hears of each relaxation that may hold a better plan."""
+
+    def __init__(
+        self, relaxation: Relaxation, record: Record, nodes: Iterable[Node], on_centre: Callable[[Relaxed], None]
+    ) -> None:
+        self._relaxation, self._record, self._on_centre = relaxation, record, on_centre
         self._order = itertools.count()
         self._open: list[tuple[float, int, Node]] = []
         self._waiting: list[Node] = []
         self._closed_bound = math.inf
-        self.closed: list[Node] = []
+        self._closed_intervals: list[Node] = []
         for node in nodes:
             self._push(node)
 
-    def grow(self, node_limit: float, *, branch: bool, on_centre: Callable[[Relaxed], None]) -> None:
+    def grow(self, node_limit: float, *, branch: bool) -> None:
         """Work until the proof is done or the limit is used. Without `branch`, only intervals are split."""
-        waiting, self._waiting = self._waiting, []
-        for node in waiting:
-            self._push(node)
+        self.raise_unfinished(0.0)
         while self._open and node_limit > 0 and not self._record.settled:
             node = heapq.heappop(self._open)[2]
             if node.bound >= self._record.target:
-                self._close(node)
+                self._push(node)
             elif node.centre is None:
                 node_limit -= 1
-                self._examine(node, on_centre)
+                self._examine(node)
             elif not (branch and self._branch(node, node.centre)):
                 self._waiting.append(node)
             self._publish_bound()
 
+    def intervals(self) -> tuple[Node, ...]:
+        """Before any branching: every interval, in order."""
+        nodes = sorted(self._closed_intervals + self._unfinished(), key=lambda node: node.low)
+        return tuple(replace(node, centre=None) for node in nodes)
+
+    def regroup(self, prices: Floats) -> None:
+        """Before any branching, join neighbouring intervals and give them the current rows.
+
+        Otherwise each narrow interval would grow a copy of the same branches.
+        """
+        joined: list[Node] = []
+        for node in sorted(self._unfinished(), key=lambda node: node.low):
+            if joined and joined[-1].high == node.low:
+                joined[-1] = replace(joined[-1], high=node.high, bound=min(joined[-1].bound, node.bound))
+            else:
+                joined.append(Node(node.low, node.high, self._relaxation.rows.whole, prices, node.bound))
+        self._open, self._waiting = [], joined
+        self.raise_unfinished(0.0)
+
     def survivors(self) -> tuple[Choices, tuple[float, float]]:
         """Choices and a range of β that hold every plan that costs less than the target."""
-        nodes, pricer, target = self._unfinished(), self._relaxation.pricer, self._record.target
-        kept = []
+        nodes, kept = self._unfinished(), list[Choices]()
         for node in nodes:
             for spike in SpikeCost.ends(node.low, node.high):
-                priced = self._relaxation.price_once(spike, node.choices, node.prices, self._accuracy)
-                kept.append(pricer.surviving(spike, node.choices, priced, target - priced.bound))
-        return reduce(or_, kept), (min(node.low for node in nodes), max(node.high for node in nodes))
+                priced = self._relaxation.price_once(spike, node.region, node.prices)
+                kept = [
+                    reduce(or_, kept, self._relaxation.pricer.surviving(priced, self._record.target - priced.bound))
+                ]
+        return kept[0], (min(node.low for node in nodes), max(node.high for node in nodes))
 
     def raise_unfinished(self, bound: float) -> None:
         """Take a bound that holds for every unfinished node."""
@@ -83,43 +108,36 @@ class Tree:
 
     def _push(self, node: Node) -> None:
         if node.bound >= self._record.target:
-            self._close(node)
+            self._closed_bound = min(self._closed_bound, node.bound)
+            if node.region is self._relaxation.rows.whole:
+                self._closed_intervals.append(node)
         else:
             heapq.heappush(self._open, (node.bound, -next(self._order), node))
-
-    def _close(self, node: Node) -> None:
-        self._closed_bound = min(self._closed_bound, node.bound)
-        if node.choices is self._record.problem.choices:
-            self.closed.append(replace(node, centre=None))
 
     def _publish_bound(self) -> None:
         lowest = min((node.bound for node in self._waiting), default=math.inf)
         self._record.raise_bound(min(self._closed_bound, lowest, self._open[0][0] if self._open else math.inf))
 
-    def _relax(self, node: Node, spike: SpikeCost, prices: Floats, *, give_up: bool = False) -> Relaxed:
-        target = self._record.target
-        return self._relaxation.solve(
-            spike, node.choices, prices, accuracy=self._accuracy, target=target, give_up=give_up
-        )
-
-    def _examine(self, node: Node, on_centre: Callable[[Relaxed], None]) -> None:
-        ends = [self._relax(node, spike, node.prices, give_up=True) for spike in SpikeCost.ends(node.low, node.high)]
+    def _examine(self, node: Node) -> None:
+        relaxation, record = self._relaxation, self._record
+        node = replace(node, examined_for=record.target)
+        spikes = SpikeCost.ends(node.low, node.high)
+        ends = [relaxation.solve(spike, node.region, node.prices, record.target, prove=True) for spike in spikes]
         lowest = min(ends, key=lambda end: end.bound)
-        node = replace(node, bound=max(node.bound, lowest.bound), prices=lowest.priced.prices)
-        if node.bound >= self._record.target:
-            self._close(node)
+        node = replace(node, prices=lowest.priced.prices)
+        if lowest.bound > node.bound:
+            node = replace(node, bound=lowest.bound, budget_price=max(end.budget_price for end in ends))
+        if node.bound >= record.target:
+            self._push(node)
             return
-        centre = self._relax(node, SpikeCost.exact((node.low + node.high) / 2), node.prices)
+        middle, hopeless = SpikeCost.exact((node.low + node.high) / 2), min(record.cost, record.problem.ceiling)
+        centre = relaxation.solve(middle, node.region, node.prices, hopeless, prove=False)
         node = replace(node, prices=centre.priced.prices)
-        if node.low == node.high:
-            node = replace(node, bound=max(node.bound, centre.bound))
-        if centre.mix is not None and centre.bound < self._record.target:
-            self._record.offer(*MixView(self._record.problem, centre.mix).rounded())
-            on_centre(centre)
-        interval_error = min(centre.bound, centre.value) - min(end.value for end in ends)
-        lacking = self._record.target - min(end.value for end in ends)
-        narrow = centre.bound < self._record.target and interval_error <= _INTERVAL_SHARE * lacking
-        if node.bound >= self._record.target or narrow or not self._split(node):
+        if centre.value < record.target:
+            self._on_centre(centre)
+        reachable = min(record.target, *(end.value for end in ends))
+        tolerable = max(_INTERVAL_SHARE * (record.target - reachable), relaxation.accuracy * reachable)
+        if node.bound >= record.target or centre.value - reachable <= tolerable or not self._split(node):
             self._push(replace(node, centre=centre))
 
     def _split(self, node: Node) -> bool:
@@ -131,7 +149,10 @@ class Tree:
         return True
 
     def _branch(self, node: Node, centre: Relaxed) -> bool:
-        branches = () if centre.mix is None else MixView(self._record.problem, centre.mix).branches(node.choices)
-        for choices in branches:
-            self._push(replace(node, choices=choices, centre=None))
-        return bool(branches) or self._split(node)
+        regions = branches(self._relaxation, centre)
+        for region in regions:
+            self._push(replace(node, region=region, centre=None))
+        if not regions and node.examined_for > self._record.target:
+            self._push(replace(node, centre=None))
+            return True
+        return bool(regions) or self._split(node)

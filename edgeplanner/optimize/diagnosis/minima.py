@@ -15,6 +15,7 @@ from edgeplanner.domain.quantities import MAX_DELAY_MS
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.decomposition.pricing import Pricer
 from edgeplanner.optimize.decomposition.search import Search
+from edgeplanner.optimize.decomposition.shared_rows import SharedRows
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
 from edgeplanner.optimize.problem import Problem
 from edgeplanner.optimize.record import Record
@@ -41,9 +42,11 @@ class Minima:
         """The APs that break their delay limit even with every EN to themselves and hardening for free."""
         problem = Problem.of(_free_of_charge(unlimited_capacity(case), delay_penalty=1.0))
         data = problem.data
-        prices, unknown = np.zeros(data.en_count + 1), np.full(data.ap_count, np.inf)
-        pricer = Pricer(problem, self._clock, thorough=True)
-        priced = pricer.price(SpikeCost.exact(0), problem.choices, prices, unknown, slack=data.ap_count)
+        rows = SharedRows(problem)
+        prices, unknown = np.zeros(len(rows)), np.full(data.ap_count, np.inf)
+        priced = Pricer(problem, rows, self._clock).price(
+            SpikeCost.exact(0), rows.whole, prices, unknown, slack=data.ap_count
+        )
         return np.setdiff1d(np.arange(data.ap_count), priced.improved)
 
     def delay(self, case: Case, ap_id: str) -> Minimum:

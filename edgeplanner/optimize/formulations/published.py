@@ -24,11 +24,9 @@ from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.problem import Problem
 
-FORMULATIONS = ("e-rddu", "rddu", "quadratic")
-
 
 class PublishedModel:
-    """`quadratic` is e-RDDU with x² left as it is, for solvers that take convex quadratic rows."""
+    """The formulation is `e-rddu`, `rddu` or `quadratic`."""
 
     def __init__(self, problem: Problem, formulation: str, clock: Clock) -> None:
         self._problem, self._data, self._clock = problem, problem.data, clock

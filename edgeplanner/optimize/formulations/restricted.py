@@ -15,7 +15,7 @@ import numpy as np
 from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, VarList
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from edgeplanner.domain.arrays import Ints
+from edgeplanner.domain.arrays import CaseArrays, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.problem import Choices, Problem
 
@@ -40,7 +40,16 @@ class RestrictedModel:
     """Its optimum is a lower bound on the plans within the choices and the range. It is their optimum too, unless a
     wide range of workloads got only some of its secants: `tighten` adds the missing ones."""
 
-    def __init__(self, problem: Problem, choices: Choices, beta_range: tuple[float, float], clock: Clock) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        choices: Choices,
+        beta_range: tuple[float, float],
+        clock: Clock,
+        *,
+        all_secants: bool = False,
+    ) -> None:
+        self._most_secants = math.inf if all_secants else _MAX_SECANTS
         self._problem, self._data, self._choices, self._beta_range = problem, problem.data, choices, beta_range
         model = self.model = ConcreteModel()
         model.switches, model.loads, model.reals = (
@@ -92,6 +101,10 @@ class RestrictedModel:
                 self._add_secants(option, (load - 1, load))
         return len(self._secants) > before
 
+    def make_infeasible(self) -> None:
+        """A contradiction among constants makes no row, so a file needs one that says so."""
+        self._require(None, [(1, self._beta)], -1)
+
     def _real(self, low: float = 0.0, high: float | None = None) -> Any:
         variable = self.model.reals.add()
         variable.bounds = (low, high)
@@ -138,7 +151,9 @@ class RestrictedModel:
         if self._data.deviation[option.link] * self._data.load_impact[option.link] > 0:
             # The variable is x² / high, which keeps the rows' coefficients near 1 for any size of unit.
             option.square = [(high, self._real())]
-            self._add_secants(option, np.linspace(low, high - 1, min(high - low, _MAX_SECANTS)).round().tolist())
+            self._add_secants(
+                option, np.linspace(low, high - 1, int(min(high - low, self._most_secants))).round().tolist()
+            )
 
     def _add_secants(self, option: _Option, points: Iterable[float]) -> None:
         """x² ≥ (2k + 1)x − k(k + 1)t, which is exact at k and k + 1."""
@@ -218,6 +233,14 @@ class RestrictedModel:
         # Scaled up, so that a solver's tolerance cannot buy a level that the budget does not cover.
         scale = 100 / max((price for price, _ in payment if price > 0), default=1.0)
         self._require(None, _times(scale, payment), scale * problem.free_budget)
+
+
+def model_size(data: CaseArrays, choices: Choices) -> int:
+    """Roughly the number of rows that the model of these choices has."""
+    most = np.where(data.deviation * data.load_impact > 0, _MAX_SECANTS, 2)[:, None]
+    spans = np.minimum(choices.high - choices.low + 1, most) * choices.open
+    per_link = spans.sum(axis=1)
+    return int(per_link[per_link > 1].sum())
 
 
 def _times(factor: float, terms: Terms) -> Terms:

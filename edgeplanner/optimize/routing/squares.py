@@ -11,6 +11,7 @@ class _Square:
     square: Any
     amount: Any
     switch: Any
+    points: range
     secants: set[int] = field(default_factory=set)
 
 
@@ -23,7 +24,7 @@ class Squares:
 
     def add(self, square: Any, amount: Any, low: int, high: int, near: int, switch: Any = 1) -> None:
         """Hold square ≥ amount², most closely around `near`. With a binary `switch` off, amount must be 0."""
-        entry = _Square(square, amount, switch)
+        entry = _Square(square, amount, switch, range(low, high))
         self._squares.append(entry)
         near = min(max(near, low), high)
         offsets = [0, *(round(1.6**power) for power in range(2 * (high - low).bit_length()))]
@@ -41,6 +42,11 @@ class Squares:
                 for point in range(max(amount - 2, 0), amount + 2):
                     self._add_secant(entry, point)
         return refined
+
+    def complete(self) -> None:
+        for entry in self._squares:
+            for point in entry.points:
+                self._add_secant(entry, point)
 
     def _add_secant(self, entry: _Square, point: int) -> None:
         """The line through the square's values at `point` and at `point` + 1."""

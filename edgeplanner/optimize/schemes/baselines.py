@@ -32,7 +32,7 @@ def solve_unhardened(case: Case, gap: float, time_limit: float | None) -> Result
             return Result(case, "nh", "optimal", plan, bound, clock.elapsed, payment + best.cost, requested_gap=gap)
     # The robust solver proves any gap, and says why there is no plan.
     remaining = None if time_limit is None else clock.remaining
-    result = optimize.solve(_unhardened(case, max_deviation_ms=0.0), gap=gap, time_limit=remaining)
+    result = optimize.solve(planning_case(case, "nh"), gap=gap, time_limit=remaining)
     return replace(result, case=case, method="nh", objective=result.cost, seconds=clock.elapsed)
 
 
@@ -40,7 +40,7 @@ def solve_robust_unhardened(
     case: Case, gap: float, time_limit: float | None, on_progress: Callable[[Progress], None] | None
 ) -> Result:
     """Plan against d = d̄ + d̂ g: the robust model with no load effect and nothing to harden."""
-    result = optimize.solve(_unhardened(case, load_impact=0.0), gap=gap, time_limit=time_limit, on_progress=on_progress)
+    result = optimize.solve(planning_case(case, "ro-nh"), gap=gap, time_limit=time_limit, on_progress=on_progress)
     return replace(result, case=case, method="ro-nh", objective=result.cost)
 
 
@@ -65,7 +65,9 @@ def harden_at_random(unhardened: Result, seed: int) -> Result:
     return replace(result, plan=plan, objective=result.objective + extra, lower_bound=result.lower_bound + extra)
 
 
-def _unhardened(case: Case, **changes: float) -> Case:
+def planning_case(case: Case, method: str) -> Case:
+    """The case on which the robust model becomes this scheme's own."""
+    changes = {"load_impact" if method == "ro-nh" else "max_deviation_ms": 0.0}
     links = (
         replace(link, forbid_hardening=link.pinned_level is None, **changes)  # type: ignore[arg-type]
         for link in case.links

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, NonNegativeReals, Objective, VarList
 
-from edgeplanner.domain.arrays import Flags, Ints
+from edgeplanner.domain.arrays import CaseArrays, Flags, Ints
+from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.routing.network import delay_allowance, price_scale
 from edgeplanner.optimize.routing.squares import Squares
 from edgeplanner.optimize.schemes.sddu_bound import Relaxed
-from edgeplanner.optimize.schemes.sddu_model import StochasticModel
+from edgeplanner.optimize.schemes.sddu_model import StochasticModel, draw_severities
 
 
 class Survivors(NamedTuple):
@@ -42,6 +43,17 @@ def find_survivors(model: StochasticModel, relaxed: Relaxed, cutoff: float) -> S
         most = np.where(linear > 0, 2 * ceiling / (linear + root), (root - linear) / (2 * quadratic))
     most = np.clip(np.floor(np.nan_to_num(most, nan=np.inf, posinf=np.inf) + 1e-6), near, top)
     return Survivors(link, level, most.astype(np.int64), near.astype(np.int64))
+
+
+def whole_model(data: CaseArrays, scenarios: int) -> Any:
+    """The exact MILP with every choice, in the user's money, for uniform scenarios from seed 0."""
+    model = StochasticModel(data, draw_severities(scenarios, "uniform", 0), Clock(), exact=True)
+    link, level = np.nonzero(np.isfinite(model.level_price))
+    most = np.repeat(data.max_load[link, None], scenarios, axis=1)
+    milp = StochasticMilp(model, Survivors(link, level, most, 0 * most))
+    milp.squares.complete()
+    milp.model.cost.expr *= milp.money_unit
+    return milp.model
 
 
 class StochasticMilp:
