@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, SignalInstance
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
@@ -28,13 +29,18 @@ Part = QWidget | QLayout | None  # None is a stretch
 
 
 class Panel(QWidget):
-    """Follows signals with one `refresh` on a later turn of the event loop, and only while it can be seen."""
+    """Follows signals with one `refresh` on a later turn of the event loop, and only while it can be seen.
+
+    Panels take turns, so that the window can paint and listen between two of them.
+    """
+
+    _turn_taken = False
 
     def __init__(self, *signals: SignalInstance) -> None:
         super().__init__()
         self._outdated, self._refreshing = True, False
         self._soon = QTimer(self, singleShot=True, interval=0)
-        self._soon.timeout.connect(self._catch_up)
+        self._soon.timeout.connect(self._take_turn)
         for signal in signals:
             signal.connect(self.invalidate)
 
@@ -51,6 +57,14 @@ class Panel(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._catch_up()
+
+    def _take_turn(self) -> None:
+        if Panel._turn_taken:
+            self._soon.start()
+        elif self._outdated and self.isVisible():
+            Panel._turn_taken = True
+            QTimer.singleShot(0, partial(setattr, Panel, "_turn_taken", False))
+            self._catch_up()
 
     def _catch_up(self) -> None:
         if self._refreshing:  # it is in `wait_for`, and will look again when it is through

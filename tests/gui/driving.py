@@ -9,7 +9,7 @@ SOLVE_TIMEOUT_MS = 120_000
 
 def catch_up():
     """Run the few turns of the event loop that an edit takes to reach every panel, however busy the machine is."""
-    for _ in range(4):
+    for _ in range(12):
         QApplication.processEvents()
 
 

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from PySide6.QtWidgets import QWidget
 
-from edgeplanner.domain.case import AP_FIELDS, PARAMETER_FIELDS, Case
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.settings import setting_quantity, setting_values
 from edgeplanner.gui.form.fields import NumberField, ValueSlider
 from edgeplanner.gui.form.levels import LevelsSection
@@ -22,6 +22,7 @@ _SECTIONS = {
     "Service limits": ("max_delay_ms", "max_unmet_share"),
     "Prices and load": ("delay_penalty", "cost_scale", "unmet_penalty", "load_impact"),
 }
+_PLAIN_SETTINGS = {name for names in _SECTIONS.values() for name in names}
 _WITH_SLIDER = ("budget", "uncertainty_budget", "max_delay_ms")
 
 
@@ -29,7 +30,7 @@ class ParameterForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._shown: Case | None = None
+        self._ladders: list[tuple] | None = None
         self.fields: dict[str, NumberField] = {}
         self.sliders: dict[str, ValueSlider] = {}
         self._sections = [self._section(title, settings) for title, settings in _SECTIONS.items()]
@@ -65,12 +66,12 @@ class ParameterForm(QWidget):
 
     def _show_case(self) -> None:
         case = self._workspace.case
-        same_links = self._shown is not None and self._shown.links is case.links
-        self._shown = case
+        ladders = [(link.costs, link.impacts) for link in case.links]
+        same_ladders, self._ladders = ladders == self._ladders, ladders
         self.levels.show_case(case)
         for name, field in self.fields.items():
-            if same_links and name not in (*PARAMETER_FIELDS, *AP_FIELDS):
-                continue  # reading every link again would make the sliders drag on a large case
+            if same_ladders and name not in _PLAIN_SETTINGS:
+                continue  # averaging every link's levels again would make the sliders drag on a large case
             values = setting_values(case, name)
             field.show_values(values)
             field.setEnabled(bool(values))
