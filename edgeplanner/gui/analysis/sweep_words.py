@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from edgeplanner.analysis.sweep_definition import describe_settings
@@ -32,7 +33,8 @@ def describe_row(sweep: Sweep, row: SweepRow) -> str:
 
 def caption(sweep: Sweep) -> str:
     definition = sweep.definition
-    stress = definition.stress.description if definition.stress else ""
+    case_2 = ("load_impact", 0) not in definition.held
+    stress = replace(definition.stress, load_effect=case_2).description if definition.stress else ""
     return " · ".join(filter(None, (sweep.case.name, describe_settings(definition.held), stress)))
 
 
