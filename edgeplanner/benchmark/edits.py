@@ -9,10 +9,10 @@ from statistics import fmean
 from edgeplanner.benchmark.runs import timed
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.result import Result
-from edgeplanner.domain.settings import setting_values
+from edgeplanner.domain.settings import setting_quantity, setting_values
 
-_FACTORS = {"budget": 0.8, "uncertainty_budget": 1.2, "delay_penalty": 1.2, "cost_scale": 0.8}
-_IMPACT_FACTOR = 0.95
+_SETTINGS = ("budget", "uncertainty_budget", "delay_penalty", "cost_scale")
+_FACTORS = (0.9, 1.1)
 
 
 @dataclass(frozen=True)
@@ -30,14 +30,16 @@ def measure_edits(case: Case, gap: float, cap: float | None) -> list[Edit]:
     solve(case, gap=gap, time_limit=cap, warm_start=memory)
 
     def measure(setting: str, factor: float) -> Edit:
-        edited = case.with_settings(**{setting: factor * fmean(setting_values(case, setting))})
+        edited = case.with_settings(
+            **{setting: min(factor * fmean(setting_values(case, setting)), setting_quantity(setting).maximum)}
+        )
 
         def run(warm_start: WarmStart) -> tuple[Result, float]:
             return timed(lambda: solve(edited, gap=gap, time_limit=cap, warm_start=copy(warm_start)))
 
         (cold, cold_seconds), (warm, warm_seconds) = run(WarmStart()), run(memory)
         difference = abs(cold.cost - warm.cost) / max(cold.cost, warm.cost) if cold.cost and warm.cost else None
-        return Edit(setting, cold_seconds, warm_seconds, difference)
+        return Edit(f"{setting} × {factor}", cold_seconds, warm_seconds, difference)
 
-    impact = {f"impact_{case.level_count}": _IMPACT_FACTOR} if case.links and case.level_count else {}
-    return [measure(setting, factor) for setting, factor in (_FACTORS | impact).items()]
+    impact = [f"impact_{case.level_count}"] if case.links and case.level_count else []
+    return [measure(setting, factor) for setting in (*_SETTINGS, *impact) for factor in _FACTORS]

@@ -18,7 +18,8 @@ NamedCases = Iterable[tuple[str, Case]]
 
 def machine() -> str:
     packages = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyomo", "numba"))
-    return f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {packages}"
+    computer = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    return f"{computer}, Python {platform.python_version()}, {packages}"
 
 
 def method_table(cases: NamedCases, methods: Sequence[str], gap: float, cap: float, peer_cap: float) -> Iterator[str]:

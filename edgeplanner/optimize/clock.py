@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 import time
 
+# The name of a thread in which HiGHS may still be running after its solve has returned.
+LATE_THREAD = "HiGHS under a time limit"
+
 
 class OutOfTime(Exception):
     """Unwinds a solve at its time limit. The best plan and bound are kept elsewhere."""

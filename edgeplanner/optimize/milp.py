@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -12,11 +13,12 @@ import numpy as np
 from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import Objective, value
 
-from edgeplanner.optimize.clock import Clock, OutOfTime
+from edgeplanner.optimize.clock import LATE_THREAD, Clock, OutOfTime
 from edgeplanner.optimize.other_solvers import solve_elsewhere
 
 DEFAULT_SOLVER = "highs"
 _ROWS_BETWEEN_CLOCK_CHECKS = 2000
+_GRACE_SECONDS = 0.25
 _INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
 
@@ -103,6 +105,7 @@ class _HighsRun:
         self._model, self._highs, self._clock = model, interface._solver_model, clock
         self._on_solution, self._on_bound, self._should_stop = on_solution, on_bound, should_stop
         self._raised: BaseException | None = None
+        self._streamed, self._abandoned, self._listening = MilpOutcome(), False, threading.Lock()
         self._highs.setOptionValue("output_flag", False)
 
     def solve(self, options: Mapping[str, Any], use_start: bool) -> MilpOutcome:
@@ -117,13 +120,26 @@ class _HighsRun:
             highs.setSolution(len(start), np.array(list(start), np.int32), np.array(list(start.values()), np.float64))
         highs.cbMipImprovingSolution.subscribe(self._shielded(self._improved))
         highs.cbMipInterrupt.subscribe(self._shielded(self._polled))
-        try:
-            highs.run()
-        finally:
-            highs.clearCallbacks()
+        finished = self._run_in_time()
         if self._raised is not None:
             raise self._raised
-        return self._outcome()
+        return self._outcome() if finished else self._streamed
+
+    def _run_in_time(self) -> bool:
+        """HiGHS can overrun its time limit by many seconds. Then it is left to stop by itself, unheard."""
+        if math.isfinite(self._clock.remaining):
+            worker = threading.Thread(target=self._highs.run, name=LATE_THREAD)
+            worker.start()
+            try:
+                worker.join(min(self._clock.remaining + _GRACE_SECONDS, threading.TIMEOUT_MAX))
+            finally:
+                with self._listening:
+                    self._abandoned = worker.is_alive()
+        else:
+            self._highs.run()
+        if not self._abandoned:
+            self._highs.clearCallbacks()
+        return not self._abandoned
 
     def _outcome(self) -> MilpOutcome:
         info, status = self._highs.getInfo(), self._highs.getModelStatus()
@@ -150,20 +166,24 @@ class _HighsRun:
 
         def shielded(event: Any) -> None:
             try:
-                if self._raised is None:
-                    callback(event)
+                with self._listening:
+                    if self._raised is None and not self._abandoned:
+                        callback(event)
             except BaseException as error:
                 self._raised = error
-            if self._raised is not None and callback == self._polled:
+            if (self._raised is not None or self._abandoned) and callback == self._polled:
                 event.data_in.user_interrupt = True
 
         return shielded
 
     def _improved(self, event: Any) -> None:
-        if self._on_solution:
-            self._load(event.data_out.mip_solution)
+        self._streamed = replace(self._streamed, objective=event.data_out.objective_function_value)
+        self._load(event.data_out.mip_solution)
 
     def _polled(self, event: Any) -> None:
-        if self._on_bound and math.isfinite(event.data_out.mip_dual_bound):
-            self._on_bound(event.data_out.mip_dual_bound)
+        bound = event.data_out.mip_dual_bound
+        if math.isfinite(bound):
+            self._streamed = replace(self._streamed, bound=bound)
+            if self._on_bound:
+                self._on_bound(bound)
         event.data_in.user_interrupt = bool(self._should_stop and self._should_stop())

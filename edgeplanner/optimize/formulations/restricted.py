@@ -111,11 +111,13 @@ class RestrictedModel:
         return variable
 
     def _require(self, low: float | None, terms: Terms, high: float | None) -> None:
-        if any(variable is not None and factor for factor, variable in terms):
+        if low is not None and high is not None and low > high:
+            self.contradictory = True
+        elif any(variable is not None and factor for factor, variable in terms):
             self.model.rows.add((low, _expression(terms), high))
-            return
-        constant = sum(factor for factor, _ in terms)
-        self.contradictory |= (low is not None and constant < low) or (high is not None and constant > high)
+        else:
+            constant = sum(factor for factor, _ in terms)
+            self.contradictory |= (low is not None and constant < low) or (high is not None and constant > high)
 
     def _add_link(self, link: int, choices: Choices) -> list[_Option]:
         """Σ t = 1, and low·t ≤ x ≤ high·t."""
