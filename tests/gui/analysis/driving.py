@@ -14,9 +14,11 @@ CASE = generate_case(4, 3).with_settings(delay_penalty=0.3, uncertainty_budget=4
 
 def settle(qtbot, window, panel):
     """Wait for the solver, and then for whatever the panel does about it."""
-    qtbot.waitUntil(lambda: not window.solver.busy, timeout=TIMEOUT_MS)
-    qtbot.wait(5)
-    qtbot.waitUntil(lambda: not panel.runner.running, timeout=TIMEOUT_MS)
+
+    def settled():
+        return not window.solver.busy and (panel.up_to_date or not panel.isVisible()) and not panel.runner.running
+
+    qtbot.waitUntil(settled, timeout=TIMEOUT_MS)
 
 
 def choose(qtbot, choice, words):

@@ -60,7 +60,7 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
 
     for box in panel.schemes.boxes.values():
         box.setChecked(False)
-    qtbot.wait(5)
+    settle(qtbot, window, panel)
     qtbot.mouseClick(panel.run_button, LEFT)
     assert "at least one scheme" in panel.status.text
     workspace.open(Project.of(CASE.with_settings(aps=2)))

@@ -99,7 +99,7 @@ def test_a_preset_follows_the_case_until_the_user_types(qtbot, panel, workspace)
     qtbot.waitUntil(lambda: box.text() != before)
     retype(qtbot, box, "1, 2")
     workspace.change_settings({"cost_scale": 1})
-    qtbot.wait(10)
+    qtbot.waitUntil(lambda: panel.up_to_date)
     assert box.text() == "1, 2"
 
 
