@@ -24,6 +24,7 @@ _COMMANDS = {
     "report": ("report", "write a report that works offline"),
     "formulate": ("formulate", "write a formulation as an LP or MPS file"),
     "generate": ("generate", "make a seeded random case of any size"),
+    "selfcheck": ("selfcheck", "check that this installation can solve and draw the map"),
     "benchmark": ("benchmark", "time the methods on a folder of cases"),
 }
 

@@ -1,0 +1,62 @@
+"""Write a method's model as an LP or MPS file for another solver. Money is in the user's own units."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.methods import FORMULATIONS
+from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.decomposition.spike_cost import beta_range
+from edgeplanner.optimize.formulations.published import PublishedModel
+from edgeplanner.optimize.formulations.restricted import RestrictedModel
+from edgeplanner.optimize.limits import MAX_MODEL_ROWS, check_model_size
+from edgeplanner.optimize.other_solvers import register_plugins
+from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.schemes import baselines
+from edgeplanner.optimize.schemes.sddu_milp import whole_model
+
+_SDDU_SCENARIOS = 20
+
+
+def build_model(case: Case, formulation: str) -> Any:
+    if formulation not in FORMULATIONS:
+        raise InputError(f"There is no formulation {formulation!r}. Choose from {', '.join(FORMULATIONS)}.")
+    check_model_size(case)
+    if formulation == "sddu":
+        _check_secants(case, _SDDU_SCENARIOS)
+        return whole_model(case.arrays, _SDDU_SCENARIOS)
+    if formulation in ("nh", "ro-nh", "rand"):
+        case, formulation = baselines.planning_case(case, formulation), "fast"
+    problem = Problem.of(case.arrays, rescale=False)
+    if formulation != "fast":
+        return PublishedModel(problem, formulation, Clock()).model
+    _check_secants(case, 1)
+    restricted = RestrictedModel(problem, problem.choices, beta_range(problem.data), Clock(), all_secants=True)
+    if restricted.contradictory:
+        restricted.make_infeasible()
+    return restricted.model
+
+
+def model_file(model: Any, suffix: str) -> bytes:
+    register_plugins()
+    with TemporaryDirectory() as folder:
+        path = Path(folder, f"model{suffix}")
+        model.write(str(path), io_options={"symbolic_solver_labels": True})
+        # SCIP does not read the spaces that Pyomo puts in a square.
+        return path.read_bytes().replace(b" ^ 2", b"^2")
+
+
+def _check_secants(case: Case, copies: int) -> None:
+    data = case.arrays
+    rows = copies * int(np.sum(data.max_load * data.allowed.sum(axis=1) * (data.deviation * data.load_impact > 0)))
+    if rows > MAX_MODEL_ROWS:
+        raise InputError(
+            f"This formulation has a row for each workload of each level, about {rows:,} here, over the limit of "
+            f"{MAX_MODEL_ROWS:,}. Export e-rddu or quadratic, which stay small."
+        )
