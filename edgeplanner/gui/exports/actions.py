@@ -85,11 +85,13 @@ class ExportActions(QObject):
     def _export(self, suffix: str, *_: object) -> None:
         noun, kind = _FORMATS[suffix].noun, _FORMATS[suffix].kind
         name = f"{self._workspace.title} {noun}{suffix}"
-        self._path = dialogs.ask_save_path(self._window, f"Export the {noun}", name, f"{kind} (*{suffix})")
-        if self._path is None:
-            return
+        if path := dialogs.ask_save_path(self._window, f"Export the {noun}", name, f"{kind} (*{suffix})"):
+            self.export_to(path, suffix)
+
+    def export_to(self, path: Path, suffix: str) -> None:
+        self._path = path
         self._enable()
-        self._show_progress(noun)
+        self._show_progress(_FORMATS[suffix].noun)
         if suffix != ".png":
             self.runner.start(f"{_WORK}:make_report", _request(self._workspace), suffix)
         else:
