@@ -120,10 +120,11 @@ class Relaxation:
                 break
         return relaxed
 
-    def price_once(self, spike: SpikeCost, region: Region, prices: Floats) -> Priced:
+    def price_once(self, spike: SpikeCost, region: Region, prices: Floats, *, thorough: bool = True) -> Priced:
         slack = 0.3 * self.accuracy * self._rough_cost(spike)
         priced = self._price(spike, region, prices, self._usable(region), slack)
-        self.pricer.deepen(priced, slack)
+        if thorough:
+            self.pricer.deepen(priced, slack)
         return priced
 
     def _rough_cost(self, spike: SpikeCost) -> float:

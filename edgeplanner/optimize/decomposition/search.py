@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -49,8 +50,8 @@ class Search:
             if record.settled:
                 return
         self._start, self._step = self._find_beta()
-        self._planner.consider(self._start)
         tree = Tree(self._relaxation, record, self._first_nodes(self._start, self._step), self._planner.consider)
+        self._planner.consider(self._start)
         tree.grow(math.inf, branch=False)
         self._intervals = tree.intervals()
         if not record.settled:
@@ -130,5 +131,11 @@ class Search:
         beta, reaches = best.priced.spike.beta, step * (2.0 ** np.arange(12) - 0.5)
         edges = np.unique(np.clip([low, high, *(beta - reaches), *(beta + reaches)], low, high))
         spans = list(pairwise(edges.tolist())) or [(low, high)]
-        nodes = [Node(start, end, self._relaxation.rows.whole, best.priced.prices) for start, end in spans]
-        return nodes if self._memory is None else [self._memory.informed(node) for node in nodes]
+        whole, prices = self._relaxation.rows.whole, best.priced.prices
+        nodes = [Node(start, end, whole, prices) for start, end in spans]
+        if self._memory is not None and self._memory.intervals:
+            return [self._memory.informed(node) for node in nodes]
+        # Charging no link gives a first bound for every β at once, and rules out the high ones.
+        calm = self._relaxation.price_once(SpikeCost(0.0, math.inf), whole, prices, thorough=False).bound
+        gamma, budget_price = self._problem.data.uncertainty_budget, float(prices[self._relaxation.rows.ens])
+        return [replace(node, bound=calm + gamma * node.low, budget_price=budget_price) for node in nodes]

@@ -51,6 +51,7 @@ class Tree:
         self._closed_intervals: list[Node] = []
         for node in nodes:
             self._push(node)
+        self._publish_bound()
 
     def grow(self, node_limit: float, *, branch: bool) -> None:
         """Work until the proof is done or the limit is used. Without `branch`, only intervals are split."""
