@@ -12,15 +12,14 @@ _CLEARLY_FRACTIONAL = 0.01
 
 
 def branches(relaxation: Relaxation, relaxed: Relaxed) -> tuple[Region, ...]:
-    """The part nearer to the mix comes first. There are none if the mix is a plan."""
+    """On a tally, else on a level, else on a workload. The part nearer to the mix comes first; a plan has none."""
     if relaxed.mix is None:
         return ()
     region, rows = relaxed.priced.region, relaxation.rows
-    counts = relaxed.mix.uses[1 : 1 + rows.tallies]
-    # Unmet units and hardened links matter more than which level they have.
-    for tally in (rows.tallies - 1, *range(rows.tallies - 1)):
-        if abs(counts[tally] - round(counts[tally])) > _CLEARLY_FRACTIONAL and rows.units[rows.ens + 1 + tally] < 2:
-            return _nearer_first(rows.split(region, tally, int(counts[tally])), counts[tally] % 1)
+    for tally in rows.useful_tallies:
+        count = relaxed.mix.uses[1 + tally]
+        if abs(count - round(count)) > _CLEARLY_FRACTIONAL:
+            return _nearer_first(rows.split(region, tally, int(count)), count % 1)
 
     view, choices = MixView(relaxation.problem, relaxed.mix), region.choices
     doubt = np.minimum(view.shares, 1 - view.shares)
@@ -38,5 +37,5 @@ def branches(relaxation: Relaxation, relaxed: Relaxed) -> tuple[Region, ...]:
     return _nearer_first((Region(parts[0], region.limits), Region(parts[1], region.limits)), share)
 
 
-def _nearer_first(parts: tuple[Region, Region], share_of_second: float) -> tuple[Region, Region]:
-    return (parts[1], parts[0]) if share_of_second > 0.5 else parts
+def _nearer_first(parts: tuple[Region, Region], share_of_second: float) -> tuple[Region, ...]:
+    return parts[::-1] if share_of_second > 0.5 else parts

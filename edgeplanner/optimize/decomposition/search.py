@@ -25,7 +25,7 @@ _FIRST_NODES = 100
 _NODE_GROWTH = 3
 _ATTEMPTS = 15
 # The exact finish is quick when few choices survive, and the tree is quicker when many do.
-_FIRST_FINISH_SIZE = 600
+_FIRST_FINISH_SIZE = 150
 
 
 class Search:

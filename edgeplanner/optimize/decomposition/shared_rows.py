@@ -53,6 +53,10 @@ class SharedRows:
         paid = problem.extra_price[problem.extra_price > 0]
         typical_demand = max(1.0, float(data.max_served.mean()))
         scales = np.where(unmet, max(1.0, typical_demand / 50), 1.0)
+        # Counting helps where the things counted are alike: coarse units, or a level of about one price on every link.
+        prices = (problem.extra_price[problem.choices.open[:, level], level] for level in numbers[1:])
+        alike = [level for level, paid in enumerate(prices, 1) if len(paid) and np.ptp(paid) <= 0.2 * paid.max()]
+        self.useful_tallies = [self.tallies - 1] * (typical_demand < 100) + [0, *alike]
         # A typical coefficient of each row, for scaling the LP.
         self.units = np.concatenate(
             [
