@@ -92,6 +92,7 @@ def report_view(window: MainWindow, scratch: Path) -> Views:
     exports, path = window.report_exports, scratch / "report.html"
     exports.export_to(path, ".html")
     settle(lambda: exports.progress is None)
+    window.status.clearMessage()
     browser, loaded = QWebEngineView(), []
     browser.loadFinished.connect(loaded.append)
     browser.resize(SCREEN)

@@ -35,6 +35,7 @@ def prepare_qt() -> None:
 def ensure_application() -> QApplication:
     prepare_qt()
 
+    from PySide6.QtCore import QLoggingCategory
     from PySide6.QtWidgets import QApplication
 
     from edgeplanner.gui.theme import current_theme, set_theme
@@ -42,6 +43,8 @@ def ensure_application() -> QApplication:
     application = QApplication.instance()
     if not isinstance(application, QApplication):
         application = QApplication(["edgeplanner"])
+        # Qt has said by now if it cannot start. Its remarks on the graphics card would only alarm.
+        QLoggingCategory.setFilterRules("*.info=false\n*.warning=false")
     if not application.styleSheet():
         application.setApplicationName("edgeplanner")
         application.setApplicationVersion(__version__)

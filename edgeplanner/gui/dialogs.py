@@ -11,6 +11,8 @@ from PySide6.QtWidgets import QFileDialog, QInputDialog, QLabel, QMessageBox, QW
 
 from edgeplanner.gui.preferences import preferences
 
+_TEXT_BOX_LETTERS = 56
+
 
 def show_error(parent: QWidget | None, title: str, message: str, details: str = "") -> None:
     box = _message_box(parent, QMessageBox.Icon.Warning, title, message)
@@ -43,6 +45,7 @@ def ask_text(parent: QWidget | None, title: str, prompt: str, text: str = "") ->
     dialog.setWindowTitle(title)
     dialog.setLabelText(prompt)
     dialog.setTextValue(text)
+    dialog.resize(dialog.fontMetrics().averageCharWidth() * _TEXT_BOX_LETTERS, 0)
     for label in dialog.findChildren(QLabel):
         label.setTextFormat(Qt.TextFormat.PlainText)
     accepted = dialog.exec()

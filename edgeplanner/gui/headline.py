@@ -17,4 +17,6 @@ def headline_figures(workspace: Workspace) -> list[Figure]:
     if workspace.stale:
         figures = [figure._replace(tone="muted") for figure in figures]
         figures[0] = figures[0]._replace(detail="stale: for earlier inputs")
+    elif workspace.solving and workspace.result is None:
+        figures[0] = figures[0]._replace(detail="solving…")
     return figures

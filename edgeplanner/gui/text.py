@@ -12,8 +12,10 @@ from edgeplanner.reports.numbers import NO_VALUE, counted, format_number, format
 
 __all__ = [
     "NO_VALUE", "ElidedLabel", "counted", "format_number", "format_percent", "menu_text", "plain_label",
-    "plain_tooltip", "set_role",
+    "plain_tooltip", "set_role", "shortened",
 ]  # fmt: skip
+
+_NAME_LENGTH = 40
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -67,6 +69,11 @@ def set_role(widget: QWidget, role: str) -> None:
 
 def plain_tooltip(text: str) -> str:
     return f'<p style="white-space: pre-wrap">{html.escape(text)}</p>' if text else ""
+
+
+def shortened(name: str) -> str:
+    """A user's name for something, where it has to share a line."""
+    return name if len(name) <= _NAME_LENGTH else f"{name[: _NAME_LENGTH - 1]}…"
 
 
 def menu_text(text: str) -> str:

@@ -19,6 +19,7 @@ class Theme:
     stripe: str
     text: str
     muted: str
+    disabled: str
     border: str
     accent: str
     on_accent: str
@@ -34,13 +35,15 @@ class Theme:
 
 
 LIGHT = Theme(
-    "light", window="#f3f5f8", surface="#ffffff", stripe="#f8f9fb", text="#1b2430", muted="#5d6877", border="#d8dde5",
-    accent="#1f66c9", on_accent="#ffffff", selection="#d9e7fb", good="#17754a", warning="#935b00", bad="#bf2e2a",
+    "light", window="#f3f5f8", surface="#ffffff", stripe="#f8f9fb", text="#1b2430", muted="#5d6877",
+    disabled="#9aa3b0", border="#d8dde5", accent="#1f66c9", on_accent="#ffffff", selection="#d9e7fb",
+    good="#17754a", warning="#935b00", bad="#bf2e2a",
     series=("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f5bb5", "#6b7280"),
 )  # fmt: skip
 DARK = Theme(
-    "dark", window="#161a21", surface="#1f242d", stripe="#232933", text="#e4e8ee", muted="#9ba6b5", border="#353d4a",
-    accent="#6aa7f8", on_accent="#0d1420", selection="#2b4368", good="#5fcb93", warning="#f0b552", bad="#f58a82",
+    "dark", window="#161a21", surface="#1f242d", stripe="#232933", text="#e4e8ee", muted="#9ba6b5",
+    disabled="#626c7b", border="#353d4a", accent="#6aa7f8", on_accent="#0d1420", selection="#2b4368",
+    good="#5fcb93", warning="#f0b552", bad="#f58a82",
     series=("#56b4e9", "#f5904a", "#3fcfa3", "#e39ac4", "#f0d442", "#8fa2ff", "#b9a3f0", "#a5adba"),
 )  # fmt: skip
 THEMES = {theme.name: theme for theme in (LIGHT, DARK)}
@@ -85,5 +88,5 @@ def _palette(theme: Theme) -> QPalette:
         for each in roles:
             palette.setColor(each, QColor(colour))
     for each in (role.WindowText, role.Text, role.ButtonText):
-        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.muted))
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.disabled))
     return palette

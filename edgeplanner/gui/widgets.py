@@ -154,12 +154,15 @@ def action_button(action: QAction, text: str = "") -> QToolButton:
     return button
 
 
-def menu_button(text: str, menu: QMenu) -> QToolButton:
-    button = QToolButton()
-    button.setText(f"{text} ▾")
-    button.setMenu(menu)
-    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-    return button
+class MenuButton(QToolButton):
+    """A button that drops down the given menu, or a new one."""
+
+    def __init__(self, text: str, tip: str, menu: QMenu | None = None) -> None:
+        super().__init__()
+        self.setText(f"{text} ▾")
+        self.setToolTip(plain_tooltip(tip))
+        self.setMenu(menu or QMenu(self))
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
 
 
 def push_button(text: str, run: Callable[[], object], role: str = "") -> QPushButton:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from edgeplanner.domain.changes import cost_slack
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Progress, Result
-from edgeplanner.reports.numbers import NO_VALUE, counted, format_number, format_percent
+from edgeplanner.reports.numbers import NO_VALUE, counted, format_brief, format_percent
 
 _HELP = {
     "Worst-case cost": "Hardening, unmet demand and delay together, when the spikes fall where they hurt most.",
@@ -33,8 +33,8 @@ class Figure(NamedTuple):
 
 
 def progress_figures(progress: Progress) -> list[Figure]:
-    bound = f"bound {format_number(progress.lower_bound, 5)}"
-    cost = (format_number(progress.cost, 5), "best so far", "muted")
+    bound = f"bound {format_brief(progress.lower_bound, 5)}"
+    cost = (format_brief(progress.cost, 5), "best so far", "muted")
     return _figures([cost, _BLANK, _BLANK, _BLANK, (format_percent(progress.gap), bound, "muted")])
 
 
@@ -52,7 +52,7 @@ def _figures(readings: list[_Reading]) -> list[Figure]:
 
 def _cost(result: Result) -> _Reading:
     assert result.evaluation is not None
-    value = format_number(result.cost, 5)
+    value = format_brief(result.cost, 5)
     if breaches := result.evaluation.breaches:
         return value, f"breaks {counted(len(breaches), 'limit')}", "bad"
     return value, "keeps every limit", ""
@@ -74,14 +74,14 @@ def _saving(result: Result, unhardened: Result | None) -> _Reading:
         return "0%", "the same cost", ""
     if abs(saving) <= cost_slack(unhardened if saving > 0 else result):
         return share, "smaller than the solver's gap", ""
-    detail = f"{format_number(abs(saving), 3)} {'below' if saving > 0 else 'above'} {format_number(unhardened.cost, 5)}"
+    detail = f"{format_brief(abs(saving), 3)} {'below' if saving > 0 else 'above'} {format_brief(unhardened.cost, 5)}"
     return share, detail, "good" if saving > 0 else "warning"
 
 
 def _budget(result: Result) -> _Reading:
     budget, payment = result.case.parameters.budget, result.payment or 0.0
-    detail = f"{format_percent(payment / budget)} of {format_number(budget)}" if budget else "no budget"
-    return format_number(payment), detail, ""
+    detail = f"{format_percent(payment / budget)} of {format_brief(budget)}" if budget else "no budget"
+    return format_brief(payment), detail, ""
 
 
 def _links(result: Result) -> _Reading:
@@ -95,7 +95,7 @@ def _gap(result: Result) -> _Reading:
         return NO_VALUE, "no bound", "muted"
     if not METHODS[result.method].robust:
         return format_percent(result.gap), "for this scheme's own aim", ""
-    bound = f"bound {format_number(result.lower_bound, 5)}"
+    bound = f"bound {format_brief(result.lower_bound, 5)}"
     if result.status == "optimal":
         return format_percent(result.gap), bound, ""
     return format_percent(result.gap), f"stopped early, {bound}", "warning"

@@ -4,7 +4,12 @@ from __future__ import annotations
 
 import math
 
+from edgeplanner.importing.findings import counted
+
+__all__ = ["NO_VALUE", "counted", "format_brief", "format_number", "format_percent"]
+
 NO_VALUE = "–"
+_LARGE_UNITS = ((1e6, "M"), (1e9, "bn"), (1e12, "tn"))
 
 
 def format_number(value: float | None, digits: int = 4) -> str:
@@ -20,6 +25,14 @@ def format_number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def format_brief(value: float | None, digits: int = 4) -> str:
+    """For a headline, which has no room for a long row of digits."""
+    for size, unit in _LARGE_UNITS:
+        if value is not None and size <= abs(value) < 1000 * size:
+            return f"{format_number(value / size, digits)}{unit}"
+    return format_number(value, digits)
+
+
 def format_percent(share: float | None) -> str:
     if share is None or math.isnan(share):
         return NO_VALUE
@@ -27,7 +40,3 @@ def format_percent(share: float | None) -> str:
         return "<0.01%"
     decimals = 0 if share == 0 else 2 if abs(share) < 0.01 else 1
     return f"{100 * share:,.{decimals}f}".removesuffix(".0") + "%"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

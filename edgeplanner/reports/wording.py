@@ -64,7 +64,7 @@ def _purchases(result: Result) -> str:
     used = sum(row.workload > 0 for row in result.plan.rows)
     sentence = f"The plan routes the workload over {used:,} of the {counted(len(case.links), 'link')}."
     if bought:
-        levels = [f"{case.level_name(level)} on {bought[level]:,}" for level in sorted(bought, reverse=True)]
+        levels = [f"{case.level_name(level)} on {counted(bought[level], 'link')}" for level in sorted(bought)[::-1]]
         sentence += f" It spends {format_number(result.payment)} to put {_listed(levels)}."
     if kept := len(result.plan.hardened) - bought.total():
         sentence += f" It keeps the existing hardening of {counted(kept, 'link')}."

@@ -1,6 +1,6 @@
 // The map page. Python describes what to show as a state, and sends the parts of it that change to update().
 
-const STALE_NOTICE = "Out of date: the inputs have changed";
+const STALE_NOTICE = "Stale: the inputs have changed";
 const NEW_NETWORK_SHARE = 0.5;
 
 class MapApp {
@@ -34,8 +34,8 @@ class MapApp {
         this.camera.fit(),
       ),
     );
-    const side = element("div", "side", this.tools.node, this.tools.hint, this.legend.node);
-    document.body.append(side, this.notice, this.controls, this.credit, this.tooltip.node);
+    const side = element("div", "side", this.tools.node, this.tools.hint, this.notice, this.legend.node);
+    document.body.append(side, this.controls, this.credit, this.tooltip.node);
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
 
     const basemap = decodeBasemap(basemapData);
@@ -124,8 +124,8 @@ class MapApp {
   #paintContent(pen, view) {
     const { state } = this;
     this.picture = this.network && new NetworkPicture(this.network, state, view);
-    const panels = [this.legend.node, this.tools.node, this.tools.hint, this.controls].filter((node) => !node.hidden);
-    const boxes = panels.map((node) => node.getBoundingClientRect());
+    const panels = [this.legend.node, this.tools.node, this.tools.hint, this.notice, this.controls];
+    const boxes = panels.filter((node) => !node.hidden).map((node) => node.getBoundingClientRect());
     this.picture?.paint(pen, boxes);
     this.points?.paint(pen, view, state.theme.surface);
     if (state.area) paintArea(pen, view, state.area, state.theme.surface);

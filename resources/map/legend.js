@@ -3,6 +3,7 @@
 const SWATCH = { width: 26, height: 16, sharpness: 4 };
 const SWATCH_CENTRE = { x: 13, y: 8 };
 const SWATCH_LINE = { from: { x: 5, y: 8 }, control: SWATCH_CENTRE, to: { x: 21, y: 8 } };
+const MOST_IDLE_LEVELS = 7; // with more, only the levels in use are listed
 const CHANGE_NAMES = { added: "Added", dropped: "Dropped", raised: "Raised", lowered: "Lowered" };
 
 function legendRow(text, paint, count) {
@@ -25,9 +26,11 @@ function networkLegend(network, state) {
   const used = links.filter(isUsed);
   const siteRow = (text, site) => legendRow(text, (pen) => paintSite(pen, SWATCH_CENTRE, site, colours));
 
-  const levels = network.levelNames.map((name, level) =>
-    lineRow(name, { colour: levelColours[level], width: 4 }, used.filter((link) => link.level === level).length),
-  );
+  const levels = network.levelNames.flatMap((name, level) => {
+    const count = used.filter((link) => link.level === level).length;
+    const listed = count || network.levelNames.length <= MOST_IDLE_LEVELS;
+    return listed ? [lineRow(name, { colour: levelColours[level], width: 4 }, count)] : [];
+  });
   const changes = Object.entries(CHANGE_NAMES).flatMap(([change, name]) => {
     const count = links.filter((link) => link.change === change).length;
     const paint = (pen) => paintChangeBadge(pen, SWATCH_CENTRE, change, theme);

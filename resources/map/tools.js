@@ -22,6 +22,8 @@ class Tools {
     const { map } = app;
     const container = map.getContainer();
     map.on("click", (event) => this.#click(event));
+    // A report leaves the right button to the browser.
+    if (window.qt) map.on("contextmenu", ({ containerPoint }) => this.#askForMenu(containerPoint));
     map.on("mousemove", ({ containerPoint }) => this.#hover(containerPoint));
     map.on("mouseout movestart zoomstart", () => app.hover(null));
     container.addEventListener("pointerdown", (event) => this.#press(event), true);
@@ -33,7 +35,8 @@ class Tools {
   refresh() {
     const { state } = this.#app;
     const offered = { ...(state.editing && EDIT_TOOLS), ...(state.areaTool && AREA_TOOLS) };
-    if (!offered[this.current]) this.current = state.editing ? "move" : null;
+    const usual = this.#app.network?.sites.length ? "move" : "ap";
+    if (!offered[this.current]) this.current = state.editing ? usual : null;
     const buttons = Object.entries(offered).map(([tool, [name, hint]]) => {
       const node = button(name, hint, () => this.#choose(tool === this.current ? null : tool));
       node.setAttribute("aria-pressed", tool === this.current);
@@ -69,6 +72,18 @@ class Tools {
     } else if (app.network) {
       this.#select(item ?? {}, originalEvent.ctrlKey || originalEvent.metaKey);
     }
+  }
+
+  /** The menu is for the selection. An item outside the selection takes its place first. */
+  #askForMenu(point) {
+    const app = this.#app;
+    const item = app.network && app.itemAt(point);
+    if (!item) return;
+    const { sites, links } = app.state.selection;
+    const selected = item.site ? sites.includes(item.site.id) : app.network.findLinks(links).includes(item.link);
+    if (!selected) this.#select(item, false);
+    app.hover(null);
+    app.emit("menu", point.x, point.y);
   }
 
   #select({ site, link }, adding) {

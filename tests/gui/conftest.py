@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import psutil
 import pytest
-from PySide6.QtCore import QEvent
+from PySide6.QtCore import QEvent, QLoggingCategory
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.generator import generate_case
@@ -23,7 +23,9 @@ SHARED_PROCESSES = ("QtWebEngineProcess", "resource_tracker")
 
 @pytest.fixture(scope="session")
 def qapp():
-    return ensure_application()
+    application = ensure_application()
+    QLoggingCategory.setFilterRules("")  # a failing test shows Qt's warnings
+    return application
 
 
 def own_processes():

@@ -40,8 +40,10 @@ def press(qtbot, button):
     qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
-def pick(choice, label):
-    index = choice.findText(label)
+def pick(choice, words):
+    """Choose the option with these words, or else the first that starts with them."""
+    index = choice.findText(words)
+    index = index if index >= 0 else choice.findText(words, Qt.MatchFlag.MatchStartsWith)
     assert index >= 0
     choice.setCurrentIndex(index)
     choice.activated.emit(index)

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QFormLayout,
-    QMenu,
     QSpinBox,
     QToolButton,
     QWidget,
@@ -23,7 +22,7 @@ from edgeplanner.domain.methods import METHODS
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.text import counted, plain_tooltip
-from edgeplanner.gui.widgets import row
+from edgeplanner.gui.widgets import MenuButton, row
 
 Option = tuple[Any, str, str]  # value, words, help
 
@@ -86,20 +85,16 @@ def scenario_count_box() -> QSpinBox:
     return box
 
 
-class FormButton(QToolButton):
+class FormButton(MenuButton):
     """A button that drops down a small form."""
 
     def __init__(self, text: str, help: str) -> None:
-        super().__init__()
-        self.setText(f"{text} ▾")
-        self.setToolTip(plain_tooltip(help))
-        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        menu, sheet = QMenu(self), QWidget()
+        super().__init__(text, help)
+        menu, sheet = self.menu(), QWidget()
         self.form = QFormLayout(sheet)
         action = QWidgetAction(menu)
         action.setDefaultWidget(sheet)
         menu.addAction(action)
-        self.setMenu(menu)
 
 
 class SchemesButton(FormButton):
@@ -160,15 +155,11 @@ class Switch(QWidget):
             self.switched.emit(index)
 
 
-class ExportButton(QToolButton):
+class ExportButton(MenuButton):
     """Offers a panel's plot as PNG and SVG, and its table as CSV."""
 
     def __init__(self, plot: Chart, table: DataTable) -> None:
-        super().__init__()
-        self.setText("Export ▾")
-        self.setToolTip("Save the plot or the table as a file.")
-        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.setMenu(QMenu(self))
+        super().__init__("Export", "Save the plot or the table as a file.")
         self.setEnabled(False)
         self.menu().addActions(plot.actions())
         self.add("Export table as CSV…", table.ask_export)

@@ -28,7 +28,7 @@ class Page:
 def cost_page(explanation: Explanation) -> Page:
     parts = explanation.breakdown
     largest = max(parts, key=lambda part: part.cost)
-    sentence = f"The worst-case cost is {format_number(explanation.cost)}."
+    sentence = f"The worst-case cost is {format_number(explanation.cost, 5)}."
     if largest.cost:
         sentence += f" Its largest part is {largest.name.lower()}, at {format_percent(largest.share)}."
     names = [part.name.removeprefix("Delay from ").removesuffix(" demand").capitalize() for part in parts]
@@ -77,7 +77,8 @@ def spike_page(explanation: Explanation) -> Page:
     sentence = f"The worst case hits {counted(len(hits), 'link')}, marked on the map, and adds {added} to the cost."
     keys = [hit.key for hit in hits]
     bars = Bars(_link_names(keys), "Links, costliest first", "Cost", ("Cost of the spike", [hit.cost for hit in hits]))
-    return Page(sentence if hits else "", explanation.spike_table(), bars, keys, "The worst case hits no link.")
+    table = _with_names(explanation, explanation.spike_table())
+    return Page(sentence if hits else "", table, bars, keys, "The worst case hits no link.")
 
 
 def saving_page(explanation: Explanation) -> Page:
@@ -93,7 +94,8 @@ def saving_page(explanation: Explanation) -> Page:
         ("Delay cost saved", [link.delay_saved for link in links]),
         ticks=("Payment", [link.payment for link in links]),
     )
-    return Page(sentence if links else "", explanation.saving_table(), bars, keys, "The plan hardens no link.")
+    table = _with_names(explanation, explanation.saving_table())
+    return Page(sentence if links else "", table, bars, keys, "The plan hardens no link.")
 
 
 def outage_page(ranking: OutageRanking) -> Page:
@@ -113,6 +115,13 @@ def outage_page(ranking: OutageRanking) -> Page:
     names = ["–".join(loss.sites) for loss in losses]
     bars = Bars(names, "ENs and links, worst loss first", "Cost", series, alarm="Breaks a limit")
     return Page(sentence if losses else "", ranking.table(), bars, places, "There is nothing to lose.")
+
+
+def _with_names(explanation: Explanation, links: Table) -> Table:
+    """A table of links, with its sites named as they are on the other pages."""
+    label = {ap.site: ap.label for ap in explanation.aps} | {en.site: en.label for en in explanation.ens}
+    header, rows = links
+    return ["Access point", "Edge node", *header[2:]], [[label[ap], label[en], *rest] for ap, en, *rest in rows]
 
 
 def _link_names(keys: Sequence[LinkKey]) -> list[str]:

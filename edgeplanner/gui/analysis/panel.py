@@ -20,6 +20,7 @@ _PROGRESS_STEPS = 1000
 # Long enough for most tasks to reach their next report and stop there, which keeps the process warm.
 _PATIENCE_SECONDS = 1.0
 _ROOM_FOR_BOTH = 400
+_MOST_LINES, _LEAST_LETTERS = 5, 36
 
 
 def settled_result(workspace: Workspace) -> Result | None:
@@ -43,14 +44,15 @@ def no_plan_message(workspace: Workspace) -> str:
 
 
 class StatusLine(QWidget):
-    """A sentence of up to two lines, after a badge while the results are out of date and before a progress bar."""
+    """A sentence of a few lines, after a badge while the results are stale and before a progress bar."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.badge = plain_label("Out of date", "warning")
+        self.badge = plain_label("Stale", "warning")
         self.badge.setToolTip("The inputs have changed since this was worked out.")
         self.label = plain_label(wrap=True)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.label.setMinimumWidth(_LEAST_LETTERS * self.fontMetrics().averageCharWidth())
         self.badge.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.progress = QProgressBar()
@@ -83,7 +85,7 @@ class StatusLine(QWidget):
     def _align(self) -> None:
         """Of a sentence that does not fit, show the start. The tooltip has all of it."""
         needed, line = self.label.heightForWidth(self.label.width()), self.fontMetrics().lineSpacing()
-        self.setFixedHeight(min(max(needed, self.least_lines * line), 2 * line))
+        self.setFixedHeight(min(max(needed, self.least_lines * line), _MOST_LINES * line))
         fits = needed <= self.height()
         self.label.setAlignment(Qt.AlignmentFlag.AlignVCenter if fits else Qt.AlignmentFlag.AlignTop)
 

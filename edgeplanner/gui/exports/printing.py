@@ -11,7 +11,6 @@ from PySide6.QtCore import (
     QByteArray,
     QCoreApplication,
     QEventLoop,
-    QLoggingCategory,
     QMarginsF,
     QRect,
     QSize,
@@ -38,8 +37,6 @@ def page_to_pdf(html: str, margins: QMarginsF) -> bytes:
     """The paper is A4 unless the page's style sets a size. The margins, in millimetres, override the page's."""
     if QCoreApplication.instance() is None:
         ensure_application()
-        # Nothing goes on a screen, so Qt's complaints about the graphics card would only alarm.
-        QLoggingCategory.setFilterRules("*.info=false\n*.warning=false")
     printed: list[bytes] = []
     loop, page = QEventLoop(), QWebEnginePage()
     layout = QPageLayout(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from statistics import fmean
 
 from PySide6.QtCore import QEvent, Qt, Signal
@@ -16,6 +17,8 @@ from edgeplanner.files.cells import parse_number
 from edgeplanner.gui.text import format_number, plain_tooltip, set_role
 
 _SLIDER_STEPS = 100
+_BOX_PADDING = 17
+_PLAIN_LENGTH = 7
 
 
 class TextField(QLineEdit):
@@ -90,7 +93,7 @@ class NumberField(TextField):
 
     @staticmethod
     def usual_width(widget: QWidget) -> int:
-        return widget.fontMetrics().horizontalAdvance("≈0,000.0") + 16
+        return widget.fontMetrics().horizontalAdvance("≈0,000.0") + _BOX_PADDING
 
     def show_values(self, values: Sequence[float]) -> None:
         """Show the value, or the mean of values that differ from site to site or from link to link."""
@@ -101,8 +104,10 @@ class NumberField(TextField):
         if varies:
             tip += f"\n\nIt varies from {format_number(low)} to {format_number(high)}, and this is the mean."
         self.setToolTip(plain_tooltip(tip))
-        text = "" if self._value is None else f"{self._value * self._scale:.{3 if varies else 10}g}"
-        self.show_text("≈" * varies + text)
+        text = "" if self._value is None else "≈" * varies + _short_text(self._value * self._scale, 3 if varies else 10)
+        self.show_text(text)
+        # A box that hid a digit would show another number.
+        self.setFixedWidth(max(self.usual_width(self), self.fontMetrics().horizontalAdvance(text) + _BOX_PADDING))
 
     def _read(self, text: str) -> None:
         text = text.strip().removeprefix("≈")
@@ -124,6 +129,14 @@ class NumberField(TextField):
         step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 0.01 if quantity.maximum <= 1 else 1
         stepped = value + direction * (max(step, 1) if quantity.whole else step)
         self.submit(f"{min(max(stepped, quantity.minimum), quantity.maximum) * self._scale:.9e}")
+
+
+def _short_text(value: float, digits: int) -> str:
+    """Plain digits, or a form such as 2.5e8 where those would be long and it is shorter."""
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    scientific = f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    plain = f"{Decimal(scientific):f}"
+    return plain if len(plain) <= max(_PLAIN_LENGTH, len(scientific)) else scientific
 
 
 def describe(quantity: Quantity) -> str:

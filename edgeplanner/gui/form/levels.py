@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPixmap
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QToolButton, QWidget
 
 from edgeplanner.domain import editing
 from edgeplanner.domain.case import MAX_LEVELS, Case
@@ -15,10 +15,11 @@ from edgeplanner.gui.form.fields import NumberField, TextField
 from edgeplanner.gui.form.section import Section
 from edgeplanner.gui.text import plain_label, plain_tooltip
 from edgeplanner.gui.theme import current_theme
-from edgeplanner.gui.widgets import action_button, command, row
+from edgeplanner.gui.widgets import action_button, command
 from edgeplanner.gui.workspace import Workspace
 from edgeplanner.maps.palette import level_colours
 
+_ROOMY_NAME = "A two-word name…"
 _LADDER_LINES = (("First level", "first_cost", "first_impact"), ("Step per level", "cost_step", "impact_step"))
 
 
@@ -35,6 +36,7 @@ class LevelsSection(Section):
         self.remove_action = command(self, "Remove top level", self._remove, tip="Remove the highest level.")
 
         self._table, ladder = self._new_table(), self._new_table()
+        self._table.setColumnMinimumWidth(1, self.fontMetrics().horizontalAdvance(_ROOMY_NAME))
         for position, title in ((2, "Cost h"), (3, "Impact γ")):
             self._table.addWidget(plain_label(title, "muted"), 0, position, Qt.AlignmentFlag.AlignRight)
             self._table.setColumnMinimumWidth(position, NumberField.usual_width(self))
@@ -42,9 +44,12 @@ class LevelsSection(Section):
             ladder.addWidget(plain_label(title), line, 0, 1, 2)
             for position, setting in enumerate(settings, 2):
                 ladder.addWidget(self._watched(setting), line, position)
-        buttons = QWidget()
-        buttons.setLayout(row(action_button(self.add_action), action_button(self.remove_action), None))
-        self.add_wide(buttons)
+        for action, text in ((self.add_action, "Add"), (self.remove_action, "Remove")):
+            button = action_button(action, text)
+            button.setObjectName("link")
+            self.title_row.addWidget(button)
+            self.heading.toggled.connect(button.setVisible)
+            button.setHidden(not self.heading.isChecked())
 
     def _new_table(self) -> QGridLayout:
         holder = QWidget()
@@ -82,7 +87,7 @@ class LevelsSection(Section):
         name = TextField(f"Name of level {level}", partial(self._rename, level))
         name.setToolTip(plain_tooltip(f"Your own name for level {level}, shown on the map and in exports."))
         line: list[QWidget] = [swatch, name, self._watched(f"cost_{level}"), self._watched(f"impact_{level}")]
-        previous = self._lines[-1][-1] if self._lines else self.heading
+        previous = self._lines[-1][-1] if self._lines else self.findChildren(QToolButton, "link")[-1]
         for position, widget in enumerate(line):
             self._table.addWidget(widget, level, position)
         for widget in line[1:]:

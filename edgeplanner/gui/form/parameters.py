@@ -12,7 +12,6 @@ from edgeplanner.domain.settings import setting_quantity, setting_values
 from edgeplanner.gui.form.fields import NumberField, ValueSlider
 from edgeplanner.gui.form.levels import LevelsSection
 from edgeplanner.gui.form.section import Section
-from edgeplanner.gui.form.solver import SolverSection
 from edgeplanner.gui.theme import theme_events
 from edgeplanner.gui.widgets import column
 from edgeplanner.gui.workspace import Workspace
@@ -34,9 +33,9 @@ class ParameterForm(QWidget):
         self.fields: dict[str, NumberField] = {}
         self.sliders: dict[str, ValueSlider] = {}
         self._sections = [self._section(title, settings) for title, settings in _SECTIONS.items()]
-        self.levels, self.solver = LevelsSection(workspace, self._new_field), SolverSection(workspace)
+        self.levels = LevelsSection(workspace, self._new_field)
         self._sections.append(self.levels)
-        self.setLayout(column(*self._sections, self.solver, None, spacing=7))
+        self.setLayout(column(*self._sections, None, spacing=7))
         workspace.case_changed.connect(self._show_case)
         workspace.opened.connect(self._start_afresh)
         theme_events.changed.connect(self._show_case)

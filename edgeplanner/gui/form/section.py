@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.gui.form.fields import NumberField, TextField, describe
 from edgeplanner.gui.preferences import flag, preferences
-from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip
+from edgeplanner.gui.text import plain_label, plain_tooltip
 from edgeplanner.gui.widgets import column, row
 from edgeplanner.resource_paths import resource_path
 
@@ -31,7 +31,8 @@ class Section(QWidget):
         self.grid.setVerticalSpacing(3)
         self.grid.setColumnStretch(0, 1)
         self._problem = plain_label(role="bad", wrap=True)
-        self.setLayout(column(row(self.heading, None), self._body, self._problem, spacing=2))
+        self.title_row = row(self.heading, None, spacing=4)  # stays on show when the section is folded
+        self.setLayout(column(self.title_row, self._body, self._problem, spacing=2))
         self._problem.hide()
         self.heading.setChecked(flag(self._preference, unfolded))
         self._show_folding()
@@ -52,7 +53,7 @@ class Section(QWidget):
         label.setBuddy(field)
         unit = quantity.unit if unit is None else unit
         evident = unit == "×" or unit in quantity.label.lower()
-        details = ElidedLabel(quantity.symbol if evident else f"{quantity.symbol} ({unit})".strip(), "muted")
+        details = plain_label(quantity.symbol if evident else f"{quantity.symbol} ({unit})".strip(), "muted")
         line = QWidget()
         line.setLayout(row(label, details, None, field, spacing=5))
         line.setToolTip(plain_tooltip(describe(quantity)))

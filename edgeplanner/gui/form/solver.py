@@ -22,10 +22,12 @@ _ONLY_FOR = {"seed": ("rand", "sddu"), "scenarios": ("sddu",), "distribution": (
 
 class SolverSection(Section):
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__("Solver")
+        super().__init__("Solver", unfolded=False)
         self._workspace = workspace
         self.method = Choice("Method", partial(self._change, "method"))
-        self.add_wide(self.method)
+        self.title_row.takeAt(1)  # the method takes the spare room
+        self.title_row.addWidget(self.method, 1)
+        self.heading.setToolTip("Unfold for the gap and the time limit.")
         self.fields: dict[str, NumberField] = {}
         self._lines = {}
         for name, quantity in OPTION_QUANTITIES.items():

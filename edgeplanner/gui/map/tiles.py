@@ -85,6 +85,7 @@ class TilesDialog(QDialog):
         form.addRow("C&redit", self.attribution)
         form.addRow(self.problem)
         form.addRow(buttons)
+        self.resize(self.minimumWidth(), self.heightForWidth(self.minimumWidth()))
 
     def accept(self) -> None:
         source = TileSource(self.url.text().strip(), self.attribution.text().strip())

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
@@ -30,6 +30,7 @@ class MapView(QWidget):
     site_moved = Signal(str, float, float)
     site_remove_requested = Signal(str)
     area_selected = Signal(object)  # an Area, or None
+    menu_requested = Signal(QPoint)  # for the selection, at this place on the screen
     settled = Signal()
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -163,6 +164,8 @@ class MapView(QWidget):
                 self.link_clicked.emit(ap, en)
             case "site", [site]:
                 self.site_clicked.emit(site)
+            case "menu", [x, y]:
+                self.menu_requested.emit(self.mapToGlobal(QPoint(round(x), round(y)) * self.browser.zoomFactor()))
             case "unused", [visible]:
                 self.set_unused_links_visible(visible)
                 self.unused_links_toggled.emit(visible)

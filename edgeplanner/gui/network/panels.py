@@ -9,7 +9,7 @@ from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.network.sheets import LinkSheet, Sheet, SiteSheet
 from edgeplanner.gui.network.table import SheetTable
 from edgeplanner.gui.text import ElidedLabel, counted
-from edgeplanner.gui.widgets import Panel, action_button, filter_box, lay_out_panel, menu_button, row
+from edgeplanner.gui.widgets import MenuButton, Panel, action_button, filter_box, lay_out_panel, row
 from edgeplanner.gui.workspace import Workspace
 
 
@@ -52,7 +52,7 @@ class SitesPanel(_SheetPanel):
 
 class LinksPanel(_SheetPanel):
     def __init__(self, workspace: Workspace, commands: NetworkCommands) -> None:
-        self._rules = menu_button("Hardening rule", commands.rules)
+        self._rules = MenuButton("Hardening rule", "Pin the selected links, or forbid hardening them.", commands.rules)
         super().__init__(workspace, LinkSheet, commands, self._rules)
         self.table.addAction(commands.rules.menuAction())
         self.table.set_placeholder("No links yet. Select an access point and an edge node, and choose Link.")

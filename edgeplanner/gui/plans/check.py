@@ -26,7 +26,7 @@ _COST_PARTS = {
     "cost": "Worst-case cost",
     "payment": "Hardening",
     "unmet_cost": "Unmet demand",
-    "distance_cost": "Calm delay",
+    "distance_cost": "Delay from distance",
     "load_cost": "Delay from load",
     "spike_cost": "Delay from spikes",
 }

@@ -52,7 +52,7 @@ class TitledAxis(pg.AxisItem):
         if self.orientation == "bottom":
             # Names that would run together are left to the tooltips.
             widest = max(map(self._metrics.horizontalAdvance, self._names or ()), default=0)
-            crowded = (widest + 4) * len(self._names or ()) > length
+            crowded = bool(self._names) and (widest + 4) * abs(self.range[1] - self.range[0]) > length
             self.setTicks(None if self._names is None else [[] if crowded else list(enumerate(self._names))])
             self.setHeight(line + 4 if crowded else 2 * line + 1)
             return

@@ -15,14 +15,13 @@ from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import counted, format_number, format_percent
+from edgeplanner.gui.text import counted, format_number, format_percent, shortened
 from edgeplanner.gui.theme import current_theme
 
 _COST_TITLE = "Actual cost"
 _BINS = (24, 90)
 _CDF_POINTS = 400
 _FILL_ALPHA = 70
-_NAME_LENGTH = 40
 # Schemes often cost nearly the same, and a dashed curve lets the one below it show.
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DashDotLine, Qt.PenStyle.DotLine)
 
@@ -104,7 +103,7 @@ class DistributionPlot(Chart):
         return entries
 
     def _label(self, sample: Sample) -> str:
-        name = sample.name if len(sample.name) <= _NAME_LENGTH else f"{sample.name[: _NAME_LENGTH - 1]}…"
+        name = shortened(sample.name)
         facts = [] if self._boxes else [f"mean {format_number(float(np.mean(sample.costs)))}"]
         facts += [f"{format_percent(sample.breach_share)} break a limit"] if sample.breach_share else []
         return f"{name}: {', '.join(facts)}" if facts else name

@@ -16,9 +16,10 @@ from edgeplanner.gui.presentation.distribution import DistributionCard
 from edgeplanner.gui.presentation.slides import Slides
 from edgeplanner.gui.presentation.style import scale_for, style_sheet
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
-from edgeplanner.gui.text import ElidedLabel, format_number, plain_label
+from edgeplanner.gui.text import ElidedLabel, plain_label, shortened
 from edgeplanner.gui.widgets import column, row
 from edgeplanner.gui.workspace import Workspace
+from edgeplanner.reports.numbers import format_brief
 
 _SIDE_WIDTH = 370
 _MAP_SCALE = 1.15
@@ -177,13 +178,13 @@ class PresentationWindow(QWidget):
         title = slides.scenario.name if count > 1 else network
         self.title.setText(f"{title}: what if?" if slides.is_what_if else title)
         self.notes.setText(slides.scenario.notes)
-        self.position.setText(f"{network}  ·  {slides.index + 1} of {count}" if count > 1 else "")
+        self.position.setText(f"{shortened(network)}  ·  {slides.index + 1} of {count}" if count > 1 else "")
         for label, text in zip(self.story, slides.story(), strict=True):
             label.setText(text)
         for name, slider in self.sliders.items():
             value = getattr(case.parameters, name)
             slider.show_value(value, 0)
-            self.settings[name].setText(format_number(value))
+            self.settings[name].setText(format_brief(value))
         for name, enabled in {
             "previous": slides.index > 0,
             "next": slides.index < count - 1,

@@ -8,7 +8,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter, QTabWidget
 
 from edgeplanner.analysis.comparison_results import SchemeOutcome
-from edgeplanner.analysis.stress import STRESSES, StressOptions
+from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.changes import (
     LevelChange,
     compare_plans,
@@ -18,20 +18,19 @@ from edgeplanner.domain.changes import (
 )
 from edgeplanner.domain.project import Scenario
 from edgeplanner.domain.result import Result
+from edgeplanner.gui.analysis.controls import STRESS_OPTIONS
 from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.form.fields import Choice
 from edgeplanner.gui.plots import DistributionPlot, Sample
 from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.tasks import TaskRunner
-from edgeplanner.gui.text import format_percent, plain_label
+from edgeplanner.gui.text import format_percent, plain_label, shortened
 from edgeplanner.gui.theme import current_theme, theme_events
 from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 from edgeplanner.maps.palette import change_colours
 from edgeplanner.reports.figures import result_figures
-
-_STRESSES = [(name, f"{name.capitalize()} stress", help) for name, help in STRESSES.items()]
 
 
 class ScenarioComparisonPanel(Panel):
@@ -80,7 +79,7 @@ class ScenarioComparisonPanel(Panel):
         scenarios, (first, second) = self._workspace.project.scenarios, self._pair()
         for choice, scenario in zip(self.sides, (first, second), strict=True):
             choice.show_options([(each.key, each.name, each.notes) for each in scenarios], scenario.key)
-        self.stress.show_options(_STRESSES, self._options.stress)
+        self.stress.show_options(STRESS_OPTIONS, self._options.stress)
         self._names = [first.name, second.name]
         inputs = wait_for(describe_scenario_changes, first, second)
         self.inputs.set_placeholder("The inputs are the same.")
@@ -129,7 +128,7 @@ class ScenarioComparisonPanel(Panel):
             self._show_message("The cost distributions appear once two scenarios have plans.")
             return
         before, after = results
-        self._preview = Preview(" → ".join(self._names), after.case, after.plan, before)
+        self._preview = Preview(" → ".join(map(shortened, self._names)), after.case, after.plan, before)
         self._workspace.show_preview(self._preview)
         tested = ([(result.case, result.plan) for result in results], self._options)
         if tested != self._tested:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame
 
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.preferences import flag, preferences
@@ -29,7 +29,6 @@ class _Banner(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self.content = row(spacing=14)
         self.content.setContentsMargins(11, 6, 8, 6)
         self.setLayout(self.content)
@@ -40,7 +39,7 @@ class TipsBanner(_Banner):
         super().__init__()
         self.content.addWidget(plain_label("Three things\nto try", "heading"))
         for title, detail in _THINGS_TO_TRY:
-            words = column(plain_label(title, "heading"), plain_label(detail, "muted", wrap=True), spacing=0)
+            words = column(plain_label(title, "heading", wrap=True), plain_label(detail, "muted", wrap=True), spacing=0)
             self.content.addLayout(words, 1)
         self.dismiss = push_button("Got it", self._dismiss)
         self.content.addWidget(self.dismiss)

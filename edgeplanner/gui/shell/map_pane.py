@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from PySide6.QtWidgets import QMenu
+
 from edgeplanner.domain.case import LinkKey
 from edgeplanner.gui.map import MapView
 from edgeplanner.gui.network.commands import NetworkCommands
@@ -31,6 +33,11 @@ class MapPane(Panel):
             "Ctrl+M",
             "Show the tools that add, move and remove sites.",
         )
+        self.menu = QMenu(self)
+        self.menu.addActions(
+            [commands.take_out, commands.put_back, commands.rules.menuAction(), commands.link_sites, commands.remove]
+        )
+        view.menu_requested.connect(self.menu.popup)
         view.unused_links_toggled.connect(self.unused_links.setChecked)
         view.selection_changed.connect(self._select)
         view.site_add_requested.connect(commands.add_site)

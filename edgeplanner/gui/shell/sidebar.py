@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QScrollArea, QWidget
 
 from edgeplanner.gui.form.fields import Choice
 from edgeplanner.gui.form.parameters import ParameterForm
+from edgeplanner.gui.form.solver import SolverSection
 from edgeplanner.gui.scenarios.commands import ScenarioCommands
 from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.text import ElidedLabel, counted, plain_label, plain_tooltip
@@ -34,13 +35,14 @@ class Sidebar(QWidget):
 
         self.form = ParameterForm(workspace)
         self.form.setContentsMargins(0, 3, 2, 6)
-        scroll = QScrollArea(widgetResizable=True)
+        self._scroll = scroll = QScrollArea(widgetResizable=True)
         scroll.setObjectName("form")
         scroll.setWidget(self.form)
+        self.form.installEventFilter(self)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setMinimumWidth(self.form.minimumSizeHint().width() + _SCROLL_BAR_WIDTH)
 
+        self.options = SolverSection(workspace)
         self.solve_button = push_button("Solve", self._solve_or_cancel, "primary")
         self.solve_button.setMinimumWidth(self.fontMetrics().averageCharWidth() * 15)
         self.auto_solve = QCheckBox("Solve as I edit")
@@ -50,7 +52,8 @@ class Sidebar(QWidget):
         auto_solve.toggled.connect(self.auto_solve.setChecked)
 
         heading = column(self.title, self.size_line, self.note, spacing=1)
-        self.setLayout(column(heading, picker, scroll, row(self.auto_solve, None, self.solve_button), spacing=8))
+        footer = column(self.options, row(self.auto_solve, None, self.solve_button), spacing=4)
+        self.setLayout(column(heading, picker, scroll, footer, spacing=6))
         self.setContentsMargins(0, 0, 4, 0)
         workspace.project_changed.connect(self._show_project)
         workspace.modified_changed.connect(self._show_project)
@@ -67,6 +70,12 @@ class Sidebar(QWidget):
         self.note.setHidden(not case.notes)
         options = [(index, each.name, each.notes) for index, each in enumerate(workspace.project.scenarios)]
         self.scenario.show_options(options, workspace.scenario_index)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Stay as wide as the form needs, which depends on its levels and on the length of its numbers."""
+        if event.type() in (QEvent.Type.LayoutRequest, QEvent.Type.Show):
+            self._scroll.setMinimumWidth(self.form.minimumSizeHint().width() + _SCROLL_BAR_WIDTH)
+        return False
 
     def _show_solver(self) -> None:
         self.solve_button.setText("Cancel" if self._solver.active_scenario else "Solve")

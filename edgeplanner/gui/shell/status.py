@@ -10,12 +10,13 @@ from PySide6.QtWidgets import QStatusBar
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import format_number, format_percent, plain_label, set_role
+from edgeplanner.gui.text import format_number, format_percent, plain_label, set_role, shortened
 from edgeplanner.gui.workspace import Workspace
 
 _TICK_MS = 200
 _MESSAGE_MS = 8000
-_SLOW_START_SECONDS = 4
+_SLOW_START_SECONDS = 3
+_COMPILING = "Starting the solver. The first launch also compiles it, which can take half a minute"
 _OUTCOMES = {
     "optimal": "Solved in",
     "feasible": "Stopped with the best plan so far after",
@@ -66,10 +67,8 @@ class StatusLine(QStatusBar):
         solver = self._solver
         elapsed = time.monotonic() - solver.began
         if not solver.runner.ready:
-            return (
-                "Starting the solver" + ", which takes longest the first time" * (elapsed > _SLOW_START_SECONDS) + "…"
-            )
-        which = "" if self._workspace.solving else f" {name[:40]}"
+            return f"{_COMPILING} · {elapsed:.0f} s" if elapsed > _SLOW_START_SECONDS else "Starting the solver…"
+        which = "" if self._workspace.solving else f" {shortened(name)}"
         return " · ".join([f"Solving{which}", *_readings(solver.progress), f"{elapsed:.1f} s"])
 
 
@@ -81,4 +80,4 @@ def _readings(progress: Progress | None) -> list[str]:
 
 
 def _seconds(result: Result) -> str:
-    return f"{result.seconds:.{2 if result.seconds < 1 else 1}f} s"
+    return f"{max(result.seconds, 0.01):.{2 if result.seconds < 1 else 1}f} s"

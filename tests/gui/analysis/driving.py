@@ -5,8 +5,8 @@ import csv
 from PySide6.QtCore import Qt
 
 from edgeplanner.domain.generator import generate_case
+from tests.gui.driving import SOLVE_TIMEOUT_MS
 
-TIMEOUT_MS = 120_000
 LEFT = Qt.MouseButton.LeftButton
 # Delay is dear enough here that the plan hardens several links.
 CASE = generate_case(4, 3).with_settings(delay_penalty=0.3, uncertainty_budget=4)
@@ -18,14 +18,7 @@ def settle(qtbot, window, panel):
     def settled():
         return not window.solver.busy and (panel.up_to_date or not panel.isVisible()) and not panel.runner.running
 
-    qtbot.waitUntil(settled, timeout=TIMEOUT_MS)
-
-
-def choose(qtbot, choice, words):
-    choice.showPopup()
-    choice.view().setCurrentIndex(choice.model().index(choice.findText(words, Qt.MatchFlag.MatchStartsWith), 0))
-    qtbot.keyClick(choice.view(), Qt.Key.Key_Return)
-    assert choice.currentText().startswith(words)
+    qtbot.waitUntil(settled, timeout=SOLVE_TIMEOUT_MS)
 
 
 def retype(qtbot, box, text):

@@ -3,7 +3,8 @@ import pytest
 from edgeplanner.analysis.comparison import compare
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.project import Project
-from tests.gui.analysis.driving import CASE, LEFT, TIMEOUT_MS, choose, export_everything, settle
+from tests.gui.analysis.driving import CASE, LEFT, export_everything, settle
+from tests.gui.driving import SOLVE_TIMEOUT_MS, pick
 
 
 def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtbot, make_window, answers, tmp_path):
@@ -18,7 +19,7 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
     workspace.undo_stack.undo()
 
     for choice, words in ((panel.stress, "Burst"), (panel.load_case, "Case 1"), (panel.distribution, "Normal")):
-        choose(qtbot, choice, words)
+        pick(choice, words)
     for box, value in ((panel.scenarios, 60), (panel.seed, 7), (panel.sddu_samples, 3)):
         box.setValue(value)
     qtbot.mouseClick(panel.run_button, LEFT)
@@ -50,7 +51,7 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
     qtbot.waitUntil(lambda: panel.stale)
 
     qtbot.mouseClick(panel.run_button, LEFT)
-    qtbot.waitUntil(lambda: bool(panel.plot.samples), timeout=TIMEOUT_MS)
+    qtbot.waitUntil(lambda: bool(panel.plot.samples), timeout=SOLVE_TIMEOUT_MS)
     assert (panel.run_button.text(), panel.status.progress.isVisible(), panel.stale) == ("Cancel", True, False)
     qtbot.mouseClick(panel.run_button, LEFT)
     assert [sample.name for sample in panel.plot.samples] == list(expected.samples())[:3]

@@ -3,7 +3,8 @@ import psutil
 
 from edgeplanner.analysis.comparison import stress_against_no_hardening
 from edgeplanner.analysis.stress import StressOptions
-from tests.gui.analysis.driving import CASE, TIMEOUT_MS, choose, export_everything, settle
+from tests.gui.analysis.driving import CASE, export_everything, settle
+from tests.gui.driving import SOLVE_TIMEOUT_MS, pick
 
 
 def assert_shows(panel, result, options):
@@ -39,7 +40,7 @@ def test_the_distribution_follows_each_solve_while_it_can_be_seen(qtbot, make_wi
         workspace.change_settings({"max_delay_ms": worst_delay + 0.01})
         settle(qtbot, window, panel)
     window.tabs.show_panel("Actual cost")
-    choose(qtbot, panel.workload, "Fixed")
+    pick(panel.workload, "Fixed")
     settle(qtbot, window, panel)
     assert_shows(panel, workspace.result, StressOptions(reroute=False))
     assert [sample.breach_share > 0 for sample in panel.plot.samples] == [False, True]
@@ -47,10 +48,10 @@ def test_the_distribution_follows_each_solve_while_it_can_be_seen(qtbot, make_wi
 
     worker = psutil.Process(panel.runner.process_id)
     worker.suspend()
-    choose(qtbot, panel.stress, "Burst")
+    pick(panel.stress, "Burst")
     qtbot.waitUntil(lambda: panel.runner.running)
     qtbot.wait(50)
-    with qtbot.waitSignal(panel.runner.failed, timeout=TIMEOUT_MS):
+    with qtbot.waitSignal(panel.runner.failed, timeout=SOLVE_TIMEOUT_MS):
         worker.kill()
     assert "worker process" in panel.status.text
     assert not panel.plot.samples

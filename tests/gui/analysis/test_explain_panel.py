@@ -17,6 +17,9 @@ def test_every_page_explains_the_plan_together_with_the_map(qtbot, make_window, 
         settle(qtbot, window, panel)
         return panel.table.shown_rows()
 
+    def named(table):
+        return [[*(CASE.site_by_id[site].label for site in row[:2]), *row[2:]] for row in table[1]]
+
     def spiked(drawn):
         return {key for key, link in links_of(drawn).items() if link["spiked"]}
 
@@ -34,14 +37,14 @@ def test_every_page_explains_the_plan_together_with_the_map(qtbot, make_window, 
     click(qtbot, view, sites_of(describe_when(qtbot, view, bool))["EN2"])
     qtbot.waitUntil(lambda: panel.table.selected_keys() == ["EN2"] and panel.plot.selected == (1,))
 
-    assert turn_to("Worst case") == expected.spike_table()[1] != []
+    assert turn_to("Worst case") == named(expected.spike_table()) != []
     describe_when(qtbot, view, lambda drawn: spiked(drawn) == {hit.key for hit in expected.spiked})
     window.tabs.show_panel("Plan")
     describe_when(qtbot, view, lambda drawn: not spiked(drawn))
     window.tabs.show_panel("Explain")
     assert set(workspace.spiked_links) == {hit.key for hit in expected.spiked}
 
-    assert turn_to("Savings") == expected.saving_table()[1] != []
+    assert turn_to("Savings") == named(expected.saving_table()) != []
     click_row(qtbot, panel.table, 0)
     assert (workspace.selection.links, workspace.spiked_links) == ({expected.savings[0].key}, {})
 

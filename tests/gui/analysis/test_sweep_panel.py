@@ -7,7 +7,8 @@ from edgeplanner.analysis.sweep import sweep
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.project import Project
 from edgeplanner.gui.analysis import SweepPanel
-from tests.gui.analysis.driving import CASE, LEFT, TIMEOUT_MS, choose, click_row, export_everything, retype, settle
+from tests.gui.analysis.driving import CASE, LEFT, click_row, export_everything, retype, settle
+from tests.gui.driving import SOLVE_TIMEOUT_MS, pick
 from tests.gui.map.driving import describe_when, links_of
 
 
@@ -60,11 +61,11 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     workspace.change_settings({"uncertainty_budget": 2})
     qtbot.waitUntil(lambda: panel.stale)
 
-    choose(qtbot, form.settings[0], "Demand scale")
+    pick(form.settings[0], "Demand scale")
     retype(qtbot, form.values[0], "1, 9")
-    choose(qtbot, form.settings[1], "Impact step")
+    pick(form.settings[1], "Impact step")
     retype(qtbot, form.values[1], "0.4, 0.8")
-    choose(qtbot, form.stress, "Storm")
+    pick(form.stress, "Storm")
     form.schemes.boxes["nh"].setChecked(True)
     qtbot.keyClick(form.values[1], Qt.Key.Key_Return)
     settle(qtbot, window, panel)
@@ -81,7 +82,7 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     window.tabs.show_panel("Sweeps")
     retype(qtbot, form.values[0], "0.5:1:0.0002")
     qtbot.mouseClick(panel.run_button, LEFT)
-    qtbot.waitUntil(lambda: bool(panel.table.shown_rows()), timeout=TIMEOUT_MS)
+    qtbot.waitUntil(lambda: bool(panel.table.shown_rows()), timeout=SOLVE_TIMEOUT_MS)
     qtbot.mouseClick(panel.run_button, LEFT)
     assert 0 < len(panel.table.shown_rows()) == len(panel.sweep.rows) < panel.sweep.expected_rows
     assert panel.status.text.startswith("Cancelled") and panel.export_button.isEnabled()
@@ -89,7 +90,7 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
 
 @pytest.mark.parametrize("preset", PRESETS.values(), ids=PRESETS)
 def test_the_form_holds_each_preset_exactly(qtbot, panel, small_case, preset):
-    choose(qtbot, panel.form.preset, preset.label)
+    pick(panel.form.preset, preset.label)
     assert panel.form.definition() == preset.fit(small_case)
 
 
@@ -111,7 +112,7 @@ def test_bad_choices_say_why_and_start_nothing(qtbot, panel, workspace):
 
     retype(qtbot, panel.form.values[0], "1, <b>")
     assert "'<b>' is not a number" in refusal()
-    choose(qtbot, panel.form.preset, "Budget and price")
+    pick(panel.form.preset, "Budget and price")
     retype(qtbot, panel.form.values[1], "1:99:1")
     assert "99 curves" in refusal()
     workspace.open(Project.of(Case((), ())))

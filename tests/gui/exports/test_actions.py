@@ -10,9 +10,8 @@ from edgeplanner.gui.exports import ExportActions
 from edgeplanner.gui.map import MapView
 from edgeplanner.gui.theme import set_theme
 from edgeplanner.maps.palette import surface_colours
+from tests.gui.driving import SOLVE_TIMEOUT_MS
 from tests.gui.map.driving import describe
-
-EXPORT_MS = 120_000
 
 
 @pytest.fixture
@@ -45,7 +44,7 @@ def test_the_report_is_made_in_the_background_with_the_users_comparison(
     options = StressOptions("burst", scenarios=7, reroute=False)
     solved_workspace.comparison = compare(solved_workspace.case, ("fast", "ro-nh"), options)
     answers.paths.append(tmp_path / "r.html")
-    with qtbot.waitSignal(exports.exported, timeout=EXPORT_MS):
+    with qtbot.waitSignal(exports.exported, timeout=SOLVE_TIMEOUT_MS):
         exports.by_suffix[".html"].trigger()
         assert exports.progress.isVisible()
         assert enabled(exports) == []
@@ -63,7 +62,7 @@ def test_the_picture_is_the_map_as_it_is_on_the_screen(qtbot, exports, view, sol
     view.browser.command(view={**fitted, "zoom": fitted["zoom"] - 0.7})
     nodes = [site for site in describe(qtbot, view)["sites"] if site["role"] == "en"]
     answers.paths.append(tmp_path / "m.png")
-    with qtbot.waitSignal(exports.exported, timeout=EXPORT_MS):
+    with qtbot.waitSignal(exports.exported, timeout=SOLVE_TIMEOUT_MS):
         exports.by_suffix[".png"].trigger()
     picture, ink = QImage(str(tmp_path / "m.png")), QColor(surface_colours("dark")["ink"])
     assert picture.size().toTuple() == (3200, 1800)
@@ -78,9 +77,9 @@ def test_a_cancelled_or_killed_export_leaves_the_old_file(qtbot, exports, answer
     exports.progress.findChild(QPushButton).click()
     assert not exports.runner.running
     exports.by_suffix[".pdf"].trigger()
-    qtbot.waitUntil(lambda: exports.runner.process_id is not None, timeout=EXPORT_MS)
+    qtbot.waitUntil(lambda: exports.runner.process_id is not None, timeout=SOLVE_TIMEOUT_MS)
     psutil.Process(exports.runner.process_id).kill()
-    qtbot.waitUntil(lambda: bool(answers.errors), timeout=EXPORT_MS)
+    qtbot.waitUntil(lambda: bool(answers.errors), timeout=SOLVE_TIMEOUT_MS)
     assert (tmp_path / "r.pdf").read_text() == "old"
     assert len(enabled(exports)) == 5
 
@@ -88,5 +87,5 @@ def test_a_cancelled_or_killed_export_leaves_the_old_file(qtbot, exports, answer
 def test_a_place_that_cannot_be_written_is_explained(qtbot, exports, answers, tmp_path):
     answers.paths.append(tmp_path / "missing" / "p.geojson")
     exports.by_suffix[".geojson"].trigger()
-    qtbot.waitUntil(lambda: bool(answers.errors), timeout=EXPORT_MS)
+    qtbot.waitUntil(lambda: bool(answers.errors), timeout=SOLVE_TIMEOUT_MS)
     assert "could not be written" in answers.errors[0]

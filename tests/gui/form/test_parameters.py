@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSlider
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.project import SolveOptions
 from edgeplanner.gui.form.parameters import ParameterForm
-from tests.gui.driving import enter, pick, shown
+from edgeplanner.gui.form.solver import SolverSection
+from tests.gui.driving import enter, pick, press, shown
 
 
 @pytest.fixture
@@ -78,8 +79,10 @@ def test_levels_are_named_added_and_removed(qtbot, form, workspace):
     assert not form.fields["impact_4"].isVisible()
 
 
-def test_the_solver_section_offers_every_method_with_its_own_options(qtbot, form, workspace):
-    section = form.solver
+def test_the_solver_section_offers_every_method_with_its_own_options(qtbot, workspace):
+    section = shown(qtbot, SolverSection(workspace))
+    assert section.method.isVisible() and not section.fields["gap"].isVisible()
+    press(qtbot, section.heading)
     assert (section.method.count(), section.method.currentText()) == (len(METHODS), "e-RDDU, accelerated")
     assert not section.fields["scenarios"].isVisible()
     pick(section.method, METHODS["sddu"].label)
@@ -90,7 +93,19 @@ def test_the_solver_section_offers_every_method_with_its_own_options(qtbot, form
     assert workspace.scenario.options.time_limit is None
 
 
-def test_every_control_has_a_tooltip_and_a_name(form):
-    controls = [control for kind in (QLineEdit, QSlider, QComboBox) for control in form.findChildren(kind)]
+def test_every_control_has_a_tooltip_and_a_name(form, workspace):
+    parts = form, SolverSection(workspace)
+    controls = [each for part in parts for kind in (QLineEdit, QSlider, QComboBox) for each in part.findChildren(kind)]
     assert len(controls) > 20
     assert all(len(control.toolTip()) > 50 and control.accessibleName() for control in controls)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(2_500_000, "2500000"), (1e9, "1e9"), (123_456_789, "123456789"), (2.5e-7, "2.5e-7"), (0, "0")]
+)
+def test_a_box_shows_every_digit_of_its_number(qtbot, form, workspace, value, text):
+    workspace.change_settings({"budget": value})
+    field = form.fields["budget"]
+    assert field.text() == text and field.width() > field.fontMetrics().horizontalAdvance(text) + 12
+    enter(qtbot, field, text)
+    assert workspace.case.parameters.budget == value

@@ -58,7 +58,7 @@ def test_the_view_stays_for_a_new_plan_or_an_edit_and_moves_for_a_new_network(qt
 def test_a_stale_plan_fades_and_survives_the_loss_of_its_links(qtbot, view, case, plan):
     view.show_case(replace(case, links=case.links[:-1]), plan, stale=True)
     drawn = describe(qtbot, view)
-    assert "Out of date" in drawn["notice"]
+    assert "Stale" in drawn["notice"]
     assert [link["alpha"] < 0.5 for link in drawn["links"]] == [True] * 3
     view.show_case(case, plan)
     assert describe(qtbot, view)["notice"] == ""
@@ -161,3 +161,10 @@ def test_the_map_comes_back_when_its_process_dies(qtbot, view, case, plan):
     with qtbot.waitSignal(view.browser.renderProcessTerminated, timeout=10_000):
         psutil.Process(view.browser.page().renderProcessPid()).kill()
     assert set(links_of(describe(qtbot, view))) == {row.key for row in plan.rows}
+
+
+def test_a_long_ladder_lists_only_its_levels_in_use(qtbot, view, case, plan):
+    links = tuple(replace(link, costs=(1,) * 20, impacts=(0.5,) * 20) for link in case.links)
+    view.show_case(replace(case, links=links), plan)
+    legend = describe(qtbot, view)["legend"]
+    assert "Gold" in legend and "Level" not in legend

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
+from edgeplanner.domain.case import Case
 from tests.gui.map.driving import click, describe, describe_when, drag, hover, links_of, press_button, sites_of
 
 OPEN_SEA = {"x": 860, "y": 400}
@@ -100,3 +101,12 @@ def test_an_area_across_the_date_line_is_selected_and_cleared(qtbot, view):
     with qtbot.waitSignal(view.area_selected) as cleared:
         press_button(qtbot, view, "Clear")
     assert cleared.args == [None]
+
+
+def test_on_an_empty_map_the_first_click_adds_a_site(qtbot, view):
+    view.show_case(Case((), ()))
+    view.set_editing(True)
+    describe(qtbot, view)
+    with qtbot.waitSignal(view.site_add_requested) as added:
+        click(qtbot, view, {"x": 450, "y": 300})
+    assert added.args[0] == "ap"

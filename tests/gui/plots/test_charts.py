@@ -13,26 +13,17 @@ from edgeplanner.gui.plots import DistributionPlot, Sample
 from edgeplanner.gui.plots.bars import BarPlot, Bars
 from edgeplanner.gui.plots.sweep import SweepPlot
 from edgeplanner.gui.theme import DARK, LIGHT, set_theme
+from tests.gui.driving import shown
 
+SIZE = (1050, 200)
 MARKUP = "<b>=1+1</b> & Montréal"
 COSTS = np.random.default_rng(0).normal(1_250_000, 5000, 1000)
 SAMPLES = [Sample(MARKUP, COSTS), Sample("Dear", COSTS + 90_000, np.quantile(COSTS, 0.75) < COSTS)]
 
 
 @pytest.fixture
-def shown(qtbot):
-    def show(chart):
-        qtbot.addWidget(chart)
-        chart.resize(1050, 200)
-        chart.show()
-        return chart
-
-    return show
-
-
-@pytest.fixture
-def plot(shown):
-    plot = shown(DistributionPlot(boxes=True))
+def plot(qtbot):
+    plot = shown(qtbot, DistributionPlot(boxes=True), *SIZE)
     plot.show_samples(SAMPLES)
     return plot
 
@@ -108,13 +99,13 @@ def test_a_click_in_the_legend_hides_a_series_but_never_the_last(plot, qtbot, tm
     assert len(lines(plot.panes[1])) == 1
 
 
-def test_a_sweep_shows_points_with_no_plan_and_the_saturation(shown, qtbot, small_case, tmp_path):
+def test_a_sweep_shows_points_with_no_plan_and_the_saturation(qtbot, small_case, tmp_path):
     def solved(budget, cost, payment):
         return SweepRow((budget,), "fast", "optimal", Plan(), cost, payment, 0.001, 0)
 
     rows = [SweepRow((0,), "fast", "infeasible", reasons=("Too little.",)), solved(5, 90, 5), solved(20, 80, 12)]
     rows += [SweepRow((10,), "fast", "invalid"), solved(UNLIMITED, 80, 12)]
-    plot, clicked = shown(SweepPlot()), []
+    plot, clicked = shown(qtbot, SweepPlot(), *SIZE), []
     plot.show_sweep(Sweep(small_case, SweepDefinition((Axis("budget", (0, 5, 10, 20)),))).with_rows(rows))
     plot.row_clicked.connect(clicked.append)
 
@@ -129,8 +120,8 @@ def test_a_sweep_shows_points_with_no_plan_and_the_saturation(shown, qtbot, smal
     assert clicked == [rows[1], rows[2], None]
 
 
-def test_bars_name_themselves_and_answer_clicks(shown, qtbot, tmp_path):
-    plot = shown(BarPlot())
+def test_bars_name_themselves_and_answer_clicks(qtbot, tmp_path):
+    plot = shown(qtbot, BarPlot(), *SIZE)
     plot.show_bars(Bars([MARKUP, "B"], "Sites", "Delay (ms)", ("Worst", [4, None]), alarm="Breaks a limit"))
     first, second = (plot.panes[0].vb.mapViewToScene(QPointF(x, 1)) for x in (0, 1))
     assert (plot.describe_at(first), plot.describe_at(second)) == (f"{MARKUP}\nWorst: 4", "B\nBreaks a limit")
@@ -138,3 +129,11 @@ def test_bars_name_themselves_and_answer_clicks(shown, qtbot, tmp_path):
     with qtbot.waitSignal(plot.bar_clicked) as heard:
         click(qtbot, plot, second)
     assert heard.args == [1]
+
+
+@pytest.mark.parametrize(("room_per_name", "labelled"), [(1.4, False), (4, True)])
+def test_names_under_a_few_narrow_bars_never_run_together(qtbot, room_per_name, labelled):
+    names, plot = ["AP-Chicago–Chicago", "AP-Boston–Boston", "AP-Toronto–Toronto"], BarPlot()
+    shown(qtbot, plot, round(room_per_name * len(names) * plot.fontMetrics().horizontalAdvance(names[0])), 200)
+    plot.show_bars(Bars(names, "Links", "Cost", ("Saved", [3, 2, 1])))
+    assert bool(plot.panes[0].x_axis._tickLevels[0]) == labelled

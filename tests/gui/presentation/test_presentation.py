@@ -10,10 +10,9 @@ from edgeplanner.gui.presentation import PresentationWindow
 from edgeplanner.gui.text import format_number
 from edgeplanner.gui.workspace import Workspace
 from edgeplanner.optimize import solve
+from tests.gui.driving import SOLVE_TIMEOUT_MS, catch_up, shown
 from tests.gui.map.driving import click, describe, describe_when
 from tests.maps.hostile import hostile_case
-
-SOLVE_MS = 120_000
 
 
 @pytest.fixture(scope="module")
@@ -87,9 +86,11 @@ def test_sliders_solve_live_and_leave_the_project_alone_until_kept(qtbot, room, 
     what_if = room.slides.stage.case
     assert (what_if.parameters.budget, what_if.parameters.uncertainty_budget) == (0, 8)
     expected = format_number(solve(what_if).cost, 5)
-    qtbot.waitUntil(lambda: room.slides.stage.scenario.solved and cost_shown(room) == expected, timeout=SOLVE_MS)
+    qtbot.waitUntil(
+        lambda: room.slides.stage.scenario.solved and cost_shown(room) == expected, timeout=SOLVE_TIMEOUT_MS
+    )
     assert {link["change"] for link in describe(qtbot, room.map)["links"]} == {None, "dropped"}
-    qtbot.waitUntil(lambda: "no hardening to judge" in room.distribution.verdict.text(), timeout=SOLVE_MS)
+    qtbot.waitUntil(lambda: "no hardening to judge" in room.distribution.verdict.text(), timeout=SOLVE_TIMEOUT_MS)
     assert [len(sample.costs) for sample in plot.samples] == [1000, 1000]
     assert workspace.project == project
 
@@ -98,7 +99,7 @@ def test_sliders_solve_live_and_leave_the_project_alone_until_kept(qtbot, room, 
     assert (kept.name, kept.case, kept.solved) == ("Budget 0, Γ 8", what_if, True)
 
     press(qtbot, room, Qt.Key.Key_Left)
-    qtbot.waitUntil(lambda: workspace.project.scenarios[2].solved, timeout=SOLVE_MS)
+    qtbot.waitUntil(lambda: workspace.project.scenarios[2].solved, timeout=SOLVE_TIMEOUT_MS)
     infeasible = describe_when(qtbot, room.map, lambda drawn: "delay" in drawn["notice"])
     assert (infeasible["links"], plot.samples, cost_shown(room)) == ([], (), "No plan")
     assert any(site["marked"] for site in infeasible["sites"])
@@ -122,3 +123,19 @@ def test_a_projector_and_a_4k_wall_show_the_same_picture(qtbot, room):
     assert shares[0][0] > 0.05
     assert shares[1] == pytest.approx(shares[0], rel=0.05)
     assert describe(qtbot, ordinary)["size"] == [400, 300]  # the engine's zoom has not spread to other maps
+
+
+def test_a_long_network_name_and_large_sums_leave_the_title_and_the_figures_whole(qtbot):
+    case = replace(hostile_case(), name="W" * 300).with_settings(delay_penalty=1e6, unmet_penalty=1e9)
+    answer = Answer(solve(case), SolveOptions(), solve(without_hardening(case)))
+    room = PresentationWindow(Workspace(Project.of(case).with_scenario(0, answer=answer).with_duplicate(0, "Copy")))
+    room.present()
+    try:
+        room.showNormal()
+        shown(qtbot, room, 1366, 768)
+        catch_up()
+        cost = room.headline.cards[0].value
+        assert cost.text() == f"{answer.result.cost / 1e6:.5g}M"
+        assert all(label.width() >= label.sizeHint().width() for label in (room.title, cost))
+    finally:
+        room.shutdown()

@@ -1,10 +1,11 @@
 from collections import Counter
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QMenu, QSplitter
+from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSplitter
 
 from edgeplanner.gui.theme import current_theme, set_theme
 from tests.gui.driving import catch_up, choose, enter, press
+from tests.gui.map.driving import TIMEOUT_MS, describe, point_of, sites_of
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -51,3 +52,31 @@ def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot
 
     qtbot.keyClick(window, Qt.Key.Key_F11)
     assert window.presentation.isFullScreen()
+
+
+def test_nothing_is_clipped_in_the_smallest_window(qtbot, make_window):
+    window = make_window("americas", auto_solve=False)
+    window.workspace.change_settings({"delay_penalty": 0.123456789})
+    status = window.tabs.show_panel("Actual cost").status
+    window.resize(1, 700)
+    catch_up()
+    status.say("Hardening pays. " * 6)
+    catch_up()
+    sidebar = window.sidebar
+    assert sidebar.form.width() <= sidebar.form.parentWidget().width()
+    assert not sidebar.options.method.visibleRegion().isEmpty()
+    for name in sidebar.form.levels.names:
+        assert name.fontMetrics().horizontalAdvance(name.text()) + 12 < name.width()
+    for label in (status.label, *window.tips.findChildren(QLabel)):
+        assert label.heightForWidth(label.width()) <= label.height(), label.text()
+
+
+def test_a_right_click_on_the_map_offers_the_commands_for_what_is_under_it(qtbot, make_window, small_case):
+    window = make_window(small_case, auto_solve=False)
+    view, site = window.map.view, small_case.ens[0].id
+    place = point_of(view, sites_of(describe(qtbot, view))[site])
+    qtbot.mouseClick(view.browser.focusProxy(), Qt.MouseButton.RightButton, pos=place)
+    qtbot.waitUntil(window.map.menu.isVisible, timeout=TIMEOUT_MS)
+    window.map.menu.close()
+    choose(window.map.menu, "Take Out")
+    assert [each.id for each in window.workspace.case.sites if not each.in_service] == [site]

@@ -38,7 +38,7 @@ def assert_map_shows_plan(qtbot, window, theme="light"):
 
 
 def start_endless_solve(qtbot, window):
-    enter(qtbot, window.sidebar.form.solver.fields["gap"], "0")
+    enter(qtbot, window.sidebar.options.fields["gap"], "0")
     workspace = window.workspace
     qtbot.waitUntil(lambda: bool(workspace.progress and workspace.progress.gap), timeout=SOLVE_TIMEOUT_MS)
     catch_up()
@@ -109,7 +109,7 @@ def test_a_killed_solver_loses_nothing_and_the_next_solve_works(qtbot, make_wind
     assert workspace.result.status == "feasible" and not workspace.stale
     assert read_project(path) == saved
 
-    enter(qtbot, window.sidebar.form.solver.fields["gap"], "1")
+    enter(qtbot, window.sidebar.options.fields["gap"], "1")
     wait_until_idle(qtbot, window.solver)
     assert workspace.result.status == "optimal" and not window.problem.isVisible()
 
