@@ -27,14 +27,21 @@ EN_FIELDS = ("capacity",)
 LINK_FIELDS = ("min_delay_ms", "max_deviation_ms", "load_impact")
 
 
-def _check_numbers(value: object, names: tuple[str, ...]) -> None:
+def _check_numbers(owner: object, names: tuple[str, ...]) -> None:
     for name in names:
-        object.__setattr__(value, name, QUANTITIES[name].check(getattr(value, name)))
+        quantity, value = QUANTITIES[name], getattr(owner, name)
+        # A large case has millions of numbers, and nearly all are floats in range.
+        if type(value) is not float or not quantity.minimum <= value <= quantity.maximum:
+            object.__setattr__(owner, name, quantity.check(value))
 
 
 def _check_levels(name: str, values: tuple[float, ...]) -> tuple[float, ...]:
-    check = QUANTITIES[name].check
-    return tuple(check(value, f"{name}_{level}") for level, value in enumerate(values, 1))
+    """A valid tuple is kept as it is, so that links can share one."""
+    quantity, values = QUANTITIES[name], tuple(values)
+    for value in values:
+        if type(value) is not float or not quantity.minimum <= value <= quantity.maximum:
+            return tuple(quantity.check(given, f"{name}_{level}") for level, given in enumerate(values, 1))
+    return values
 
 
 @dataclass(frozen=True)
