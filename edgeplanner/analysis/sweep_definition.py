@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -13,12 +12,11 @@ from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
 from edgeplanner.domain.quantities import Quantity
-from edgeplanner.domain.settings import setting_quantity
+from edgeplanner.domain.settings import ladder_of, setting_quantity
 
 MAX_POINTS = 10_000
 UNLIMITED = math.inf
 _LONGEST_LIST = 6
-_HARDENING = re.compile(r"budget|first_(cost|impact)|(cost|impact)_\w+")
 
 Point = tuple[float, ...]
 
@@ -136,8 +134,9 @@ class SweepDefinition:
 
     def network_at(self, case: Case, point: Point) -> Case:
         """The case at a point, but with the budget, prices and impacts that it had."""
-        settings = self._settings_at(point).items()
-        return case.with_settings(**{name: value for name, value in settings if not _HARDENING.fullmatch(name)})
+        settings = self._settings_at(point)
+        kept = (name for name in settings if name not in ("budget", "cost_scale") and not ladder_of(name))
+        return case.with_settings(**{name: settings[name] for name in kept})
 
     def _settings_at(self, point: Point) -> dict[str, float]:
         case_1 = {"load_impact": 0.0} if self.stress and not self.stress.load_effect else {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
@@ -32,6 +33,23 @@ def add_limit_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="S", help="stop a solve after so many seconds")
 
 
+def add_executor_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default: one for each core, up to 8)"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address instead")
+
+
+def method_names(text: str) -> tuple[str, ...]:
+    return tuple(text.replace(",", " ").split())
+
+
+def print_text(text: str) -> None:
+    """A redirected console on Windows has a code page, which may not hold Γ or a site's name."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding))
+
+
 def read_case(arguments: argparse.Namespace) -> Case:
     from edgeplanner.files.loading import load_case
 
@@ -39,12 +57,16 @@ def read_case(arguments: argparse.Namespace) -> Case:
 
 
 def read_settings(arguments: argparse.Namespace) -> dict[str, float]:
+    """By their proper names. Of two values for one setting, the later stands."""
     return dict(_parse_setting(text) for text in arguments.set)
 
 
 def _parse_setting(text: str) -> tuple[str, float]:
+    from edgeplanner.domain.settings import setting_name
+
     name, _, value = text.partition("=")
     try:
-        return name, float(value)
+        number = float(value)
     except ValueError:
         raise InputError(f"--set {text}: Write a name and a number, such as --set budget=50.") from None
+    return setting_name(name), number

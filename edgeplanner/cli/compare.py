@@ -10,8 +10,15 @@ import time
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, read_case
-from edgeplanner.cli.sweep import add_executor_arguments
+from edgeplanner.cli.common import (
+    EXIT_CODES,
+    add_case_arguments,
+    add_executor_arguments,
+    add_limit_arguments,
+    method_names,
+    print_text,
+    read_case,
+)
 from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
 
 if TYPE_CHECKING:
@@ -26,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--methods",
+        type=method_names,
         default="fast,nh,rand,sddu",
         metavar="M1,M2,...",
         help=f"the schemes, from {', '.join(METHODS)} (default %(default)s)",
@@ -61,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.analysis.comparison import compare
     from edgeplanner.analysis.executors import Executor
     from edgeplanner.analysis.stress import StressOptions
+    from edgeplanner.files.atomic import check_writable
     from edgeplanner.files.csv_export import write_csv
 
     options = StressOptions(
@@ -70,9 +79,11 @@ def run(arguments: argparse.Namespace) -> int:
         load_effect=arguments.paper_case == 2,
         reroute=arguments.routing == "resolve",
     )
+    for path in filter(None, (arguments.out, arguments.costs_out)):
+        check_writable(path)
     comparison = compare(
         read_case(arguments),
-        arguments.methods.replace(",", " ").split(),
+        arguments.methods,
         options,
         gap=arguments.gap,
         time_limit=arguments.time_limit,
@@ -82,11 +93,13 @@ def run(arguments: argparse.Namespace) -> int:
         executor=Executor(arguments.workers, arguments.scheduler),
         on_progress=_ProgressLines(),
     )
-    print(json.dumps(comparison.to_dict(), indent=2) if arguments.json else _describe(comparison))
-    if arguments.out:
-        write_csv(arguments.out, *comparison.table())
-    if arguments.costs_out:
-        write_csv(arguments.costs_out, *comparison.scenario_table())
+    try:
+        if arguments.out:
+            write_csv(arguments.out, *comparison.table())
+        if arguments.costs_out:
+            write_csv(arguments.costs_out, *comparison.scenario_table())
+    finally:
+        print_text(json.dumps(comparison.to_dict(), indent=2) if arguments.json else _describe(comparison))
     return _exit_code(comparison)
 
 

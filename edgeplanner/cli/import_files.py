@@ -10,14 +10,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from edgeplanner.cli.common import read_settings
+from edgeplanner.cli.common import EXIT_CODES, print_text, read_settings
 from edgeplanner.domain.errors import InputError
 from edgeplanner.importing.options import DELAY_FIELDS, OPTION_QUANTITIES, SITE_FIELDS, ImportOptions, Match, Source
 
 if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
     from edgeplanner.importing.advice import Advice
-    from edgeplanner.importing.design import Design
     from edgeplanner.importing.findings import Findings, ImportProgress
     from edgeplanner.importing.pipeline import Draft
 
@@ -136,16 +135,14 @@ def run(arguments: argparse.Namespace) -> int:
     is_repaired = False
     if arguments.repair and advice.repair:
         case, is_repaired = advice.repair.apply(case), True
-    if arguments.out:
-        _write(case, design.findings, arguments.out)
+    backups = _write(case, design.findings, arguments.out) if arguments.out else []
     if arguments.json:
-        print(json.dumps(_as_json(draft, case, design.findings, advice, is_repaired)))
+        print(json.dumps(_as_json(draft, case, design.findings, advice, is_repaired) | {"backups": backups}))
     else:
-        lines = [*_describe(draft, design, arguments.out), *_describe_advice(advice, is_repaired)]
-        # A redirected console on Windows has a code page, which may not hold Γ or a site's name.
-        encoding = sys.stdout.encoding or "utf-8"
-        print("\n".join(lines).encode(encoding, "replace").decode(encoding))
-    return 0
+        lines = _describe(draft, case, design.findings, arguments.out)
+        lines += [f"The case that was there is kept as {', '.join(backups)}."] if backups else []
+        print_text("\n".join([*lines, *_describe_advice(advice, is_repaired)]))
+    return EXIT_CODES["infeasible"] if advice.verdict == "infeasible" and not is_repaired else 0
 
 
 def _protect_inputs(options: ImportOptions, folder: Path) -> None:
@@ -157,14 +154,17 @@ def _protect_inputs(options: ImportOptions, folder: Path) -> None:
             raise InputError("The new case would replace this file. Choose another folder for --out.", str(source.path))
 
 
-def _write(case: Case, findings: Findings, folder: Path) -> None:
-    from edgeplanner.files.case_folder import write_case_folder
+def _write(case: Case, findings: Findings, folder: Path) -> list[str]:
+    """Returns the names of the copies that keep a case which this one replaces."""
+    from edgeplanner.files.case_folder import backups_for, write_case_folder
     from edgeplanner.files.csv_export import csv_bytes
     from edgeplanner.importing.findings import SKIPPED_HEADER
 
+    backups = backups_for(case, folder)
     is_needed = findings.skipped or (folder / SKIPPED_FILE).exists()
     beside = {SKIPPED_FILE: csv_bytes(SKIPPED_HEADER, findings.skipped_rows())} if is_needed else {}
-    write_case_folder(case, folder, beside=beside)
+    write_case_folder(case, folder, beside=beside | backups)
+    return list(backups)
 
 
 def _progress_printer() -> Callable[[ImportProgress], None]:
@@ -180,10 +180,12 @@ def _progress_printer() -> Callable[[ImportProgress], None]:
     return show
 
 
-def _describe(draft: Draft, design: Design, folder: Path | None) -> list[str]:
-    findings = design.findings
+def _describe(draft: Draft, case: Case, findings: Findings, folder: Path | None) -> list[str]:
+    from edgeplanner.importing.design import describe_network
+
+    summary = describe_network(len(case.aps), len(case.ens), len(case.links), _measured_links(case))
     return [
-        f"Wrote {folder}: {design.summary}." if folder else f"The case would have {design.summary}.",
+        f"Wrote {folder}: {summary}." if folder else f"The case would have {summary}.",
         f"Columns: {', '.join(f'{name}={heading}' for name, heading in draft.sites.headings.items())}",
         *(f"Check: {warning}" for warning in findings.warnings),
         *(f"- {note}" for note in findings.notes),
@@ -215,12 +217,16 @@ def _describe_advice(advice: Advice, is_repaired: bool) -> list[str]:
     return lines
 
 
+def _measured_links(case: Case) -> int:
+    return sum(link.delay_source == "measured" for link in case.links)
+
+
 def _as_json(draft: Draft, case: Case, findings: Findings, advice: Advice, is_repaired: bool) -> dict[str, object]:
     return {
         "aps": len(case.aps),
         "ens": len(case.ens),
         "links": len(case.links),
-        "measured_links": sum(link.delay_source == "measured" for link in case.links),
+        "measured_links": _measured_links(case),
         "uncertainty_budget": case.parameters.uncertainty_budget,
         "columns": draft.sites.headings,
         "warnings": findings.warnings,

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, read_case, read_settings
+from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, method_names, print_text, read_settings
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DISTRIBUTIONS, METHODS
 
@@ -32,7 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     solving.add_argument("--sddu-scenarios", type=int, metavar="N", help="how many draws sddu plans for (default 20)")
     solving.add_argument("--distribution", choices=DISTRIBUTIONS, help="what sddu draws from (default uniform)")
     testing = parser.add_argument_group("stress tests")
-    testing.add_argument("--methods", metavar="M1,M2", help="the schemes to compare with (default fast,nh,rand)")
+    testing.add_argument(
+        "--methods", type=method_names, metavar="M1,M2", help="the schemes to compare with (default fast,nh,rand)"
+    )
     testing.add_argument(
         "--scenarios", type=int, default=1000, metavar="N", help="for each stress (default 1000); 0 runs no stress test"
     )
@@ -54,7 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
         report = solve_report(request, tell)
         file.write(write(report, tell))
     tell("")
-    print(recommendation(report), *([] if report.result.plan else findings(report)), f"Wrote {arguments.out}", sep="\n")
+    reasons = [] if report.result.plan else findings(report)
+    print_text("\n".join([recommendation(report), *reasons, f"Wrote {arguments.out}"]))
     return EXIT_CODES[report.result.status]
 
 
@@ -85,11 +88,14 @@ def _request(arguments: argparse.Namespace) -> ReportRequest:
     given = {name: getattr(arguments, name) for name in ("method", "gap", "time_limit", "seed", "distribution")}
     given["scenarios"] = arguments.sddu_scenarios
     chosen = {name: value for name, value in given.items() if value is not None}
-    options = replace(project.scenarios[project.current].options, **chosen)
+    try:
+        options = replace(project.scenarios[project.current].options, **chosen)
+    except InputError as error:
+        raise InputError(error.problem) from None  # a flag has no column
     stress = None
     if arguments.scenarios:
         stress = StressOptions(arguments.stress, arguments.scenarios, options.seed, reroute=not arguments.fixed_routing)
-    methods = tuple(arguments.methods.replace(",", " ").split()) if arguments.methods else DEFAULT_METHODS
+    methods = arguments.methods or DEFAULT_METHODS
     # The name alone: a reader has no use for the writer's folders.
     source = [Path(arguments.case).resolve().name]
     source += [] if arguments.scenario is None else ["--scenario", arguments.scenario]
@@ -98,17 +104,11 @@ def _request(arguments: argparse.Namespace) -> ReportRequest:
 
 
 def _project(arguments: argparse.Namespace) -> Project:
-    from edgeplanner.domain.project import Project
-    from edgeplanner.files.project_file import SUFFIX, read_project
+    from edgeplanner.files.loading import load_project
 
-    path = Path(arguments.case)
-    if path.suffix.lower() != SUFFIX or not path.is_file():
-        return Project.of(read_case(arguments))
-    project = read_project(path)
-    scenario = project.scenarios[0] if arguments.scenario is None else project.scenario_named(arguments.scenario)
-    project = replace(project, current=project.index_of(scenario.key) or 0)
-    settings = read_settings(arguments)
-    return project.with_case(project.current, scenario.case.with_settings(**settings)) if settings else project
+    project, settings = load_project(arguments.case, arguments.scenario), read_settings(arguments)
+    case = project.scenarios[project.current].case
+    return project.with_case(project.current, case.with_settings(**settings)) if settings else project
 
 
 def _progress_line() -> Tell:

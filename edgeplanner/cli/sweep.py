@@ -11,9 +11,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from edgeplanner.cli.common import add_case_arguments, add_limit_arguments, read_case
+from edgeplanner.cli.common import (
+    EXIT_BAD_INPUT,
+    add_case_arguments,
+    add_executor_arguments,
+    add_limit_arguments,
+    method_names,
+    print_text,
+    read_settings,
+)
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.settings import ladder_of
 
 if TYPE_CHECKING:
     from edgeplanner.analysis.executors import Executor
@@ -42,7 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"a ready-made sweep, fitted to the case: {', '.join(PRESETS)}",
     )
-    parser.add_argument("--methods", metavar="M1,M2,...", help="the schemes to solve (default fast, or the preset's)")
+    parser.add_argument(
+        "--methods", type=method_names, metavar="M1,M2,...", help="the schemes to solve (default fast, or the preset's)"
+    )
     parser.add_argument("--stress", metavar="NAME", help="also measure the actual cost under spread, burst or storm")
     parser.add_argument("--scenarios", type=int, metavar="N", help="scenarios for the actual cost (default 1000)")
     parser.add_argument("--seed", type=int, default=0, help="seeds the schemes and the scenarios (default 0)")
@@ -51,30 +62,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, type=Path, metavar="TABLE.csv", help="the table to write")
 
 
-def add_executor_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--workers", type=int, metavar="N", help="local processes (default: one for each core, up to 8)"
-    )
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address instead")
-
-
 def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.analysis.executors import Executor
     from edgeplanner.analysis.sweep_results import Sweep
+    from edgeplanner.files.atomic import check_writable
+    from edgeplanner.files.loading import load_case
 
     executor = Executor(arguments.workers, arguments.scheduler)
-    case = read_case(arguments)
-    sweep = _solve_and_write(Sweep(case, _definition(case, arguments)), executor, arguments.out)
-    print(f"Wrote {arguments.out}. {sweep.summary}")
-    return 0
+    axes, settings = tuple(map(_parse_axis, arguments.vary)), read_settings(arguments)
+    held = _held_with(axes, settings)
+    case = load_case(arguments.case, arguments.scenario)
+    case = case.with_settings(**{name: value for name, value in settings.items() if name not in held})
+    definition = _definition(case, axes, arguments)
+    definition = replace(definition, held=tuple((dict(definition.held) | held).items()))
+    check_writable(arguments.out)
+    sweep = _solve_and_write(Sweep(case, definition), executor, arguments.out)
+    print_text(f"Wrote {arguments.out}. {sweep.summary}")
+    return EXIT_BAD_INPUT if all(row.status == "invalid" for row in sweep.rows) else 0
 
 
-def _definition(case: Case, arguments: argparse.Namespace) -> SweepDefinition:
+def _held_with(axes: tuple[Axis, ...], settings: dict[str, float]) -> dict[str, float]:
+    """The settings of a ladder that is varied. Alone, such a one could put a level out of range."""
+    varied = {ladder_of(axis.name) for axis in axes} - {None}
+    return {name: value for name, value in settings.items() if ladder_of(name) in varied}
+
+
+def _definition(case: Case, axes: tuple[Axis, ...], arguments: argparse.Namespace) -> SweepDefinition:
     from edgeplanner.analysis.presets import PRESETS
     from edgeplanner.analysis.stress import StressOptions
     from edgeplanner.analysis.sweep_definition import SweepDefinition
 
-    axes = tuple(map(_parse_axis, arguments.vary))
     if arguments.preset:
         definition = PRESETS[arguments.preset].fit(case).with_axes(axes)
     elif axes:
@@ -86,7 +103,7 @@ def _definition(case: Case, arguments: argparse.Namespace) -> SweepDefinition:
     if stress or given:
         stress = replace(stress or StressOptions(), **given, seed=arguments.seed)
     if arguments.methods is not None:
-        definition = replace(definition, methods=tuple(arguments.methods.replace(",", " ").split()))
+        definition = replace(definition, methods=arguments.methods)
     if arguments.time_limit is not None:
         definition = replace(definition, time_limit=arguments.time_limit)
     return replace(definition, stress=stress, gap=arguments.gap, seed=arguments.seed)
@@ -103,10 +120,11 @@ def _parse_axis(text: str) -> Axis:
 
 def _solve_and_write(sweep: Sweep, executor: Executor, path: Path) -> Sweep:
     from edgeplanner.analysis.sweep import solve_points
+    from edgeplanner.files.atomic import is_stream
     from edgeplanner.files.csv_export import write_csv
 
     # A pipe cannot be written again, so it gets the table once, at the end.
-    written, due = sweep, math.inf if path.exists() and not (path.is_file() or path.is_dir()) else 0.0
+    written, due = sweep, math.inf if is_stream(path) else 0.0
     try:
         with closing(solve_points(sweep.case, sweep.definition, executor)) as points:
             for rows in points:
@@ -130,4 +148,5 @@ def _solve_and_write(sweep: Sweep, executor: Executor, path: Path) -> Sweep:
 def _describe(sweep: Sweep, row: SweepRow) -> str:
     point = " ".join(f"{name}={value:g}" for name, value in zip(sweep.definition.names, row.point, strict=True))
     outcome = row.status if row.cost is None else f"{row.status}, cost {row.cost:.6g}, payment {row.payment:.6g}"
-    return f"{point} {row.method}: {outcome}"
+    reasons = row.reasons if row.status == "invalid" else ()
+    return ". ".join([f"{point} {row.method}: {outcome}", *reasons])

@@ -44,6 +44,13 @@ def setting_quantity(name: str) -> Quantity:
     return QUANTITIES[name]
 
 
+def ladder_of(name: str) -> str | None:
+    """Whether a setting changes the levels' "cost" or their "impact". None for all other settings."""
+    if name in _LADDER_SETTINGS or _LEVEL_SETTING.fullmatch(name):
+        return "cost" if "cost" in name else "impact"
+    return None
+
+
 def setting_values(case: Case, name: str) -> list[float]:
     """A setting's value at each AP or link that has one. They may differ; a form shows their mean and says so."""
     name = setting_name(name)
@@ -57,7 +64,7 @@ def setting_values(case: Case, name: str) -> list[float]:
         return [len(getattr(case, name))]
     if name == "demand_scale":
         return [1.0]
-    ladders = [link.costs if "cost" in name else link.impacts for link in case.links]
+    ladders = [link.costs if ladder_of(name) == "cost" else link.impacts for link in case.links]
     if name.endswith("_step"):
         return [_tidy((ladder[-1] - ladder[0]) / (len(ladder) - 1)) for ladder in ladders if len(ladder) > 1]
     level = 1 if name.startswith("first_") else int(name.split("_")[1])

@@ -6,6 +6,7 @@ import errno
 import os
 import secrets
 import shutil
+import stat
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -26,8 +27,7 @@ _FIXES = {
 def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
     """A binary file that takes the place of `path` once the block has ended well."""
     try:
-        if Path(path).exists() and not Path(path).is_file():
-            # A pipe or a device such as /dev/stdout has no old content, and must not be replaced by a file.
+        if is_stream(path):
             with Path(path).open("wb") as stream:
                 yield stream
         else:
@@ -35,6 +35,25 @@ def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
                 yield file
     except OSError as error:
         raise write_error(path, error) from error
+
+
+def is_stream(path: str | Path) -> bool:
+    """A pipe or a device such as /dev/stdout has no old content, and must not be replaced by a file."""
+    try:
+        return stat.S_IFMT(Path(path).stat().st_mode) not in (stat.S_IFREG, stat.S_IFDIR)
+    except OSError:
+        return False
+
+
+def check_writable(path: str | Path) -> None:
+    """Refuse a place that cannot be written, before a long wait for what is to go there. Changes nothing."""
+    if not is_stream(path):
+        with suppress(_TrialOverError), atomic_write(path):
+            raise _TrialOverError
+
+
+class _TrialOverError(Exception):
+    pass
 
 
 def write_together(contents: Mapping[Path, bytes]) -> None:
@@ -53,6 +72,8 @@ def write_error(path: str | Path, error: OSError) -> InputError:
 
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
+    if target.is_dir():
+        raise IsADirectoryError(errno.EISDIR, "it is a folder")
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(errno.EACCES, "it is read-only")
     draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")

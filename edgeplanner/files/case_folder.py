@@ -17,6 +17,7 @@ from edgeplanner.files.atomic import write_error, write_together
 from edgeplanner.files.cells import is_missing, quoted
 from edgeplanner.files.coordinates import COORDINATE_NAMES
 from edgeplanner.files.csv_export import csv_bytes
+from edgeplanner.files.limits import reading
 from edgeplanner.files.parameters_file import parameters_bytes, read_parameters
 from edgeplanner.files.records import IdMatcher, Record
 from edgeplanner.files.table import ColumnNames, Table, column_key, find_columns, open_table
@@ -45,12 +46,13 @@ _log = logging.getLogger(__name__)
 def read_case_folder(path: str | Path) -> Case:
     """Read a case folder. The first mistake in it raises an InputError with its file, row and column."""
     folder = Path(path)
-    if not folder.is_dir():
-        raise InputError(f"There is no such folder. Choose one that holds {', '.join(CASE_FILES)}.", str(folder))
     sites_path, links_path, parameters_path = paths = _case_paths(folder)
-    for file in paths:
-        if not file.exists():
-            raise InputError(f"The file is missing. A case folder holds {', '.join(CASE_FILES)}.", str(file))
+    with reading(folder):
+        if not folder.is_dir():
+            raise InputError(f"There is no such folder. Choose one that holds {', '.join(CASE_FILES)}.", str(folder))
+        for file in paths:
+            if not file.exists():
+                raise InputError(f"The file is missing. A case folder holds {', '.join(CASE_FILES)}.", str(file))
     settings = read_parameters(parameters_path)
     sites = _read_sites(sites_path)
     return Case(sites, _read_links(links_path, sites), **settings)
@@ -59,24 +61,33 @@ def read_case_folder(path: str | Path) -> Case:
 def write_case_folder(case: Case, path: str | Path, *, beside: Mapping[str, bytes] | None = None) -> None:
     """Write a case so that it reads back the same, with any files `beside` it. The folder's other files stay."""
     folder = Path(path)
-    is_new = not folder.exists()
     try:
+        is_new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_error(folder, error) from error
-    sites, links, parameters = _case_paths(folder)
     try:
-        contents = {
-            sites: _sites_bytes(case),
-            links: _links_bytes(case),
-            parameters: parameters_bytes(case, parameters),
-        }
+        contents = _contents(case, folder)
         write_together(contents | {folder / name: content for name, content in (beside or {}).items()})
     except BaseException:
         if is_new:
             with suppress(OSError):
                 folder.rmdir()
         raise
+
+
+def backups_for(case: Case, folder: Path) -> dict[str, bytes]:
+    """A .bak copy of each of the folder's case files, or none if writing this case there would change nothing."""
+    with reading(folder):
+        old = {path: path.read_bytes() for path in _case_paths(folder) if path.is_file()}
+    if not old or old == _contents(case, folder):
+        return {}
+    return {f"{path.name}.bak": content for path, content in old.items()}
+
+
+def _contents(case: Case, folder: Path) -> dict[Path, bytes]:
+    sites, links, parameters = _case_paths(folder)
+    return {sites: _sites_bytes(case), links: _links_bytes(case), parameters: parameters_bytes(case, parameters)}
 
 
 def is_case_folder(path: Path) -> bool:

@@ -130,7 +130,10 @@ def quoted(text: str) -> str:
 
 def _starts_badly(text: str) -> bool:
     bare = text.lstrip("'")
-    return bool(bare) and (bare[0].isspace() or (bare[0] in _FORMULA_STARTS and not _PLAIN.fullmatch(bare)))
+    if bare[:1].isspace():
+        return True
+    # A number is no formula, and nor is a row of dashes. A spreadsheet does evaluate -A, as minus a name.
+    return bool(bare.strip("-")) and bare[0] in _FORMULA_STARTS and not _PLAIN.fullmatch(bare)
 
 
 def _ends_badly(text: str) -> bool:

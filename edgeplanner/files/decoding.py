@@ -93,7 +93,7 @@ def _declared(head: bytes, path: Path) -> str | None:
 
 def _known(name: str, path: Path) -> str:
     try:
-        "a".encode(name)
+        b"a".decode(name, "replace")
     except (LookupError, ValueError):
         raise InputError(f"There is no encoding {name!r}. Name one such as utf-8 or cp1252.", str(path)) from None
     return name

@@ -22,18 +22,25 @@ MAX_CELLS = 25_000_000  # of a table that is held whole, empty ones included
 MAX_NESTING = 64
 
 
-def check_file(path: Path, limit: int) -> int:
-    """The size of a file that can be read and is within the limit."""
+@contextmanager
+def reading(path: str | Path) -> Iterator[None]:
+    """Turns the system's refusal into an InputError. Even `Path.exists` raises inside a folder that is closed to us."""
     try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise InputError("This is a folder or a device. Choose a file.", str(path))
-        path.open("rb").close()
+        yield
     except FileNotFoundError:
         raise InputError("There is no such file. Check its name and folder.", str(path)) from None
     except OSError as error:
         problem = f"It could not be read ({error.strerror}). Check its permissions, and close any program that has it."
         raise InputError(problem, str(path)) from None
+
+
+def check_file(path: Path, limit: int) -> int:
+    """The size of a file that can be read and is within the limit."""
+    with reading(path):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("This is a folder or a device. Choose a file.", str(path))
+        path.open("rb").close()
     if status.st_size > limit:
         raise _too_large("It is", status.st_size, limit, path)
     return status.st_size

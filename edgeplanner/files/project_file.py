@@ -11,7 +11,7 @@ from edgeplanner import __version__
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.project import Project
 from edgeplanner.files.atomic import atomic_write
-from edgeplanner.files.limits import check_file
+from edgeplanner.files.limits import check_file, reading
 from edgeplanner.files.project_records import project_record, read_project_record
 
 SUFFIX = ".edgeplan"
@@ -55,10 +55,10 @@ def read_project(path: str | Path) -> Project:
 
 def _read_document(path: Path) -> Any:
     check_file(path, MAX_BYTES)
+    with reading(path):
+        content = path.read_bytes()
     try:
-        return json.loads(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"It could not be read ({error.strerror}). Check its permissions.", str(path)) from None
+        return json.loads(content)
     except (ValueError, RecursionError) as error:
         place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"The file is damaged{place}, or is not a project. {_ADVICE}", str(path)) from None

@@ -36,9 +36,7 @@ class Design:
 
     @property
     def summary(self) -> str:
-        links, measured = len(self.is_measured), int(self.is_measured.sum())
-        sites = f"{counted(len(self.aps), 'AP')}, {counted(len(self.ens), 'EN')}"
-        return f"{sites} and {counted(links, 'link')} ({measured:,} measured, {links - measured:,} estimated)"
+        return describe_network(len(self.aps), len(self.ens), len(self.is_measured), int(self.is_measured.sum()))
 
     def make_case(self, on_progress: OnProgress) -> Case:
         ap_ids, en_ids = self._site_ids()
@@ -64,6 +62,11 @@ class Design:
         for ap, en, delay, spike, is_measured in zip(*columns, strict=True):
             numbers = delay, spike, self.load_impact, LEVEL_COSTS, LEVEL_IMPACTS
             yield Link(ap_ids[ap], en_ids[en], *numbers, delay_source="measured" if is_measured else "estimated")
+
+
+def describe_network(aps: int, ens: int, links: int, measured: int) -> str:
+    sites = f"{counted(aps, 'AP')}, {counted(ens, 'EN')}"
+    return f"{sites} and {counted(links, 'link')} ({measured:,} measured, {links - measured:,} estimated)"
 
 
 def _site(place: Place, site_id: str, role: Role, numbers: dict[str, Any]) -> Site:

@@ -1,11 +1,15 @@
 import csv
+import io
 import json
+from contextlib import redirect_stdout
+from dataclasses import replace
 
 import pytest
 
 from edgeplanner.analysis.comparison import compare
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.cli import main
+from edgeplanner.files.case_folder import write_case_folder
 from edgeplanner.files.loading import load_case
 
 QUICK = ["compare", "paper", "--scenarios", "40", "--workers", "1"]
@@ -39,6 +43,24 @@ def test_the_table_and_its_files(tmp_path, capsys):
     assert mean == pytest.approx(sum(float(row["No hardening: cost"]) for row in scenarios) / 40)
     printed = capsys.readouterr().out
     assert f"{mean:,.2f}" in printed and "In storms, hardening" in printed
+
+
+def test_a_file_that_cannot_be_written_is_refused_before_the_work(tmp_path, capsys):
+    table = tmp_path / "table.csv"
+    table.write_text("old")
+    for costs in (tmp_path / "missing" / "costs.csv", tmp_path):
+        assert main([*QUICK, "--json", "--out", str(table), "--costs-out", str(costs)]) == 2
+        output = capsys.readouterr()
+        assert output.out == "" and "Solving" not in output.err and "could not be written" in output.err
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("table.csv", "old")]
+
+
+def test_a_name_that_the_console_cannot_show_does_not_stop_the_output(tmp_path):
+    case = load_case("paper").with_settings(demand_scale=9)
+    write_case_folder(replace(case, sites=[replace(site, name="東京") for site in case.sites]), tmp_path)
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True)) as console:
+        assert main(["compare", str(tmp_path), "--methods", "fast"]) == 3
+    assert b"??" in console.buffer.getvalue()
 
 
 def test_an_infeasible_case_exits_with_3_and_its_reasons(capsys):

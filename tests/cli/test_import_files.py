@@ -70,6 +70,8 @@ def test_a_failed_import_changes_nothing(capsys):
     for arguments, cause in (
         ([*IMPORT, "--delays", "none.csv", "--times", "one-way", "--out", "case"], "no such file"),
         ([*IMPORT, "--links-per-ap", "0", "--out", "new"], "from 1 to"),
+        ([*IMPORT, "--encoding", "idna", "--out", "new"], "no encoding 'idna'"),
+        ([*IMPORT, "--out", "x" * 300], "could not be"),
         (["import", "case/sites.csv", "--out", "case"], "would replace this file"),
     ):
         assert main(arguments) == 2
@@ -78,9 +80,21 @@ def test_a_failed_import_changes_nothing(capsys):
     assert not Path("new").exists()
 
 
+def test_a_case_that_is_replaced_is_kept_and_the_summary_is_of_what_was_written(capsys):
+    assert main([*IMPORT, "--out", "case"]) == 0
+    old = Path("case/sites.csv").read_bytes()
+    assert ".bak" not in capsys.readouterr().out
+    for is_change in (True, False):
+        assert main([*IMPORT, "--set", "aps=2", "--out", "case"]) == 0
+        output = capsys.readouterr().out
+        assert "Wrote case: 2 APs" in output
+        assert ("sites.csv.bak" in output) == is_change
+        assert Path("case/sites.csv.bak").read_bytes() == old != Path("case/sites.csv").read_bytes()
+
+
 def test_an_infeasible_case_says_what_to_change_and_repair_changes_it(capsys):
     tight = [*IMPORT, "--capacity", "10", "--out", "case"]
-    assert main(tight) == 0
+    assert main(tight) == 3
     assert "add --repair" in capsys.readouterr().out
     assert solve(read_case_folder("case")).status == "infeasible"
     assert main([*tight, "--repair"]) == 0

@@ -45,7 +45,7 @@ def test_the_command_in_a_report_makes_the_same_report(tmp_path):
     assert (tmp_path / "report.html").read_text(encoding="utf-8") == first
 
 
-def test_a_project_is_reported_from_its_stored_result_until_an_input_changes(tmp_path):
+def test_a_project_is_reported_from_its_stored_result_until_an_input_changes(tmp_path, capsys):
     case = hostile_case().with_settings(budget=20)
     stored = Result(case, "fast", "feasible", hostile_plan(case), 1.0)
     project = Project.of(hostile_case()).with_duplicate(0, "Next year").with_case(1, case)
@@ -57,6 +57,8 @@ def test_a_project_is_reported_from_its_stored_result_until_an_input_changes(tmp
         return Plan(tuple((link["ap"], link["en"], link["level"], link["workload"]) for link in links))
 
     assert reported_plan() == stored.plan
+    assert main(["report", "p.edgeplan", "--scenario", "Rich", "--out", "p.html"]) == 2
+    assert "p.edgeplan: There is no scenario 'Rich'" in capsys.readouterr().err
     assert reported_plan("--set", "budget=21") != stored.plan
     assert main(["report", "p.edgeplan", "--scenario", "Next year", "--scenarios", "0", "--out", "p.html"]) == 0
     text = (tmp_path / "p.html").read_text(encoding="utf-8")
@@ -78,6 +80,7 @@ def test_an_infeasible_case_gets_a_report_that_says_why(tmp_path, capsys):
         ("--out missing/r.html", "Make its folder first"),
         ("--out r.html --stress gale", "Choose from spread, burst, storm"),
         ("--out r.html --methods best", "There is no method 'best'"),
+        ("--out r.html --gap 5", "edgeplanner: Gap cannot be 5"),
         ("--out r.html --scenarios -1", "Enter a whole number"),
     ],
 )

@@ -47,6 +47,26 @@ def test_the_table_has_a_row_for_each_point_and_method(folder, out, capsys):
     assert "[8/8]" in printed.err
 
 
+def test_a_level_setting_goes_together_with_the_varied_one(folder, out):
+    # Alone, a first impact of 0.5 would take level 3 above 1.
+    assert main(["sweep", folder, "--set", "first_impact=0.5", "--vary", "impact_step=0.2", "--out", str(out)]) == 0
+    [row] = read(out)
+    assert row["first_impact"] == "0.5"
+    assert float(row["cost"]) == pytest.approx(solve(CASE.with_settings(first_impact=0.5, impact_step=0.2)).cost)
+
+
+def test_the_last_value_of_a_setting_stands_under_any_of_its_names(folder, out):
+    flags = ["--set", "rho=1", "--set", "delay_penalty=2", "--set", "rho=0.3", "--vary", "Psi=1"]
+    assert main(["sweep", folder, *flags, "--out", str(out)]) == 0
+    assert float(read(out)[0]["cost"]) == pytest.approx(solve(CASE.with_settings(rho=0.3)).cost)
+
+
+def test_an_invalid_point_says_why_and_nothing_but_those_is_bad_input(folder, out, capsys):
+    assert main(["sweep", folder, "--vary", "aps=2,50", "--out", str(out)]) == 0
+    assert "aps=50 fast: invalid. aps: The case has only 4" in capsys.readouterr().err
+    assert main(["sweep", folder, "--vary", "aps=50,60", "--out", str(out)]) == 2
+
+
 def test_flags_adjust_a_preset(folder, out):
     flags = ["--preset", "schemes-price-case1", "--vary", "Psi=1", "--methods", "fast,nh", "--scenarios", "10"]
     assert main(["sweep", folder, *flags, "--out", str(out)]) == 0

@@ -69,8 +69,12 @@ def test_defused_text_is_no_formula_and_survives_trimming(text):
     cell = defuse(text)
     assert restore(cell.strip()) == text
     assert not cell.startswith(("=", "@", "\t", "\r"))
-    if cell.startswith(("+", "-")):
+    if cell.startswith(("+", "-")) and cell.strip("-"):
         assert parse_number(cell) == float(text)
+
+
+def test_only_what_a_spreadsheet_evaluates_is_defused():
+    assert [defuse(text) for text in ("-", "--", "-7", "A-1", "-A", "--1")] == ["-", "--", "-7", "A-1", "'-A", "'--1"]
 
 
 def test_cells_of_each_type():

@@ -32,6 +32,7 @@ def test_what_is_not_a_case_says_what_to_do(tmp_path):
     for source, scenario, fix in (
         (tmp_path / "none", None, "a sample: americas"),
         (tmp_path / "list.csv", None, "edgeplanner import"),
+        (tmp_path / ("x" * 300), None, "could not be read|no such file"),
         ("paper", "Lean", "Only a project"),
     ):
         with pytest.raises(InputError, match=fix):

@@ -23,7 +23,7 @@ def run_on_cluster(
     try:
         from distributed import KilledWorker, as_completed
     except ImportError:
-        raise InputError('A cluster needs Dask. Install it with: pip install "edgeplanner[cluster]"') from None
+        raise InputError('A cluster needs Dask. In a clone of edgeplanner, run: pip install ".[cluster]"') from None
 
     with _connect(address) as client:
         _check_workers(client, address)
