@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from edgeplanner.cli.common import add_case_arguments, read_case
+from edgeplanner.cli.common import add_case_arguments, print_text, read_case
 from edgeplanner.domain.methods import FORMULATIONS
 
 
@@ -18,5 +18,5 @@ def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.model_files import export_model
 
     rows, columns = export_model(read_case(arguments), arguments.out, arguments.method)
-    print(f"Wrote {arguments.method} with {rows:,} rows and {columns:,} columns to {arguments.out}.")
+    print_text(f"Wrote {arguments.method} with {rows:,} rows and {columns:,} columns to {arguments.out}.")
     return 0

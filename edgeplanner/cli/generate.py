@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 
+from edgeplanner.cli.common import print_text
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("aps", type=int, metavar="APS", help="the number of access points")
@@ -19,5 +21,5 @@ def run(arguments: argparse.Namespace) -> int:
 
     case = generate_case(arguments.aps, arguments.ens, links_per_ap=arguments.links_per_ap, seed=arguments.seed)
     write_case_folder(case, arguments.out)
-    print(f"Wrote {len(case.aps):,} APs, {len(case.ens):,} ENs and {len(case.links):,} links to {arguments.out}.")
+    print_text(f"Wrote {len(case.aps):,} APs, {len(case.ens):,} ENs and {len(case.links):,} links to {arguments.out}.")
     return 0

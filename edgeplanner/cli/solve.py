@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, read_case
+from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, print_text, read_case
 from edgeplanner.domain.methods import DEFAULT_METHOD, DISTRIBUTIONS, METHODS
 from edgeplanner.optimize.clock import OutOfTime
 
@@ -42,10 +42,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from edgeplanner.files.atomic import check_writable
     from edgeplanner.files.plan_csv import write_plan
     from edgeplanner.optimize import solve
 
     case = read_case(arguments)
+    if arguments.out:
+        check_writable(arguments.out)
     with _progress_printer() as on_progress:
         result = solve(
             case,
@@ -64,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
         elif arguments.out:
             print(f"edgeplanner: there is no plan, so {arguments.out} was not written.", file=sys.stderr)
     finally:
-        print(json.dumps(_as_object(result), indent=2) if arguments.json else _as_text(result))
+        print_text(json.dumps(_as_object(result), indent=2) if arguments.json else _as_text(result))
     return EXIT_CODES[result.status]
 
 

@@ -134,8 +134,8 @@ class Problem:
     def _dominated(self) -> Flags:
         """Levels for which another is no dearer and no weaker. Of equal levels the first stands."""
         data = self.data
-        # A spike on one link is at most Γ, and a link with no deviation has none.
-        exposure = np.minimum(data.exposure, data.uncertainty_budget) * (data.deviation > 0)[:, None]
+        # Capping exposure at a Γ below 1 would drop more levels, but a warm start's bounds must hold for a higher Γ.
+        exposure = data.exposure * ((data.deviation > 0) & (data.uncertainty_budget > 0))[:, None]
         dominated = np.zeros_like(data.allowed)
         numbers = np.arange(data.price.shape[1])
         for rival in numbers:
@@ -169,7 +169,8 @@ class Problem:
 def _money_unit(data: CaseArrays) -> float:
     """A power of ten that brings a typical AP's cost near 30, so that tolerances mean the same in any currency."""
     typical_delay = np.minimum(data.min_delay + data.deviation, data.max_delay_ms[data.link_ap])
-    for sizes in (data.delay_penalty * typical_delay * data.max_load, data.price[data.allowed], data.unmet_penalty):
+    affordable = data.price[data.allowed & (data.price <= data.spendable)]
+    for sizes in (data.delay_penalty * typical_delay * data.max_load, affordable, data.unmet_penalty):
         if (sizes > 0).any():
             return 10.0 ** math.floor(math.log10(np.median(sizes[sizes > 0])) - 0.9)
     return 1.0

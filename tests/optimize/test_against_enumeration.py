@@ -69,6 +69,20 @@ def test_warm_solves_equal_enumeration(case, run_of_edits):
         check(solve(case, warm_start=memory), enumerated_optimum(case), 0.002)
 
 
+def test_a_warm_bound_from_a_small_gamma_holds_for_a_larger_one():
+    levels = {"cost_scale": 0.01, "budget": 100, "first_impact": 0.5, "impact_step": 0}
+    case = tiny_case(61).with_settings(**levels, Delta=1000, rho=1, unmet_penalty=100, u=0)
+    memory = WarmStart()
+    for edited in (case.with_settings(Gamma=0.5), case.with_settings(Gamma=1)):
+        check(solve(edited, warm_start=memory), enumerated_optimum(edited), 0.002)
+
+
+@pytest.mark.parametrize(("seed", "price"), [(547, 1e9), (397, 1e15)])
+def test_prices_far_beyond_the_budget(seed, price):
+    case = tiny_case(seed, "tight-delay").with_settings(cost_scale=price)
+    check(solve(case, gap=0), enumerated_optimum(case))
+
+
 @given(tiny_cases)
 def test_a_repair_makes_the_case_solvable(case):
     tight = case.with_settings(max_delay_ms=5, budget=0.5)

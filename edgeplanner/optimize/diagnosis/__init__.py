@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from edgeplanner.domain.case import Case
+from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.result import Repair
 from edgeplanner.optimize.clock import Clock, OutOfTime
 from edgeplanner.optimize.diagnosis import causes
@@ -28,10 +29,16 @@ def diagnose(case: Case, clock: Clock, beat: Callable[[], None]) -> tuple[tuple[
     except OutOfTime:
         late = "The time limit came before a repair was found. Allow more time to see the cause and its repair."
         return (*(reasons or ["No plan meets all the limits."]), late), None
+    except InputError:
+        # The repair needs a number beyond any that a case may hold.
+        return tuple(reasons), None
     except NoMinimum:
         repairs = []
     if not repairs:
-        return (*reasons, "A limit is missed by no more than a rounding error. Loosen the limits a little."), None
+        return (
+            *reasons,
+            "No plan meets the limits, and no single change could be shown to help. Loosen the delay limits.",
+        ), None
     return tuple(reasons), _combine(repairs)
 
 
