@@ -91,5 +91,5 @@ def test_a_malformed_address_says_how_to_write_one(address):
 
 def test_a_missing_extra_names_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"edgeplanner\[cluster\]"):
+    with pytest.raises(InputError, match=r"\.\[cluster\]"):
         list(Executor(scheduler="").run(abs, [1]))
