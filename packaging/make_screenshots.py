@@ -22,6 +22,7 @@ from edgeplanner.files.plan_csv import write_plan
 from edgeplanner.gui.app import ensure_application
 from edgeplanner.gui.importing import ImportDialog
 from edgeplanner.gui.launch import open_window
+from edgeplanner.gui.map import MapView
 from edgeplanner.gui.selfcheck import wait_until
 from edgeplanner.gui.shell.documents import read_source
 from edgeplanner.gui.shell.window import MainWindow
@@ -39,7 +40,7 @@ DIALOGS = ("Duplicate", "Online Map Tiles", "About")
 Views = Iterator[tuple[str, QWidget]]  # each is ready for its picture until the next is asked for
 
 
-def settle(condition=lambda: True):
+def settle(condition):
     """Wait until the condition has held for long enough to be painted."""
     since = time.monotonic()
 
@@ -175,7 +176,7 @@ def shoot_dialogs(window: MainWindow, save) -> None:
 def save_picture(folder: Path, themes: dict[str, str], name: str, widget: QWidget) -> None:
     for theme, ending in themes.items():
         set_theme(theme)
-        settle()
+        settle(lambda: all(view.is_settled for view in widget.findChildren(MapView)))
         path = folder / f"{'-'.join(name.replace('▾', '').lower().split())}{ending}.png"
         if not widget.grab().save(str(path)):
             raise SystemExit(f"{path} could not be written.")

@@ -211,6 +211,10 @@ class DataTable(QTableView):
             self._widths, self._sized_by_user = [0] * len(model.header), False
         for column, title in enumerate(model.header):
             longest = max((model.text(row[column], column) for row in sample), key=len, default="")
+            if sample and isinstance(
+                sample[0][column], str
+            ):  # names vary too much for a sample, and are quick to count
+                longest = max((row[column] for row in model.rows if isinstance(row[column], str)), key=len)
             if self.horizontalHeader().stretchLastSection() and column == len(model.header) - 1:
                 longest = ""
             width = max(measure(title), measure(longest) + _SWATCH_WIDTH * (column in with_swatch)) + _CELL_PADDING

@@ -121,7 +121,8 @@ def command(
         action.setShortcuts(keys)
     action.setToolTip(plain_tooltip(tip))
     action.setStatusTip(tip)
-    action.triggered.connect(lambda: attempt(owner, action.iconText().rstrip("…"), run))
+    title = action.iconText().rstrip("…")  # before a button gives it a shorter name
+    action.triggered.connect(lambda: attempt(owner, title, run))
     return action
 
 

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from statistics import median
@@ -39,6 +40,19 @@ def pause(seconds):
     until(lambda: time.perf_counter() >= end)
 
 
+def longest_stall(work):
+    """A timer that should fire every millisecond notes the longest time, in seconds, that it had to wait."""
+    from PySide6.QtCore import Qt, QTimer
+
+    ticks = [time.perf_counter()]
+    heartbeat = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
+    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    heartbeat.start()
+    work()
+    heartbeat.stop()
+    return max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()]))
+
+
 def shows_answer(window):
     """Whether the page has drawn the plan for the inputs on screen."""
     return window.workspace.scenario.solved and window.map.up_to_date and window.map.view.is_settled
@@ -64,8 +78,8 @@ def report_launch():
 
     def finish(window):
         print(time.time())
-        until(lambda: shows_answer(window))
-        print(time.time())
+        stall = longest_stall(lambda: until(lambda: shows_answer(window)))
+        print(time.time(), stall)
         QApplication.exit()
 
     def watched(*arguments, open_window=launch.open_window):
@@ -81,12 +95,15 @@ def launch_rows():
     def launch():
         start = time.time()
         output = subprocess.run([sys.executable, __file__, "--launch"], capture_output=True, text=True, check=True)
-        return [float(moment) - start for moment in output.stdout.split()]
+        painted, planned, stall = map(float, output.stdout.split())
+        return painted - start, planned - start, stall
 
     launch()  # fills the disk's cache, and compiles the solver's kernels if this is the first run ever
-    painted, planned = (1000 * median(times) for times in zip(*(launch() for _ in range(LAUNCHES)), strict=True))
+    launches = [launch() for _ in range(LAUNCHES)]
+    painted, planned, stall = (1000 * median(times) for times in zip(*launches, strict=True))
     yield "Launch to the painted window", painted, 2000
     yield "Launch to the showcase's plan on the map", planned, None
+    yield "Longest stall between the two", stall, STALL_TARGET_MS
 
 
 def edit_rows(window):
@@ -174,21 +191,14 @@ def large_case_steps(window, source, folder):
 
 
 def stall_rows(window, source, folder):
-    """A timer that should fire every millisecond notes the longest time that it had to wait."""
-    from PySide6.QtCore import Qt, QTimer
-
-    ticks = []
-    heartbeat = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
-    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
-    heartbeat.start()
-    for name, step in large_case_steps(window, source, folder):
-        ticks[:] = [time.perf_counter()]
+    def finish(step):
         step()
         pause(0.5)
         until(lambda: not window.solver.busy and shows_answer(window))
-        longest = max(later - earlier for earlier, later in pairwise(ticks))
+
+    for name, step in large_case_steps(window, source, folder):
+        longest = longest_stall(partial(finish, step))
         yield f"{window.workspace.project.base.name}, longest stall: {name}", 1000 * longest, STALL_TARGET_MS
-    heartbeat.stop()
 
 
 def print_rows(rows):

@@ -45,3 +45,9 @@ def test_text_stays_text_in_tooltips_the_clipboard_and_exports(qapp, table, answ
     table.ask_export()
     assert len(answers.errors) == 1
     assert list(csv.reader((tmp_path / "t.csv").read_text("utf-8-sig").splitlines()))[2] == ["'=1+1", "9.25"]
+
+
+def test_a_column_fits_its_longest_name_wherever_that_is(qtbot):
+    table, name = shown(qtbot, DataTable(), 120), "East Pensacola Heights"
+    table.set_rows(["Site", "Load"], [(name if index == 1 else "Ely", index) for index in range(400)])
+    assert table.columnWidth(0) > table.fontMetrics().horizontalAdvance(name)

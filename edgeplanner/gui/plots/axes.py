@@ -10,6 +10,7 @@ from typing import Any
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF
+from PySide6.QtWidgets import QGraphicsGridLayout
 
 from edgeplanner.gui.text import format_number
 from edgeplanner.gui.theme import Theme
@@ -96,26 +97,43 @@ class TitledAxis(pg.AxisItem):
         return [format_number(value, 10) + self.suffix for value in values]
 
 
-class Pane(pg.PlotItem):
-    """It always shows all of its data: a wheel that zoomed would lose the picture in a panel that one scrolls past."""
+class Pane(pg.GraphicsWidget):
+    """It always shows all of its data: a wheel that zoomed would lose the picture in a panel that one scrolls past.
+
+    pyqtgraph's PlotItem would do, but each brings dozens of hidden widgets, which are slow to make and to restyle.
+    """
 
     def __init__(self) -> None:
+        super().__init__()
+        self.items: list[pg.GraphicsObject] = []
+        self.vb = pg.ViewBox(self, enableMouse=False, enableMenu=False)
+        self.vb.disableAutoRange()
         self.x_axis, self.y_axis = TitledAxis("bottom"), TitledAxis("left")
-        super().__init__(axisItems={"bottom": self.x_axis, "left": self.y_axis}, enableMenu=False)
-        self.setMouseEnabled(False, False)
-        self.disableAutoRange()
-        self.hideButtons()
+        self.grid = QGraphicsGridLayout(self)
+        self.grid.setContentsMargins(1, 1, 1, 1)
+        self.grid.setSpacing(0)
+        for item, row, column in ((self.y_axis, 0, 0), (self.vb, 0, 1), (self.x_axis, 1, 1)):
+            self.grid.addItem(item, row, column)
         for axis in (self.x_axis, self.y_axis):
+            axis.linkToView(self.vb)
             axis.setZValue(-1000)  # the grid goes behind the data
+
+    def add(self, item: pg.GraphicsObject) -> None:
+        self.items.append(item)
+        self.vb.addItem(item)
+
+    def clear(self) -> None:
+        while self.items:
+            self.vb.removeItem(self.items.pop())
 
     def set_titles(self, x: str, y: str) -> None:
         self.x_axis.title, self.y_axis.title = x, y
 
     def show_range(self, x: tuple[float, float], y: tuple[float, float]) -> None:
-        self.setRange(xRange=x, yRange=y, padding=0)
+        self.vb.setRange(xRange=x, yRange=y, padding=0)
 
     def draw_line(self, x: Any, y: Any, pen: Any, **options: Any) -> None:
-        self.addItem(pg.PlotCurveItem(x, y, pen=pen, antialias=True, **options))
+        self.add(pg.PlotCurveItem(x, y, pen=pen, antialias=True, **options))
 
 
 def padded(low: float, high: float, below: float = 0.04, above: float = 0.04) -> tuple[float, float]:

@@ -115,4 +115,4 @@ def _add_bars(
     pane: Pane, x: np.ndarray, top: np.ndarray | float, colour: QColor, bottom: float = 0, *, width: float
 ) -> None:
     if len(x):
-        pane.addItem(pg.BarGraphItem(x=x, y0=bottom, y1=top, width=width, pen=pg.mkPen(None), brush=colour))
+        pane.add(pg.BarGraphItem(x=x, y0=bottom, y1=top, width=width, pen=pg.mkPen(None), brush=colour))

@@ -8,7 +8,18 @@ from typing import Self
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QColor, QFont, QFontMetricsF, QHelpEvent, QMouseEvent, QPainter, QPen, QResizeEvent
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QFont,
+    QFontMetricsF,
+    QHelpEvent,
+    QMouseEvent,
+    QPainter,
+    QPen,
+    QResizeEvent,
+    QShowEvent,
+)
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from edgeplanner.gui import dialogs
@@ -36,6 +47,7 @@ class Chart(pg.GraphicsView):
         self.message = ""
         self.text_scale = 1.0
         self.faded = False
+        self._theme = current_theme()
         self._export_ratio: float | None = None
         self.hidden_series: set[Hashable] = set()
         self.panes: list[Pane] = []
@@ -51,7 +63,7 @@ class Chart(pg.GraphicsView):
             action.triggered.connect(self._export_triggered)
             action.setData(kind)
             self.addAction(action)
-        theme_events.changed.connect(self.redraw)
+        theme_events.changed.connect(self._follow_theme)
 
     @property
     def text_font(self) -> QFont:
@@ -69,8 +81,18 @@ class Chart(pg.GraphicsView):
         self.faded = faded
         self.viewport().update()
 
-    def redraw(self, *_: object) -> None:
+    def _follow_theme(self) -> None:
+        """A chart that is out of sight waits until it is shown, so that a new theme does not stall the window."""
+        if self.isVisible() and self._theme is not current_theme():
+            self.redraw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._follow_theme()
+
+    def redraw(self) -> None:
         theme, font = current_theme(), self.text_font
+        self._theme = theme
         self.setBackground(theme.surface)
         for pane in self.panes:
             pane.clear()
@@ -174,7 +196,7 @@ class Chart(pg.GraphicsView):
             pane.x_axis.fit(width - 3 * line, height)
             pane.y_axis.fit(height, width)
             pane.setGeometry(QRectF(area.left() + left, area.top() + top, width - line, height - gap))
-            pane.layout.activate()
+            pane.grid.activate()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() != Qt.MouseButton.LeftButton:

@@ -159,13 +159,13 @@ class DistributionPlot(Chart):
             strokes += [(end, -0.14, end, 0.14) for end in (low, high)]
             ends = np.array(strokes).reshape(-1, 2)
             fill = self._colour(index, _FILL_ALPHA)
-            pane.addItem(pg.BarGraphItem(x0=[first], x1=[third], y=[y], height=0.56, pen=pen, brush=fill))
+            pane.add(pg.BarGraphItem(x0=[first], x1=[third], y=[y], height=0.56, pen=pen, brush=fill))
             pane.draw_line(ends[:, 0], ends[:, 1] + y, pen, connect="pairs")
             mean = [float(np.mean(sample.costs))]
-            pane.addItem(pg.ScatterPlotItem(mean, [y], symbol="d", size=7, pen=None, brush=current_theme().text))
+            pane.add(pg.ScatterPlotItem(mean, [y], symbol="d", size=7, pen=None, brush=current_theme().text))
         pane.set_titles(_COST_TITLE, "")
         pane.y_axis.set_names([sample.name for _, sample in self._drawn])
-        pane.invertY(True)
+        pane.vb.invertY(True)
         pane.show_range(span, (-0.5, len(self._drawn) - 0.5))
 
 

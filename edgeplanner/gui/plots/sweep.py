@@ -126,7 +126,7 @@ class SweepPlot(Chart):
         for mark in self.marks:
             if mark.row is self.selected:
                 ring = self._pen(current_theme().text, 2)
-                mark.pane.addItem(pg.ScatterPlotItem([mark.x], [mark.y], size=_MARK_SIZE + 9, pen=ring, brush=None))
+                mark.pane.add(pg.ScatterPlotItem([mark.x], [mark.y], size=_MARK_SIZE + 9, pen=ring, brush=None))
         entries = [
             LegendEntry(curve.label, look.line, look.symbol, fill=pg.mkBrush(look.colour), key=curve.label)
             for curve, look in zip(curves, looks, strict=True)
@@ -142,7 +142,7 @@ class SweepPlot(Chart):
         if gapped:
             tint = QColor(current_theme().bad)
             tint.setAlpha(_STRIP_ALPHA)
-            pane.addItem(pg.BarGraphItem(x0=[left], x1=[right], y0=high, y1=top, pen=pg.mkPen(None), brush=tint))
+            pane.add(pg.BarGraphItem(x0=[left], x1=[right], y0=high, y1=top, pen=pg.mkPen(None), brush=tint))
         for curve, look in zip(curves, looks, strict=True):
             lane = gapped.index(curve) % _STRIP_LANES if curve in gapped else 0
             self._draw_curve(pane, measure, curve, look, high + (lane + 0.5) * lane_height)
@@ -155,9 +155,7 @@ class SweepPlot(Chart):
     def _draw_saturation(self, pane: Pane, point: Saturation, colour: QColor, floor: float) -> None:
         pane.draw_line([point.budget] * 2, [floor, point.cost], self._pen(colour, 1, Qt.PenStyle.DashLine))
         outline = self._pen(current_theme().text, 1)
-        pane.addItem(
-            pg.ScatterPlotItem([point.budget], [point.cost], symbol="star", size=17, pen=outline, brush=colour)
-        )
+        pane.add(pg.ScatterPlotItem([point.budget], [point.cost], symbol="star", size=17, pen=outline, brush=colour))
 
     def _draw_curve(self, pane: Pane, measure: str, curve: Curve, look: _Look, no_plan_height: float) -> None:
         if not curve.rows:
@@ -180,7 +178,7 @@ class SweepPlot(Chart):
                 spots.append({"pos": (mark.x, mark.y), "symbol": _NO_PLAN[row.status][0], "size": 9, "brush": solid})
             elif breaks or len(x) <= _MOST_MARKS:
                 spots.append({"pos": (mark.x, mark.y), "symbol": look.symbol, "brush": hollow if breaks else solid})
-        pane.addItem(pg.ScatterPlotItem(spots, size=_MARK_SIZE, pen=outline, antialias=True))
+        pane.add(pg.ScatterPlotItem(spots, size=_MARK_SIZE, pen=outline, antialias=True))
 
     def _looks(self, sweep: Sweep, curves: Sequence[Curve]) -> list[_Look]:
         """Colour tells the schemes apart where there are several, and otherwise the values of the second setting."""

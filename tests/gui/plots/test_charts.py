@@ -137,3 +137,10 @@ def test_names_under_a_few_narrow_bars_never_run_together(qtbot, room_per_name, 
     shown(qtbot, plot, round(room_per_name * len(names) * plot.fontMetrics().horizontalAdvance(names[0])), 200)
     plot.show_bars(Bars(names, "Links", "Cost", ("Saved", [3, 2, 1])))
     assert bool(plot.panes[0].x_axis._tickLevels[0]) == labelled
+
+
+def test_a_hidden_chart_takes_the_new_theme_when_it_is_shown(plot):
+    plot.hide()
+    set_theme("dark")
+    plot.show()
+    assert plot.grab().toImage().pixelColor(3, 3).name() == DARK.surface

@@ -80,3 +80,12 @@ def test_a_right_click_on_the_map_offers_the_commands_for_what_is_under_it(qtbot
     window.map.menu.close()
     choose(window.map.menu, "Take Out")
     assert [each.id for each in window.workspace.case.sites if not each.in_service] == [site]
+
+
+def test_a_solver_that_is_slow_to_start_says_why(make_window, small_case):
+    window = make_window(small_case, auto_solve=False)
+    window.solver.solve()
+    assert window.status.state.text() == "Starting the solver…"
+    window.solver.began -= 10
+    window.solver.state_changed.emit()
+    assert "first launch also compiles it" in window.status.state.text()
