@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from pathlib import Path
 
 from edgeplanner.cli.common import print_text
 
@@ -17,9 +18,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.domain.generator import generate_case
-    from edgeplanner.files.case_folder import write_case_folder
+    from edgeplanner.files.case_folder import backups_for, write_case_folder
 
     case = generate_case(arguments.aps, arguments.ens, links_per_ap=arguments.links_per_ap, seed=arguments.seed)
-    write_case_folder(case, arguments.out)
+    backups = backups_for(case, Path(arguments.out))
+    write_case_folder(case, arguments.out, beside=backups)
+    if backups:
+        print_text(f"The case that was there is kept as {', '.join(backups)}.")
     print_text(f"Wrote {len(case.aps):,} APs, {len(case.ens):,} ENs and {len(case.links):,} links to {arguments.out}.")
     return 0

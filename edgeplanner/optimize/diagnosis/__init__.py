@@ -44,9 +44,11 @@ def diagnose(case: Case, clock: Clock, beat: Callable[[], None]) -> tuple[tuple[
 
 def _combine(repairs: list[Repair]) -> Repair:
     first, *others = (repair.summary for repair in repairs)
+    changes = tuple(change for repair in repairs for change in repair.site_changes)
     return Repair(
         summary=", then ".join([first, *(summary[0].lower() + summary[1:] for summary in others)]),
-        sites=tuple(dict.fromkeys(site for repair in repairs for site in repair.sites)),
+        # A budget concerns most APs, which would hide the few sites that have to change.
+        sites=tuple(dict.fromkeys(change.site for change in changes)) or repairs[-1].sites,
         budget=repairs[-1].budget,
-        site_changes=tuple(change for repair in repairs for change in repair.site_changes),
+        site_changes=changes,
     )
