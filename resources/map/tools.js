@@ -94,8 +94,6 @@ class Tools {
     const links = [...chosen].filter((item) => !item.role).map(({ ap, en }) => [ap.id, en.id]);
     app.update({ selection: { sites, links } });
     app.emit("selection", sites, links);
-    if (site) app.emit("site", site.id);
-    if (link) app.emit("link", link.ap.id, link.en.id);
   }
 
   #press(event) {

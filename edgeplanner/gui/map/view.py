@@ -23,8 +23,6 @@ Area = tuple[float, float, float, float]  # south, west, north, east; west > eas
 
 class MapView(QWidget):
     selection_changed = Signal(object, object)  # site ids, link keys
-    link_clicked = Signal(str, str)
-    site_clicked = Signal(str)
     unused_links_toggled = Signal(bool)
     site_add_requested = Signal(str, float, float)  # role, latitude, longitude
     site_moved = Signal(str, float, float)
@@ -160,10 +158,6 @@ class MapView(QWidget):
                 keys = tuple(map(tuple, links))
                 self.set_selection(sites, keys)
                 self.selection_changed.emit(tuple(sites), keys)
-            case "link", [ap, en]:
-                self.link_clicked.emit(ap, en)
-            case "site", [site]:
-                self.site_clicked.emit(site)
             case "menu", [x, y]:
                 self.menu_requested.emit(self.mapToGlobal(QPoint(round(x), round(y)) * self.browser.zoomFactor()))
             case "unused", [visible]:

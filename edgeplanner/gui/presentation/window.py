@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import QMargins, Qt, QTimer, Signal
+from PySide6.QtCore import QMargins, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QLayout, QPushButton, QSizePolicy, QWidget
 
@@ -30,8 +30,6 @@ _SLIDER_KEYS = {"budget": (["-"], ["+", "="]), "uncertainty_budget": (["["], ["]
 
 
 class PresentationWindow(QWidget):
-    closed = Signal()
-
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
         super().__init__(parent, Qt.WindowType.Window)
         self.setWindowTitle("Presentation")
@@ -75,7 +73,6 @@ class PresentationWindow(QWidget):
     def closeEvent(self, event: QCloseEvent) -> None:
         self.shutdown()
         self._workspace.switch_scenario(self.slides.index)
-        self.closed.emit()
 
     def _make_parts(self) -> None:
         self.title, self.notes, self.position = ElidedLabel(), ElidedLabel(role="muted"), ElidedLabel(role="muted")

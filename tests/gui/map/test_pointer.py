@@ -15,12 +15,12 @@ def drawn(qtbot, view, case, plan):
 
 def test_an_ap_and_an_en_in_one_city_and_their_link_can_each_be_clicked(qtbot, view, drawn):
     for site in ("chi", "CH"):
-        with qtbot.waitSignal(view.site_clicked) as clicked:
+        with qtbot.waitSignal(view.selection_changed) as clicked:
             click(qtbot, view, sites_of(drawn)[site])
-        assert clicked.args == [site]
-    with qtbot.waitSignal(view.link_clicked) as clicked:
+        assert clicked.args == [(site,), ()]
+    with qtbot.waitSignal(view.selection_changed) as clicked:
         click(qtbot, view, links_of(drawn)["chi", "CH"])
-    assert clicked.args == ["chi", "CH"]
+    assert clicked.args == [(), (("chi", "CH"),)]
 
 
 def test_control_adds_to_the_selection_and_the_background_clears_it(qtbot, view, drawn):

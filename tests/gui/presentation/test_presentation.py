@@ -56,7 +56,7 @@ def test_arrows_step_through_stored_results_with_the_changes_highlighted(qtbot, 
     first, second = (scenario.result for scenario in project.scenarios[:2])
     assert cost_shown(room) == format_number(first.cost, 5)
     drawn = describe(qtbot, room.map)
-    with qtbot.waitSignal(room.map.site_clicked):
+    with qtbot.waitSignal(room.map.selection_changed):
         click(qtbot, room.map, drawn["sites"][0])  # the keys must still work once the map has the focus
 
     press(qtbot, room, Qt.Key.Key_Right)
@@ -73,8 +73,8 @@ def test_arrows_step_through_stored_results_with_the_changes_highlighted(qtbot, 
     press(qtbot, room, Qt.Key.Key_H)
     assert not any(link["change"] for link in describe(qtbot, room.map)["links"])
 
-    with qtbot.waitSignal(room.closed):
-        press(qtbot, room, Qt.Key.Key_Escape)
+    press(qtbot, room, Qt.Key.Key_Escape)
+    assert not room.isVisible()
     assert workspace.scenario_index == 1
     assert not workspace.modified
 
