@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from edgeplanner.analysis.comparison_results import SchemeOutcome
 
 _SETTINGS = {"spread": "Under spread-out spikes", "burst": "Under random bursts", "storm": "In storms"}
-_SAME = 1e-9
+# A difference below this share of the cost is no reason to act, however sure it is.
+NEGLIGIBLE = 0.0005
 
 
 def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions) -> str:
@@ -23,7 +24,7 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
     if not count:
         return ""
     costs, base_costs = plan.costs[:count], baseline.costs[:count]
-    noise = _SAME * float(base_costs.mean())
+    noise = NEGLIGIBLE * float(base_costs.mean())
     saving, tail_saving = float((base_costs - costs).mean()), tail_mean(base_costs) - tail_mean(costs)
     margin = max(margin_of_error(base_costs - costs), noise)
     breached, base_breached = plan.breached[:count], baseline.breached[:count]

@@ -85,7 +85,16 @@ class Explanation:
         return ["AP", "EN", "Level", "Workload", "Spike (%)", "Added delay (ms)", "Cost"], rows
 
     def saving_table(self) -> Table:
-        header = ["AP", "EN", "Level", "Workload", "Payment", "Delay cost saved", "Net saving", "Keeps a delay limit"]
+        header = [
+            "AP",
+            "EN",
+            "Level",
+            "Workload",
+            "Payment",
+            "Delay cost saved",
+            "Net saving",
+            "Needed for a delay limit",
+        ]
         return header, [[*link.key, *link[1:-1], "yes" if link.needed_by else "no"] for link in self.savings]
 
 

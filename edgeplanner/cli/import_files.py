@@ -194,7 +194,8 @@ def _describe(draft: Draft, case: Case, findings: Findings, folder: Path | None)
 
 
 def _describe_skipped(findings: Findings, folder: Path | None) -> list[str]:
-    from edgeplanner.importing.findings import counted, some_of
+    from edgeplanner.domain.wording import counted
+    from edgeplanner.importing.findings import some_of
 
     if not findings.skipped:
         return []

@@ -8,10 +8,10 @@ from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 
-from edgeplanner.reports.numbers import NO_VALUE, counted, format_number, format_percent
+from edgeplanner.reports.numbers import NO_VALUE, format_number, format_percent
 
 __all__ = [
-    "NO_VALUE", "ElidedLabel", "counted", "format_number", "format_percent", "menu_text", "plain_label",
+    "NO_VALUE", "ElidedLabel", "format_number", "format_percent", "menu_text", "plain_label",
     "plain_tooltip", "set_role", "shortened",
 ]  # fmt: skip
 

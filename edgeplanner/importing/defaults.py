@@ -9,7 +9,8 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.domain.case import Parameters
-from edgeplanner.importing.findings import Findings, counted
+from edgeplanner.domain.wording import counted
+from edgeplanner.importing.findings import Findings
 from edgeplanner.importing.options import DEFAULT_DELAY_LIMIT_MS, DEFAULT_DEMAND, DEFAULT_SPIKE_MS
 from edgeplanner.importing.paths import Pairs
 from edgeplanner.importing.site_list import Place

@@ -11,8 +11,9 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import MAX_UNITS
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.records import IdMatcher
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted, some_of
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, some_of
 from edgeplanner.importing.options import DEFAULT_DEMAND, ImportOptions, Source
 from edgeplanner.importing.readers.traces import Trace, read_trace, trace_files
 from edgeplanner.importing.site_list import Place

@@ -8,8 +8,9 @@ from typing import Any
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.case import AP_FIELDS, Case, Link, Parameters, Role, Site
+from edgeplanner.domain.wording import counted
 from edgeplanner.importing.defaults import LEVEL_COSTS, LEVEL_IMPACTS
-from edgeplanner.importing.findings import Findings, OnProgress, counted, with_progress
+from edgeplanner.importing.findings import Findings, OnProgress, with_progress
 from edgeplanner.importing.paths import Pairs
 from edgeplanner.importing.site_list import Place, UniqueIds
 

@@ -45,10 +45,6 @@ def without_flags(message: str) -> str:
     return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
 def some_of(items: Iterable[object], shown: int = 5) -> str:
     listed = list(items)
     more = f" and {len(listed) - shown:,} more" if len(listed) > shown else ""

@@ -11,9 +11,10 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import quoted
 from edgeplanner.files.records import IdMatcher
-from edgeplanner.importing.findings import Findings, OnProgress, counted, some_of
+from edgeplanner.importing.findings import Findings, OnProgress, some_of
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.readers.delays import Measurements, read_measurements
 from edgeplanner.importing.site_list import Place

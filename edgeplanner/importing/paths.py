@@ -13,11 +13,12 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import ROUND_TRIP_FITS, distance_km, one_way_delay_ms
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import parse_quantity
 from edgeplanner.files.records import IdMatcher, Record
 from edgeplanner.files.table import column_key
 from edgeplanner.importing.columns import guess_site_columns
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress
 from edgeplanner.importing.nearest import nearest, positions
 from edgeplanner.importing.readers.topology import Topology, read_topology
 from edgeplanner.importing.site_list import Place

@@ -8,10 +8,11 @@ import numpy as np
 
 from edgeplanner.domain.case import Role, check_size
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import counted
 from edgeplanner.importing import defaults
 from edgeplanner.importing.demand import demands
 from edgeplanner.importing.design import Design
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, counted, without_flags
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, without_flags
 from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.measured import Measured, measure_links
 from edgeplanner.importing.options import ImportOptions

@@ -11,10 +11,11 @@ from itertools import groupby
 from typing import NamedTuple
 
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.case_folder import ROLE_WORDS
 from edgeplanner.files.cells import quoted
 from edgeplanner.files.table import column_key
-from edgeplanner.importing.findings import Findings, counted, some_of
+from edgeplanner.importing.findings import Findings, some_of
 from edgeplanner.importing.nearest import positions, spread_out
 from edgeplanner.importing.options import Area, ImportOptions, ImportRole, Match
 from edgeplanner.importing.site_list import Place, SiteList

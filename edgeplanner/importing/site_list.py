@@ -11,13 +11,14 @@ import numpy as np
 
 from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES, Extra
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import is_missing
 from edgeplanner.files.limits import MAX_CELLS, check_cells
 from edgeplanner.files.records import Record
 from edgeplanner.files.sheets import Row
 from edgeplanner.files.table import Table, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COLUMNS, apply_choices, guess_site_columns
-from edgeplanner.importing.findings import Findings, OnProgress, counted, some_of, with_progress
+from edgeplanner.importing.findings import Findings, OnProgress, some_of, with_progress
 from edgeplanner.importing.land import share_on_land
 from edgeplanner.importing.options import SITE_FIELDS, Source
 from edgeplanner.importing.readers.remembered import remembered

@@ -7,7 +7,8 @@ from typing import NamedTuple
 from edgeplanner.domain.changes import cost_slack
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Progress, Result
-from edgeplanner.reports.numbers import NO_VALUE, counted, format_brief, format_percent
+from edgeplanner.domain.wording import counted
+from edgeplanner.reports.numbers import NO_VALUE, format_brief, format_percent
 
 _HELP = {
     "Worst-case cost": "Hardening, unmet demand and delay together, when the spikes fall where they hurt most.",

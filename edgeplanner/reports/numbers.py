@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 
-from edgeplanner.importing.findings import counted
-
-__all__ = ["NO_VALUE", "counted", "format_brief", "format_number", "format_percent"]
+__all__ = ["NO_VALUE", "format_brief", "format_number", "format_percent"]
 
 NO_VALUE = "–"
 _LARGE_UNITS = ((1e6, "M"), (1e9, "bn"), (1e12, "tn"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.changes import describe_changes
-from edgeplanner.reports.numbers import counted
+from edgeplanner.domain.wording import counted
 
 _CHANGES_LISTED = 3
 

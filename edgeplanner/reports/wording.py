@@ -9,11 +9,13 @@ from contextlib import suppress
 from importlib import metadata
 
 from edgeplanner import __version__
+from edgeplanner.analysis.comparison_verdict import NEGLIGIBLE
 from edgeplanner.domain.changes import cost_slack
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Result
+from edgeplanner.domain.wording import counted
 from edgeplanner.reports.contents import Report
-from edgeplanner.reports.numbers import counted, format_number, format_percent
+from edgeplanner.reports.numbers import format_number, format_percent
 
 _LIBRARIES = {"highspy": "HiGHS", "pyomo": "Pyomo", "numpy": "NumPy", "numba": "Numba"}
 _STRESS_NAMES = {"spread": "spread-out spikes", "burst": "random bursts", "storm": "storms"}
@@ -97,7 +99,9 @@ def _insurance(report: Report) -> str:
         if own and baseline and own.summary and baseline.summary and baseline.summary.mean:
             change = own.summary.mean / baseline.summary.mean - 1
             amount = f"{format_percent(abs(change))} {'more' if change > 0 else 'less'}"
-            parts.append(f"{amount if abs(change) >= 0.0005 else 'the same'} in {_STRESS_NAMES[test.options.stress]}")
+            parts.append(
+                f"{amount if abs(change) >= NEGLIGIBLE else 'the same'} in {_STRESS_NAMES[test.options.stress]}"
+            )
     if not parts or not _bought_levels(report.result):
         return ""
     return f"Hardening is insurance. In simulation, against no hardening, the plan costs on average {_listed(parts)}."

@@ -19,9 +19,10 @@ from PySide6.QtWidgets import (
 
 from edgeplanner.analysis.stress import STRESSES, StressOptions
 from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import counted, plain_tooltip
+from edgeplanner.gui.text import plain_tooltip
 from edgeplanner.gui.widgets import MenuButton, row
 
 Option = tuple[Any, str, str]  # value, words, help

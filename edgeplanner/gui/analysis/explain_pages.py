@@ -10,8 +10,9 @@ from edgeplanner.analysis.explanation import Explanation
 from edgeplanner.analysis.outages import OutageRanking
 from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS
 from edgeplanner.domain.case import LinkKey
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.bars import Bars
-from edgeplanner.gui.text import counted, format_number, format_percent
+from edgeplanner.gui.text import format_number, format_percent
 
 Place = str | LinkKey  # a site's id, or a link
 

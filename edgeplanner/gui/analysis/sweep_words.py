@@ -9,7 +9,8 @@ from edgeplanner.analysis.sweep_definition import describe_settings
 from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.settings import setting_quantity
-from edgeplanner.gui.text import counted, format_number
+from edgeplanner.domain.wording import counted
+from edgeplanner.gui.text import format_number
 
 _HEADINGS = {
     "method": "Scheme", "status": "Status", "cost": "Worst-case cost", "payment": "Payment", "gap": "Gap (%)",

@@ -11,7 +11,8 @@ from edgeplanner.domain import editing
 from edgeplanner.domain.case import Role
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.patch import Values
-from edgeplanner.gui.text import counted, menu_text
+from edgeplanner.domain.wording import counted
+from edgeplanner.gui.text import menu_text
 from edgeplanner.gui.widgets import attempt, command
 from edgeplanner.gui.workspace import Workspace
 

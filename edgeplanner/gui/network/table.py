@@ -21,12 +21,13 @@ from PySide6.QtWidgets import (
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import format_cell
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.network.sheets import Cell, Column, Sheet
 from edgeplanner.gui.rows_model import Index, RowsModel
 from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import counted, plain_tooltip
+from edgeplanner.gui.text import plain_tooltip
 from edgeplanner.gui.widgets import attempt, command
 from edgeplanner.gui.workspace import Workspace
 

@@ -14,11 +14,12 @@ from edgeplanner.domain.evaluation import Breach, Evaluation, evaluate
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Result
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import counted, format_number, format_percent, plain_label
+from edgeplanner.gui.text import format_number, format_percent, plain_label
 from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 

@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QCheckBox
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.plan_csv import plan_table
 from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import ElidedLabel, counted, format_number, set_role
+from edgeplanner.gui.text import ElidedLabel, format_number, set_role
 from edgeplanner.gui.theme import current_theme, theme_events
 from edgeplanner.gui.widgets import Panel, action_button, filter_box, lay_out_panel, row
 from edgeplanner.gui.workspace import Workspace

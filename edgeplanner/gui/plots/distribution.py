@@ -12,10 +12,11 @@ from PySide6.QtGui import QBrush, QColor, QPen
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.domain.arrays import Flags, Floats
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import counted, format_number, format_percent, shortened
+from edgeplanner.gui.text import format_number, format_percent, shortened
 from edgeplanner.gui.theme import current_theme
 
 _COST_TITLE = "Actual cost"

@@ -14,11 +14,12 @@ from PySide6.QtWidgets import QWidget
 from edgeplanner.analysis.sweep_results import Curve, Saturation, Sweep, SweepRow
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.quantities import Quantity
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.colours import method_colour, ordered_colours
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import counted, format_number, format_percent
+from edgeplanner.gui.text import format_number, format_percent
 from edgeplanner.gui.theme import current_theme
 
 _MEASURES = {"mean": "Mean actual cost", "cost": "Worst-case cost", "payment": "Payment"}

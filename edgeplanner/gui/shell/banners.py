@@ -8,10 +8,11 @@ from itertools import accumulate
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui import dialogs
 from edgeplanner.gui.preferences import flag, preferences
 from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import counted, plain_label, set_role
+from edgeplanner.gui.text import plain_label, set_role
 from edgeplanner.gui.widgets import column, push_button, row
 from edgeplanner.gui.workspace import Workspace
 

@@ -6,12 +6,13 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QScrollArea, QWidget
 
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui.form.fields import Choice
 from edgeplanner.gui.form.parameters import ParameterForm
 from edgeplanner.gui.form.solver import SolverSection
 from edgeplanner.gui.scenarios.commands import ScenarioCommands
 from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import ElidedLabel, counted, plain_label, plain_tooltip
+from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip
 from edgeplanner.gui.widgets import action_button, column, push_button, row
 from edgeplanner.gui.workspace import Workspace
 

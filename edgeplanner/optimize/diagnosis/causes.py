@@ -12,6 +12,7 @@ import numpy as np
 from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS
 from edgeplanner.domain.case import Case, Site
 from edgeplanner.domain.result import Repair, SiteChange
+from edgeplanner.domain.wording import counted
 from edgeplanner.optimize.diagnosis.minima import Minima, unlimited_capacity
 
 _NAMED = 5
@@ -103,7 +104,7 @@ def budget_shortage(case: Case, minima: Minima) -> Cause | None:
     amount = f"{budget:,g}" if proven else f"{max(least.bound, data.budget):,.4g} ({budget:,g} is enough)"
     reason = (
         f"{need} need a budget of at least {amount}, and the budget is {data.budget:,g}. That hardens "
-        f"{len(paid)} link{'s' * (len(paid) > 1)} of {_listing([ap.label for ap in aps], 'access points')}."
+        f"{counted(len(paid), 'link')} of {_listing([ap.label for ap in aps], 'access points')}."
     )
     return Cause([reason], Repair(f"Raise the budget to {budget:,g}", tuple(ap.id for ap in aps), budget=budget))
 
@@ -145,7 +146,7 @@ def _listing(names: Sequence[str], things: str) -> str:
 
 
 def _units(count: int) -> str:
-    return f"{count:,} unit{'s' * (count != 1)}"
+    return counted(count, "unit")
 
 
 def _round_up(value: float, decimals: int) -> float:
