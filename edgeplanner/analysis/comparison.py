@@ -17,7 +17,7 @@ from edgeplanner.domain.arrays import Ints
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import evaluate
-from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
+from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, METHODS
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.optimize import routing
@@ -42,7 +42,7 @@ def compare(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     solver: str = "highs",
-    sddu_scenarios: int = 20,
+    sddu_scenarios: int = DEFAULT_SDDU_SCENARIOS,
     distribution: str = "uniform",
     solved: Iterable[Result] = (),
     executor: Executor | None = None,

@@ -17,6 +17,7 @@ from edgeplanner.domain.arrays import Ints
 from edgeplanner.domain.case import Case, Site
 from edgeplanner.domain.evaluation import Pricing, keeps_limits, price
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.wording import counted, listed
 from edgeplanner.optimize import routing
 
 _SECONDS_BETWEEN_REPORTS = 0.2
@@ -119,7 +120,7 @@ def _after_loss(case: Case, levels: Ints, base_cost: float | None, loss: Outage)
         return loss._replace(cost=found.cost, increase=None if base_cost is None else max(found.cost - base_cost, 0.0))
     aps = [case.aps[ap] for ap in found.aps]
     if isinstance(found, UnmetLimit):
-        limit = f"Unmet demand: capacity is {found.units:,} unit{'s' * (found.units > 1)} short for {_names(aps)}."
+        limit = f"Unmet demand: capacity is {counted(found.units, 'unit')} short for {_names(aps)}."
     elif len(aps) == 1:
         limit = f"Delay: {aps[0].label} cannot stay within {aps[0].max_delay_ms:g} ms."
     else:
@@ -131,7 +132,7 @@ def _names(aps: Sequence[Site]) -> str:
     names = [ap.label for ap in aps]
     if len(names) > _MOST_NAMED + 1:
         names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else names[0]
+    return listed(names)
 
 
 def _severity(outage: Outage) -> tuple[bool, float, int, tuple[str, ...]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import CaseArrays, Floats, Ints
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import counted
 
 STRESSES = {
     "spread": "Every link slows a little, by a random share of its largest spike.",
@@ -41,7 +42,7 @@ class StressOptions:
 
     @property
     def description(self) -> str:
-        scenarios = f"{self.scenarios:,} {self.stress} scenario{'s' * (self.scenarios > 1)}"
+        scenarios = counted(self.scenarios, f"{self.stress} scenario")
         workload = "solved again" if self.reroute else "held fixed"
         return f"{scenarios}, Case {2 if self.load_effect else 1}, workload {workload}, seed {self.seed}"
 

@@ -19,7 +19,7 @@ from edgeplanner.cli.common import (
     print_text,
     read_case,
 )
-from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
+from edgeplanner.domain.methods import DEFAULT_SDDU_SCENARIOS, DISTRIBUTIONS, METHODS
 
 if TYPE_CHECKING:
     from edgeplanner.analysis.comparison_results import Comparison
@@ -55,7 +55,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="resolve",
         help="solve the workload again in each scenario (default), or hold the planned one",
     )
-    add("--sddu-scenarios", type=int, default=20, metavar="N", help="scenarios that sddu plans with (default 20)")
+    add(
+        "--sddu-scenarios",
+        type=int,
+        default=DEFAULT_SDDU_SCENARIOS,
+        metavar="N",
+        help="scenarios that sddu plans with (default %(default)s)",
+    )
     add("--distribution", choices=DISTRIBUTIONS, default="uniform", help="of sddu's scenarios (default %(default)s)")
     add_limit_arguments(parser)
     add("--solver", default="highs", metavar="NAME", help="the solver of the MILP methods (default %(default)s)")

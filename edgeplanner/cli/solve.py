@@ -13,7 +13,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, print_text, read_case
-from edgeplanner.domain.methods import DEFAULT_METHOD, DISTRIBUTIONS, METHODS
+from edgeplanner.domain.methods import DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, DISTRIBUTIONS, METHODS
 from edgeplanner.optimize.clock import OutOfTime
 
 if TYPE_CHECKING:
@@ -35,7 +35,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_limit_arguments(parser)
     parser.add_argument("--solver", default="highs", help="the Pyomo solver for the MILP methods (default highs)")
     parser.add_argument("--seed", type=int, default=0, help="for rand and sddu (default 0)")
-    parser.add_argument("--sddu-scenarios", type=int, default=20, metavar="N", help="for sddu (default 20)")
+    parser.add_argument(
+        "--sddu-scenarios", type=int, default=DEFAULT_SDDU_SCENARIOS, metavar="N", help="for sddu (default %(default)s)"
+    )
     parser.add_argument("--distribution", choices=DISTRIBUTIONS, default="uniform", help="for sddu (default uniform)")
     parser.add_argument("--out", metavar="PLAN.csv", help="write the plan")
     parser.add_argument("--json", action="store_true", help="print one JSON object")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 DEFAULT_METHOD = "fast"
 DEFAULT_GAP = 0.002
+DEFAULT_SDDU_SCENARIOS = 20
 DISTRIBUTIONS = ("uniform", "normal", "exponential")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DISTRIBUTIONS, METHODS
+from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, DISTRIBUTIONS, METHODS
 from edgeplanner.domain.patch import Patch
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.domain.result import Result
@@ -37,7 +37,7 @@ class SolveOptions:
     gap: float = DEFAULT_GAP
     time_limit: float | None = None
     seed: int = 0
-    scenarios: int = 20
+    scenarios: int = DEFAULT_SDDU_SCENARIOS
     distribution: str = DISTRIBUTIONS[0]
 
     def __post_init__(self) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
+from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, METHODS
 from edgeplanner.optimize.limits import check_model_size, check_solvable_size
 from edgeplanner.optimize.warm_start import WarmStart
 
@@ -28,7 +28,7 @@ def solve(
     solver: str = "highs",
     warm_start: WarmStart | None = None,
     seed: int = 0,
-    scenarios: int = 20,
+    scenarios: int = DEFAULT_SDDU_SCENARIOS,
     distribution: str = "uniform",
 ) -> Result:
     """Find a plan within the relative `gap` of the best, or the reasons why there is none.

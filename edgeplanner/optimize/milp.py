@@ -41,7 +41,7 @@ def solve_milp(
     time_limit: float | None,
     solver: str = DEFAULT_SOLVER,
     use_start: bool = False,
-    on_solution: Callable[[], object] | None = None,
+    on_solution: Callable[[], None] | None = None,
     on_bound: Callable[[float], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     options: Mapping[str, Any] | None = None,
@@ -93,7 +93,7 @@ class _HighsRun:
         self,
         model: Any,
         clock: Clock,
-        on_solution: Callable[[], object] | None,
+        on_solution: Callable[[], None] | None,
         on_bound: Callable[[float], None] | None,
         should_stop: Callable[[], bool] | None,
     ) -> None:

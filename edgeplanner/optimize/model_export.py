@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.methods import FORMULATIONS
+from edgeplanner.domain.methods import DEFAULT_SDDU_SCENARIOS, FORMULATIONS
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.decomposition.spike_cost import beta_range
 from edgeplanner.optimize.formulations.published import PublishedModel
@@ -21,16 +21,14 @@ from edgeplanner.optimize.problem import Problem
 from edgeplanner.optimize.schemes import baselines
 from edgeplanner.optimize.schemes.sddu_milp import whole_model
 
-_SDDU_SCENARIOS = 20
-
 
 def build_model(case: Case, formulation: str) -> Any:
     if formulation not in FORMULATIONS:
         raise InputError(f"There is no formulation {formulation!r}. Choose from {', '.join(FORMULATIONS)}.")
     check_model_size(case)
     if formulation == "sddu":
-        _check_secants(case, _SDDU_SCENARIOS)
-        return whole_model(case.arrays, _SDDU_SCENARIOS)
+        _check_secants(case, DEFAULT_SDDU_SCENARIOS)
+        return whole_model(case.arrays, DEFAULT_SDDU_SCENARIOS)
     if formulation in ("nh", "ro-nh", "rand"):
         case, formulation = baselines.planning_case(case, formulation), "fast"
     problem = Problem.of(case.arrays, rescale=False)

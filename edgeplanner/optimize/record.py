@@ -30,17 +30,15 @@ class Record:
         self.good_enough = 0.0  # a plan that costs no more needs no proof
         self._on_change, self._reported = on_change, 0.0
 
-    def offer(self, levels: Ints, workloads: Ints) -> bool:
+    def offer(self, levels: Ints, workloads: Ints) -> None:
         """Keep the plan if it meets every limit and is the cheapest yet."""
         levels = levels.copy()
         idle = workloads == 0
         levels[idle] = self.problem.data.base_level[idle]
         cost = self.problem.cost(levels, workloads)
-        if cost >= self.cost:
-            return False
-        self.plan, self.cost = (levels, workloads.copy()), cost
-        self._changed()
-        return True
+        if cost < self.cost:
+            self.plan, self.cost = (levels, workloads.copy()), cost
+            self._changed()
 
     def raise_bound(self, bound: float) -> None:
         """Take a bound that holds for the whole problem."""

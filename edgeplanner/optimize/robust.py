@@ -6,6 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from edgeplanner.domain.case import Case
+from edgeplanner.domain.evaluation import evaluate
 from edgeplanner.domain.methods import DEFAULT_METHOD
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Progress, Result, Status
@@ -44,7 +45,9 @@ def solve_robust(
     if record.infeasible:
         load_kernels()
         reasons, repair = diagnose(case, clock, record.beat)
-        return Result(case, method, "infeasible", None, None, clock.elapsed, None, reasons, repair, gap)
+        return Result(
+            case, method, "infeasible", seconds=clock.elapsed, reasons=reasons, repair=repair, requested_gap=gap
+        )
     return result_of(case, method, record, gap)
 
 
@@ -53,7 +56,7 @@ def result_of(case: Case, method: str, record: Record, gap: float) -> Result:
     if plan is None:
         reason = "The solve stopped before it had a plan, or a proof that there is none. Allow more time."
         return Result(case, method, "no_plan", None, bound, record.clock.elapsed, reasons=(reason,), requested_gap=gap)
-    cost = Result(case, method, "feasible", plan).cost or 0.0
+    cost = evaluate(case, plan).cost
     bound = cost if record.bound >= record.cost * (1 - EXACT_GAP) else min(bound, cost)
     status: Status = "optimal" if record.settled else "feasible"
     return Result(case, method, status, plan, bound, record.clock.elapsed, requested_gap=gap)

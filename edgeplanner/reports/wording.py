@@ -13,7 +13,7 @@ from edgeplanner.analysis.comparison_verdict import NEGLIGIBLE
 from edgeplanner.domain.changes import cost_slack
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Result
-from edgeplanner.domain.wording import counted
+from edgeplanner.domain.wording import counted, listed
 from edgeplanner.reports.contents import Report
 from edgeplanner.reports.numbers import format_number, format_percent
 
@@ -67,7 +67,7 @@ def _purchases(result: Result) -> str:
     sentence = f"The plan routes the workload over {used:,} of the {counted(len(case.links), 'link')}."
     if bought:
         levels = [f"{case.level_name(level)} on {counted(bought[level], 'link')}" for level in sorted(bought)[::-1]]
-        sentence += f" It spends {format_number(result.payment)} to put {_listed(levels)}."
+        sentence += f" It spends {format_number(result.payment)} to put {listed(levels)}."
     if kept := len(result.plan.hardened) - bought.total():
         sentence += f" It keeps the existing hardening of {counted(kept, 'link')}."
     return sentence
@@ -104,7 +104,7 @@ def _insurance(report: Report) -> str:
             )
     if not parts or not _bought_levels(report.result):
         return ""
-    return f"Hardening is insurance. In simulation, against no hardening, the plan costs on average {_listed(parts)}."
+    return f"Hardening is insurance. In simulation, against no hardening, the plan costs on average {listed(parts)}."
 
 
 def _limits(result: Result) -> str:
@@ -125,10 +125,6 @@ def _proof(result: Result) -> str:
     if result.gap == 0:
         return f"{stopped}It is proven that no plan has a lower worst-case cost."
     return f"{stopped}It is proven that no plan has a worst-case cost more than {format_percent(result.gap)} lower."
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
 def assumptions(report: Report) -> list[str]:
@@ -153,8 +149,8 @@ def assumptions(report: Report) -> list[str]:
         f"The worst case has spikes worth {spiking} whole links at once, placed where they hurt most. Hardening "
         "removes a share of a link's spike, but not its minimum delay or the delay that its own load causes.",
         "Demand and capacity are taken as known, and links as slow but never cut.",
-        origins and f"The delays are {_listed(origins)}.",
-        rules and f"The case has {_listed(rules)}.",
+        origins and f"The delays are {listed(origins)}.",
+        rules and f"The case has {listed(rules)}.",
     ]
     return [sentence for sentence in sentences if isinstance(sentence, str)]
 

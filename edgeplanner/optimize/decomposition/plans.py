@@ -37,7 +37,8 @@ class Planner:
         self._latest, self._seen = relaxed, self._seen + 1
         if self.lowest is None or relaxed.value < self.lowest.value * (1 - 0.25 * self._record.gap - 1e-4):
             self.lowest = relaxed
-            self._improve(relaxed, lambda: view.neighbourhood(0.05, free_all=False), _PLAN_NODES)
+            if not self._satisfied_with(relaxed):
+                self._improve(relaxed, view.neighbourhood(0.05, free_all=False), _PLAN_NODES)
             self._dive(relaxed)
         elif self._seen >= self._next_dive:
             self._next_dive = self._seen + 8 + self._seen // 3
@@ -51,17 +52,15 @@ class Planner:
     def plan_widely(self, effort: int) -> None:
         """Free every AP, with the best plan's choices, the latest mix's, and others of a low reduced cost."""
         problem, record, relaxed = self._problem, self._record, self._latest
-
-        def choices() -> Choices:
-            assert relaxed is not None and relaxed.mix is not None
-            priced, lacking = relaxed.priced, min(record.cost - relaxed.value, 0.1 * abs(relaxed.value))
-            room = priced.estimate - priced.bound + lacking * min(1.0, effort / problem.data.ap_count)
-            wide = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
-            wide |= self._relaxation.pricer.surviving(priced, room)
-            return wide if record.plan is None else wide | problem.only(*record.plan)
-
-        if relaxed is not None:
-            self._improve(relaxed, choices, effort * _PLAN_NODES)
+        if relaxed is None or relaxed.mix is None or self._satisfied_with(relaxed):
+            return
+        priced, lacking = relaxed.priced, min(record.cost - relaxed.value, 0.1 * abs(relaxed.value))
+        room = priced.estimate - priced.bound + lacking * min(1.0, effort / problem.data.ap_count)
+        choices = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
+        choices |= self._relaxation.pricer.surviving(priced, room)
+        if record.plan is not None:
+            choices |= problem.only(*record.plan)
+        self._improve(relaxed, choices, effort * _PLAN_NODES)
 
     def _satisfied_with(self, relaxed: Relaxed) -> bool:
         record = self._record
@@ -85,11 +84,10 @@ class Planner:
             if relaxed.mix is not None:
                 record.offer(*MixView(self._problem, relaxed.mix).rounded())
 
-    def _improve(self, relaxed: Relaxed, choices: Callable[[], Choices], nodes: int) -> None:
-        if not self._satisfied_with(relaxed):
-            beta = relaxed.priced.spike.beta
-            restricted = RestrictedModel(self._problem, choices(), (beta, beta), self._record.clock)
-            self._run(restricted, 0.2 * self._record.gap, nodes, lambda: self._satisfied_with(relaxed))
+    def _improve(self, relaxed: Relaxed, choices: Choices, nodes: int) -> None:
+        beta = relaxed.priced.spike.beta
+        restricted = RestrictedModel(self._problem, choices, (beta, beta), self._record.clock)
+        self._run(restricted, 0.2 * self._record.gap, nodes, lambda: self._satisfied_with(relaxed))
 
     def finish(self, choices: Choices, beta_range: tuple[float, float], nodes: int) -> float:
         """A lower bound on the plans within these choices and this range: their optimum, if the nodes suffice."""

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplanner.domain.arrays import CaseArrays, Floats, Ints
-from edgeplanner.domain.evaluation import worst_spikes
+from edgeplanner.domain.arrays import CaseArrays, Floats
 
 
 class SpikeCost(NamedTuple):
@@ -38,10 +37,3 @@ def beta_range(data: CaseArrays) -> tuple[float, float]:
     if data.uncertainty_budget == 0:
         return 2 * top, 2 * top
     return 0.0, 0.0 if data.uncertainty_budget >= np.count_nonzero(data.max_load) else top
-
-
-def plan_beta(data: CaseArrays, levels: Ints, workloads: Ints) -> float:
-    """The β at which the formula gives this plan's worst case: the weight at which Γ runs out."""
-    weight, exposure = data.delay_penalty * data.deviation * workloads, data.exposure_at(levels)
-    spikes = worst_spikes(weight, exposure, data.uncertainty_budget)
-    return float(weight[spikes < exposure].max(initial=0))

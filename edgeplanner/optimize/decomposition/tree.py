@@ -88,14 +88,14 @@ class Tree:
 
     def survivors(self) -> tuple[Choices, tuple[float, float]]:
         """Choices and a range of β that hold every plan that costs less than the target."""
-        nodes, kept = self._unfinished(), list[Choices]()
-        for node in nodes:
-            for spike in SpikeCost.ends(node.low, node.high):
-                priced = self._relaxation.price_once(spike, node.region, node.prices)
-                kept = [
-                    reduce(or_, kept, self._relaxation.pricer.surviving(priced, self._record.target - priced.bound))
-                ]
-        return kept[0], (min(node.low for node in nodes), max(node.high for node in nodes))
+        nodes, relaxation, target = self._unfinished(), self._relaxation, self._record.target
+        rounds = (
+            relaxation.price_once(spike, node.region, node.prices)
+            for node in nodes
+            for spike in SpikeCost.ends(node.low, node.high)
+        )
+        choices = reduce(or_, (relaxation.pricer.surviving(priced, target - priced.bound) for priced in rounds))
+        return choices, (min(node.low for node in nodes), max(node.high for node in nodes))
 
     def raise_unfinished(self, bound: float) -> None:
         """Take a bound that holds for every unfinished node."""

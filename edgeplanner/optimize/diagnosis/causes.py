@@ -12,7 +12,7 @@ import numpy as np
 from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS
 from edgeplanner.domain.case import Case, Site
 from edgeplanner.domain.result import Repair, SiteChange
-from edgeplanner.domain.wording import counted
+from edgeplanner.domain.wording import counted, listed
 from edgeplanner.optimize.diagnosis.minima import Minima, unlimited_capacity
 
 _NAMED = 5
@@ -75,20 +75,20 @@ def capacity_shortage(case: Case, minima: Minima) -> Cause | None:
         who = "the access points" if everyone else _listing([ap.label for ap in aps], "access points")
         held = sum(int(en.capacity) for en in ens)
         reasons.append(
-            f"Capacity is short by {_units(short)}: {who} must have {_units(held + short)} served, and the edge "
-            f"nodes within reach hold {held:,}."
+            f"Capacity is short by {counted(short, 'unit')}: {who} must have {counted(held + short, 'unit')} "
+            f"served, and the edge nodes within reach hold {held:,}."
         )
     if total == short:
         reasons.append(f"The smallest repair adds {where}.")
     else:
         reasons.append(
-            f"Capacity near enough to keep the delay limits is short by {_units(total)}, as the edge nodes with room "
-            f"are too slow to reach. Add {where}."
+            f"Capacity near enough to keep the delay limits is short by {counted(total, 'unit')}, as the edge "
+            f"nodes with room are too slow to reach. Add {where}."
         )
     place = grown[0][0].label if len(grown) == 1 else f"{len(grown)} edge nodes"
     changes = tuple(SiteChange(en.id, "capacity", math.floor(en.capacity) + units) for en, units in grown)
     sites = tuple(en.id for en, _ in grown)
-    return Cause(reasons, Repair(f"Add {_units(total)} of capacity at {place}", sites, site_changes=changes))
+    return Cause(reasons, Repair(f"Add {counted(total, 'unit')} of capacity at {place}", sites, site_changes=changes))
 
 
 def budget_shortage(case: Case, minima: Minima) -> Cause | None:
@@ -142,11 +142,7 @@ def _site_cause(case: Case, reasons: list[str], changes: list[SiteChange], limit
 def _listing(names: Sequence[str], things: str) -> str:
     if len(names) > _NAMED + 1:
         names = [*names[:_NAMED], f"{len(names) - _NAMED} more {things}"]
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
-
-
-def _units(count: int) -> str:
-    return counted(count, "unit")
+    return listed(names)
 
 
 def _round_up(value: float, decimals: int) -> float:
