@@ -75,7 +75,8 @@ def main() -> None:
         sys.exit(__doc__)
     install(PACKAGING / PINS[action])
     # The command line works without Qt, so missing libraries stop only what certainly needs them.
-    if not system_libraries.ensure(say) and not (action == "run" and arguments):
+    ready = system_libraries.ensure(say, for_tests=action in ("test", "dev"))
+    if not ready and not (action == "run" and arguments):
         sys.exit(1)
     if action == "run":
         become(PYTHON, "-m", "edgeplanner", *arguments)

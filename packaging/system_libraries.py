@@ -28,7 +28,12 @@ LIBRARIES = {
         )
     },
 }  # fmt: skip
-FONT = "fonts-dejavu-core"
+# By Debian package, with the names that dnf and zypper use. DejaVu has no Chinese, Japanese or Korean.
+FONT, EAST_ASIAN_FONT, FONT_TOOLS = "fonts-dejavu-core", "fonts-wqy-microhei", "fontconfig"
+OTHER_NAMES = {
+    "dnf": {FONT: "dejavu-sans-fonts", EAST_ASIAN_FONT: "google-noto-sans-cjk-fonts", FONT_TOOLS: "fontconfig"},
+    "zypper": {FONT: "dejavu-fonts", EAST_ASIAN_FONT: "wqy-microhei-fonts", FONT_TOOLS: "fontconfig"},
+}
 
 Say = Callable[[str], None]
 
@@ -42,21 +47,33 @@ def missing_packages() -> list[str]:
     return [package for package, library in LIBRARIES.items() if library not in known] + [FONT] * (not has_font)
 
 
-def ensure(say: Say) -> bool:
+def missing_for_east_asian_names() -> list[str]:
+    if sys.platform != "linux":
+        return []
+    if not shutil.which("fc-list"):
+        return [FONT_TOOLS, EAST_ASIAN_FONT]
+    has_font = subprocess.run(["fc-list", ":charset=6771"], capture_output=True).stdout  # U+6771 is 東
+    return [] if has_font else [EAST_ASIAN_FONT]
+
+
+def ensure(say: Say, *, for_tests: bool) -> bool:
     """Returns False if something is missing and the user has been given the command that installs it."""
     missing = missing_packages()
+    # The tests print such names. The window opens without that font, so its lack alone stops no user.
+    if missing or for_tests:
+        missing += missing_for_east_asian_names()
     if not missing:
         return True
     if shutil.which("apt-get"):
         return install_with_apt(missing, say)
-    libraries = [LIBRARIES[package] for package in missing if package != FONT]
-    for manager, font in (("dnf", "dejavu-sans-fonts"), ("zypper", "dejavu-fonts")):
+    for manager, other_names in OTHER_NAMES.items():
         if shutil.which(manager):
-            names = [f"'{library}()(64bit)'" for library in libraries] + [font] * (FONT in missing)
-            say(f"the window needs system libraries. Install them with:\n    sudo {manager} install {' '.join(names)}")
+            names = [other_names.get(package) or f"'{LIBRARIES[package]}()(64bit)'" for package in missing]
+            say(f"system packages are missing. Install them with:\n    sudo {manager} install {' '.join(names)}")
             return False
     # On other systems they may be somewhere that ldconfig does not list, so this is only advice.
-    say(f"if the window does not open, install a font and the packages that hold: {' '.join(libraries)}")
+    wanted = " ".join(LIBRARIES.get(package, package) for package in missing)
+    say(f"if the window does not open or lacks letters, install this system's packages for: {wanted}")
     return True
 
 
