@@ -28,7 +28,10 @@ OnProgress = Callable[[ImportProgress], None]
 
 def reading(path: Path, on_progress: OnProgress) -> Callable[[float], None]:
     """Announce that a file is being read, and return the callback for how much of it is done."""
-    stage = f"Reading {path.name}"
+    return begin(f"Reading {path.name}", on_progress)
+
+
+def begin(stage: str, on_progress: OnProgress) -> Callable[[float], None]:
     on_progress(ImportProgress(stage))
     return lambda fraction: on_progress(ImportProgress(stage, fraction))
 

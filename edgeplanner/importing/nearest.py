@@ -8,6 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.files.sheets import OnFraction
 
 _CLUSTER_ROUNDS = 12
 _MEAN_ROUNDS = 4
@@ -27,12 +28,12 @@ def positions(places: Sequence[Located]) -> Floats:
     return np.array([(place.lat, place.lon) for place in places], np.float64).reshape(-1, 2)
 
 
-def nearest(origins: Floats, targets: Floats, count: int) -> Ints:
+def nearest(origins: Floats, targets: Floats, count: int, on_fraction: OnFraction = lambda _: None) -> Ints:
     """For each origin, the indices of the `count` nearest targets, nearest first."""
-    return _query(_in_space(origins), _in_space(targets), count)
+    return _query(_in_space(origins), _in_space(targets), count, on_fraction)
 
 
-def spread_out(points: Floats, count: int) -> Ints:
+def spread_out(points: Floats, count: int, on_fraction: OnFraction) -> Ints:
     """The indices of up to `count` points that lie in the middles of clusters, by seeded k-medians."""
     random = np.random.default_rng(0)
     space = everywhere = _in_space(points)
@@ -49,6 +50,7 @@ def spread_out(points: Floats, count: int) -> Ints:
         chosen.append(int(np.searchsorted(running, random.random() * running[-1])))
     centres = space[chosen]
     for turn in range(_CLUSTER_ROUNDS):
+        on_fraction(turn / _CLUSTER_ROUNDS)
         cluster = _query(space, centres, 1)[:, 0]
         # The later rounds go from means towards medians (Weiszfeld), which lie where the sites are dense.
         away = np.linalg.norm(space - centres[cluster], axis=1)
@@ -65,10 +67,11 @@ def _in_space(points: Floats) -> Floats:
     return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=1)
 
 
-def _query(origins: Floats, targets: Floats, count: int) -> Ints:
+def _query(origins: Floats, targets: Floats, count: int, on_fraction: OnFraction = lambda _: None) -> Ints:
     """Halve the origins again and again. Each half keeps only the targets that can be among its nearest."""
     found = np.empty((len(origins), count), np.int64)
     pending = [(np.arange(len(origins)), np.arange(len(targets)))]
+    done = 0
     while pending:
         group, candidates = pending.pop()
         centre = origins[group].mean(axis=0)
@@ -83,4 +86,6 @@ def _query(origins: Floats, targets: Floats, count: int) -> Ints:
         ranking = away**2 - 2 * np.einsum("ik,jk->ij", points if extent.any() else points[:1], others)
         order = ranking.argmin(axis=1)[:, None] if count == 1 else np.argsort(ranking, axis=1, kind="stable")
         found[group] = candidates[order[:, :count]]
+        done += len(group)
+        on_fraction(done / len(origins))
     return found

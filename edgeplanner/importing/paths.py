@@ -18,7 +18,7 @@ from edgeplanner.files.cells import parse_quantity
 from edgeplanner.files.records import IdMatcher, Record
 from edgeplanner.files.table import column_key
 from edgeplanner.importing.columns import guess_site_columns
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin
 from edgeplanner.importing.nearest import nearest, positions
 from edgeplanner.importing.readers.topology import Topology, read_topology
 from edgeplanner.importing.site_list import Place
@@ -42,9 +42,10 @@ def estimate_delay_ms(km: Floats) -> Floats:
     return one_way_delay_ms(np.minimum(km, _SHORT_FIT_KM)) + _LONG_HAUL_MS_PER_KM * np.maximum(km - _SHORT_FIT_KM, 0)
 
 
-def pairs_by_distance(aps: Sequence[Place], ens: Sequence[Place], count: int) -> Pairs:
+def pairs_by_distance(aps: Sequence[Place], ens: Sequence[Place], count: int, on_progress: OnProgress) -> Pairs:
+    on_fraction = begin("Finding the nearest ENs", on_progress)
     ap_points, en_points = positions(aps), positions(ens)
-    ap, en = np.repeat(np.arange(len(aps)), count), nearest(ap_points, en_points, count).ravel()
+    ap, en = np.repeat(np.arange(len(aps)), count), nearest(ap_points, en_points, count, on_fraction).ravel()
     return Pairs(ap, en, estimate_delay_ms(_km(ap_points[ap], en_points[en])))
 
 
@@ -72,7 +73,7 @@ def pairs_by_topology(
         best[better, slowest[better]], best_en[better, slowest[better]] = delay[better], en
 
     if cut_off := np.flatnonzero(np.isinf(best).all(axis=1)).tolist():
-        direct = pairs_by_distance([aps[at] for at in cut_off], ens, count)
+        direct = pairs_by_distance([aps[at] for at in cut_off], ens, count, on_progress)
         best[cut_off], best_en[cut_off] = direct.delay_ms.reshape(-1, count), direct.en.reshape(-1, count)
         findings.warnings.append(
             f"The topology joins {counted(len(cut_off), 'AP')} to no EN, such as {aps[cut_off[0]].name}. "

@@ -12,7 +12,7 @@ from edgeplanner.domain.wording import counted
 from edgeplanner.importing import defaults
 from edgeplanner.importing.demand import demands
 from edgeplanner.importing.design import Design
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, without_flags
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin, without_flags
 from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.measured import Measured, measure_links
 from edgeplanner.importing.options import ImportOptions
@@ -41,8 +41,7 @@ def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
     draft = Draft(sites, list(sites.places), [], Findings())
     draft.findings.add(sites.findings)
     if places := filter_places(sites, options, draft.findings):
-        on_progress(ImportProgress("Assigning roles"))
-        draft.chosen = assign_roles(sites, places, options, draft.findings)
+        draft.chosen = assign_roles(sites, places, options, draft.findings, begin("Assigning roles", on_progress))
     if options.ap_sites:
         second = read_site_list(options.ap_sites, None, on_progress)
         second.require_places()
@@ -104,10 +103,10 @@ def _choose_links(
     findings.notes.append(
         f"Each AP links to its {counted(count, 'nearest EN')}. Delays with no measurement are estimated from {how}."
     )
-    on_progress(ImportProgress("Finding the nearest ENs"))
     if topology:
+        on_progress(ImportProgress(f"Reading {topology.name}"))
         return pairs_by_topology(aps, ens, count, topology, findings, on_progress)
-    return pairs_by_distance(aps, ens, count)
+    return pairs_by_distance(aps, ens, count, on_progress)
 
 
 def _measure(

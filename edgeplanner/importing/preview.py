@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edgeplanner.domain.arrays import Flags, Floats
+from edgeplanner.domain.case import Link, Site
 from edgeplanner.importing.findings import Findings
 
 MAX_PREVIEW_ROWS = 10_000
@@ -43,6 +44,14 @@ class SitePreview:
     rows: list[tuple[object, ...]]  # what PREVIEW_HEADER names, then the file's own cells
     values: dict[str, list[tuple[str, int]]]  # each column's commonest values, and how many rows have them
     points: Points
+
+
+class CasePart(NamedTuple):
+    """Some of the finished case. Sent whole, a large one would take seconds with no progress and no way to stop."""
+
+    sites: tuple[Site, ...]
+    links: tuple[Link, ...]
+    fraction: float  # of the case, with this part
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.case_folder import ROLE_WORDS
 from edgeplanner.files.cells import quoted
+from edgeplanner.files.sheets import OnFraction
 from edgeplanner.files.table import column_key
 from edgeplanner.importing.findings import Findings, some_of
 from edgeplanner.importing.nearest import positions, spread_out
@@ -96,7 +97,9 @@ def _matcher(sites: SiteList, matches: Iterable[Match]) -> Callable[[Place], boo
     )
 
 
-def assign_roles(sites: SiteList, places: list[Place], options: ImportOptions, findings: Findings) -> list[Chosen]:
+def assign_roles(
+    sites: SiteList, places: list[Place], options: ImportOptions, findings: Findings, on_fraction: OnFraction
+) -> list[Chosen]:
     """Rules outrank the role column, which outranks `options.role`, which outranks what the numbers suggest."""
     roles = _stated_roles(sites, places, options, findings)
     default = options.role or ("en" if options.ap_sites else None)
@@ -109,7 +112,7 @@ def assign_roles(sites: SiteList, places: list[Place], options: ImportOptions, f
         elif len(unknown) <= len(places) / 2 and not options.en_count:
             default = "en"
         else:
-            hosts = _place_edge_nodes([places[at] for at in unknown], options.en_count, findings)
+            hosts = _place_edge_nodes([places[at] for at in unknown], options.en_count, findings, on_fraction)
             return [Chosen(place, "both" if place in hosts else "ap") for place in places]
     if default and unknown:
         findings.notes.append(f"Each site with no role is {_ROLE_NAMES[default]}: {counted(len(unknown), 'site')}.")
@@ -146,12 +149,16 @@ def _roles_from_numbers(sites: SiteList, places: list[Place], findings: Findings
     ]
 
 
-def _place_edge_nodes(places: list[Place], count: float | None, findings: Findings) -> set[Place]:
+def _place_edge_nodes(
+    places: list[Place], count: float | None, findings: Findings, on_fraction: OnFraction
+) -> set[Place]:
     usual = min(math.ceil(2 * math.sqrt(len(places))), math.ceil(len(places) / 2), _MOST_USUAL_ENS)
     wanted = int(count or usual)
     if _MOST_PLACED_ENS < wanted < len(places):
         raise InputError(f"At most {_MOST_PLACED_ENS:,} edge nodes can be placed. For more, give the sites roles.")
-    hosts = places if wanted >= len(places) else [places[at] for at in spread_out(positions(places), wanted).tolist()]
+    hosts = places
+    if wanted < len(places):
+        hosts = [places[at] for at in spread_out(positions(places), wanted, on_fraction).tolist()]
     findings.notes.append(
         f"No site was given as an EN, so every site is an AP, and an EN is added at {counted(len(hosts), 'site')} "
         "in the middles of clusters."

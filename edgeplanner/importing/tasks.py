@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -21,7 +23,7 @@ from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.nearest import positions
 from edgeplanner.importing.options import ImportOptions, Source
 from edgeplanner.importing.pipeline import Draft, choose_sites, design_network
-from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, Columns, Inputs, Outlook, Points, SitePreview
+from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, CasePart, Columns, Inputs, Outlook, Points, SitePreview
 from edgeplanner.importing.readers.delays import delay_columns
 from edgeplanner.importing.readers.tables import open_source
 
@@ -29,7 +31,13 @@ Report = Callable[[object], None]
 
 _REPORT_SECONDS = 0.1
 _FILTER_VALUES = 500
+_PART_ITEMS = 5000
 _ROLE_LABELS = {"ap": "AP", "en": "EN", "both": "AP and EN"}
+
+
+def prepare() -> None:
+    """Rows hold no cycles, and searching them as often as Python would takes two fifths of a long import."""
+    gc.set_threshold(100_000, 100)
 
 
 def sort_inputs(paths: Sequence[Path], report: Report) -> Inputs:
@@ -48,6 +56,7 @@ def preview(options: ImportOptions, report: Report) -> Outlook:
     try:
         draft = choose_sites(options, on_progress)
         findings = draft.findings
+        on_progress(ImportProgress("Preparing the preview"))
         report(_site_preview(draft))
         if options.delays:
             report(_delay_columns(options.delays[0], on_progress))
@@ -58,11 +67,17 @@ def preview(options: ImportOptions, report: Report) -> Outlook:
 
 
 def finish(options: ImportOptions, report: Report) -> tuple[Case, Advice]:
+    """Reports the sites and links as CaseParts, and returns the case without them."""
     on_progress = _throttled(report)
     design = design_network(choose_sites(options, on_progress), options, on_progress)
     case = design.make_case(on_progress)
     report(ImportProgress("Checking that the case has a plan"))
-    return case, advise(case, design.workload)
+    advice = advise(case, design.workload)
+    count = max(len(case.sites), len(case.links))
+    for start in range(0, count, _PART_ITEMS):
+        end = min(start + _PART_ITEMS, count)
+        report(CasePart(case.sites[start:end], case.links[start:end], end / count))
+    return replace(case, sites=(), links=()), advice
 
 
 def save_skipped(findings: Findings, path: Path, report: Report) -> Path:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -12,6 +14,7 @@ from PySide6.QtWidgets import QDialog, QFrame, QProgressBar, QPushButton, QVBoxL
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.gui import dialogs
+from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.importing.options_form import OptionsForm
 from edgeplanner.gui.importing.preview_pane import PreviewPane
 from edgeplanner.gui.tasks import TaskRunner
@@ -20,7 +23,7 @@ from edgeplanner.gui.widgets import column, push_button, row
 from edgeplanner.importing.advice import Advice
 from edgeplanner.importing.findings import Findings, ImportProgress, some_of, without_flags
 from edgeplanner.importing.options import ImportOptions
-from edgeplanner.importing.preview import Columns, Inputs, Outlook, SitePreview
+from edgeplanner.importing.preview import CasePart, Columns, Inputs, Outlook, SitePreview
 
 REPAIR, AS_IT_IS, GO_BACK = "Change it and import", "Import as it is", "Go back"
 
@@ -38,7 +41,8 @@ class ImportDialog(QDialog):
         self.case: Case | None = None
         self._findings = Findings()
         self._unused: list[str] = []
-        self._runner = TaskRunner(self, patience=_PATIENCE_SECONDS)
+        self._parts: list[CasePart] = []
+        self._runner = TaskRunner(self, prepare=f"{_TASKS}:prepare", patience=_PATIENCE_SECONDS)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self.form, self.pane = OptionsForm(), PreviewPane()
         self._lay_out()
@@ -126,6 +130,7 @@ class ImportDialog(QDialog):
 
     def _start(self, task: str, *arguments: object) -> None:
         self._pause.stop()
+        self._parts = []
         self._runner.start(f"{_TASKS}:{task}", *arguments)
         self._show_report(ImportProgress("Starting"))
 
@@ -139,13 +144,16 @@ class ImportDialog(QDialog):
         self.stop_button.hide()
         self.import_button.setEnabled(can_import)
 
-    def _show_report(self, report: ImportProgress | SitePreview | Columns) -> None:
+    def _show_report(self, report: ImportProgress | SitePreview | Columns | CasePart) -> None:
         if isinstance(report, ImportProgress):
             self.status.setText(f"{report.stage}…")
             self.progress.setRange(0, 0 if report.fraction is None else 100)
             self.progress.setValue(round(100 * (report.fraction or 0)))
             self.progress.show()
             self.stop_button.show()
+        elif isinstance(report, CasePart):
+            self._parts.append(report)
+            self._show_report(ImportProgress("Loading the case", report.fraction))
         elif isinstance(report, SitePreview):
             self.form.show_preview(report)
             self.pane.show_preview(report)
@@ -187,7 +195,9 @@ class ImportDialog(QDialog):
         set_role(self._banner, role)
         self._banner.setVisible(bool(text))
 
-    def _conclude(self, case: Case, advice: Advice) -> None:
+    def _conclude(self, outline: Case, advice: Advice) -> None:
+        parts, self._parts = self._parts, []
+        case = wait_for(_assembled, outline, parts)
         self._rest("", True)
         if advice.verdict == "infeasible":
             fix = [f"What would fix it: {advice.repair.summary}"] if advice.repair else []
@@ -200,3 +210,8 @@ class ImportDialog(QDialog):
                 case = advice.repair.apply(case)
         self.case = case
         self.accept()
+
+
+def _assembled(outline: Case, parts: list[CasePart]) -> Case:
+    sites, links = (part.sites for part in parts), (part.links for part in parts)
+    return replace(outline, sites=tuple(chain.from_iterable(sites)), links=tuple(chain.from_iterable(links)))

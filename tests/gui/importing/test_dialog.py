@@ -12,6 +12,8 @@ from edgeplanner.domain.evaluation import evaluate
 from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.gui.importing import ImportDialog
 from edgeplanner.gui.importing.dialog import GO_BACK, REPAIR
+from edgeplanner.importing.options import ImportOptions, Source
+from edgeplanner.importing.pipeline import choose_sites, design_network
 from edgeplanner.optimize import solve
 from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, click_cell, enter, pick, press, wait_until_idle
 from tests.gui.map.driving import describe, drag, links_of, press_button
@@ -207,3 +209,14 @@ def test_a_long_read_shows_progress_and_stops_and_closing_leaves_no_process(qtbo
     dialog.reject()
     assert worker and not any(child.is_running() for child in worker)
     assert dialog.case is None
+
+
+def test_a_case_that_arrives_in_parts_is_whole(qtbot, open_dialog, save):
+    rows = "".join(f"N{at},{35 + at % 40 / 10},{-100 + at // 40 / 10}\n" for at in range(2100))
+    dialog = open_dialog(path := save("list.csv", f"id,lat,lon\n{rows}"))
+    settle(qtbot, dialog)
+    with qtbot.waitSignal(dialog.accepted, timeout=SOLVE_TIMEOUT_MS):
+        press(qtbot, dialog.import_button)
+    options, unwatched = ImportOptions(Source(path)), lambda _: None
+    assert len(dialog.case.links) == 10_500
+    assert dialog.case == design_network(choose_sites(options, unwatched), options, unwatched).make_case(unwatched)
