@@ -31,8 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.gui.launch import run_window
     from edgeplanner.gui.shell.documents import read_source, remember
 
-    project, path = read_source(arguments.case)
+    project, path, notes = read_source(arguments.case)
     if arguments.scenario is not None:
         project = replace(project, current=project.scenarios.index(project.scenario_named(arguments.scenario)))
     remember(arguments.case)
-    return run_window(project, path)
+    return run_window(project, path, notes)

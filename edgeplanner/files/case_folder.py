@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -18,6 +17,7 @@ from edgeplanner.files.cells import is_missing, quoted
 from edgeplanner.files.coordinates import COORDINATE_NAMES
 from edgeplanner.files.csv_export import csv_bytes
 from edgeplanner.files.limits import reading
+from edgeplanner.files.notes import OnNote, log_note
 from edgeplanner.files.parameters_file import parameters_bytes, read_parameters
 from edgeplanner.files.records import IdMatcher, Record
 from edgeplanner.files.table import ColumnNames, Table, column_key, find_columns, open_table
@@ -40,10 +40,8 @@ _LINK_COLUMNS = {name: [column_key(name)] for name in (*_LINK_HEADER, *_LINK_OPT
 _LEVEL_COLUMN = re.compile(r"(?:cost|impact)([1-9]\d?)")
 _DEFAULT_SITE = Site("default", "", "ap", 0, 0)
 
-_log = logging.getLogger(__name__)
 
-
-def read_case_folder(path: str | Path) -> Case:
+def read_case_folder(path: str | Path, *, on_note: OnNote = log_note) -> Case:
     """Read a case folder. The first mistake in it raises an InputError with its file, row and column."""
     folder = Path(path)
     sites_path, links_path, parameters_path = paths = _case_paths(folder)
@@ -53,9 +51,9 @@ def read_case_folder(path: str | Path) -> Case:
         for file in paths:
             if not file.exists():
                 raise InputError(f"The file is missing. A case folder holds {', '.join(CASE_FILES)}.", str(file))
-    settings = read_parameters(parameters_path)
-    sites = _read_sites(sites_path)
-    return Case(sites, _read_links(links_path, sites), **settings)
+    settings = read_parameters(parameters_path, on_note)
+    sites = _read_sites(sites_path, on_note)
+    return Case(sites, _read_links(links_path, sites, on_note), **settings)
 
 
 def write_case_folder(case: Case, path: str | Path, *, beside: Mapping[str, bytes] | None = None) -> None:
@@ -102,14 +100,14 @@ def _case_paths(folder: Path) -> list[Path]:
     return [present.get(name, folder / name) for name in CASE_FILES]
 
 
-def _read_sites(path: Path) -> tuple[Site, ...]:
+def _read_sites(path: Path, on_note: OnNote) -> tuple[Site, ...]:
     with open_table(path, _SITE_COLUMNS) as table:
         columns = find_columns(table.header, _SITE_COLUMNS)
         in_one_cell = "coordinates" in columns and not {"lat", "lon"} <= columns.keys()
         for name in ("lat", "lon") if in_one_cell else ("coordinates",):
             columns.pop(name, None)
         table.require(columns, ("id", "role", *(() if in_one_cell else ("lat", "lon")), *_SITE_NUMBERS))
-        return _read_items(table, columns, _read_site, "sites")
+        return _read_items(table, columns, _read_site, "sites", on_note)
 
 
 def _read_site(record: Record, extra: Extra) -> Site:
@@ -131,7 +129,7 @@ def _level_columns(levels: int) -> list[str]:
     return [f"{kind}_{level}" for kind in ("cost", "impact") for level in range(1, levels + 1)]
 
 
-def _read_links(path: Path, sites: Sequence[Site]) -> tuple[Link, ...]:
+def _read_links(path: Path, sites: Sequence[Site], on_note: OnNote) -> tuple[Link, ...]:
     aps = IdMatcher((site.id for site in sites if site.role == "ap"), "access point")
     ens = IdMatcher((site.id for site in sites if site.role == "en"), "edge node")
 
@@ -164,11 +162,11 @@ def _read_links(path: Path, sites: Sequence[Site]) -> tuple[Link, ...]:
         ladder = _level_columns(levels)
         columns = find_columns(table.header, {**_LINK_COLUMNS, **{name: [column_key(name)] for name in ladder}})
         table.require(columns, (*_LINK_HEADER, *ladder))
-        return _read_items(table, columns, read_link, "links")
+        return _read_items(table, columns, read_link, "links", on_note)
 
 
 def _read_items(
-    table: Table, columns: Mapping[str, int], read: Callable[[Record, Extra], Item], things: str
+    table: Table, columns: Mapping[str, int], read: Callable[[Record, Extra], Item], things: str, on_note: OnNote
 ) -> tuple[Item, ...]:
     own = [(at, heading) for at, heading in enumerate(table.header) if at not in columns.values()]
     items: list[Item] = []
@@ -184,7 +182,7 @@ def _read_items(
             raise table.locate(error, number, columns) from None
         items.append(item)
     for note in table.notes:
-        _log.warning(note)
+        on_note(note)
     headings = [heading for _, heading in own]
     if items and _own_columns(items) != headings:
         # Empty cells would lose a column or its place, so the first row carries them.

@@ -17,6 +17,7 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import parse_quantity
 from edgeplanner.files.decoding import read_text
 from edgeplanner.files.limits import MEGABYTE, check_file, nesting_error
+from edgeplanner.files.notes import OnNote
 from edgeplanner.files.table import column_key
 
 _KEYS = {column_key(name): name for name in (*PARAMETER_FIELDS, "name", "notes", "level_names")}
@@ -24,9 +25,9 @@ _KEYS = {column_key(name): name for name in (*PARAMETER_FIELDS, "name", "notes",
 _BARE_COMMA_NUMBER = re.compile(r"^([ \t]*\w+[ \t]*=[ \t]*)(\d[\d.]*,[\d.,]+)(?=[ \t]*(?:#|$))", re.MULTILINE)
 
 
-def read_parameters(path: Path) -> dict[str, Any]:
+def read_parameters(path: Path, on_note: OnNote) -> dict[str, Any]:
     """The arguments of `Case` that the file gives. A case with no name takes its folder's."""
-    text, values = _load(path)
+    text, values = _load(path, on_note)
 
     def refusal(key: str, problem: str) -> InputError:
         lines = (column_key(line.partition("=")[0]) for line in text.split("\n"))
@@ -58,13 +59,16 @@ def parameters_bytes(case: Case, path: Path) -> bytes:
     values: dict[str, Any] = {"name": case.name, **asdict(case.parameters)}
     values |= {key: value for key, value in (("level_names", case.level_names), ("notes", case.notes)) if value}
     with suppress(InputError):
-        values |= {key: value for key, value in _load(path)[1].items() if key not in _KEYS.values()}
+        values |= {key: value for key, value in _load(path, lambda _: None)[1].items() if key not in _KEYS.values()}
     return tomli_w.dumps(values).encode(errors="replace")
 
 
-def _load(path: Path) -> tuple[str, dict[str, Any]]:
+def _load(path: Path, on_note: OnNote) -> tuple[str, dict[str, Any]]:
     check_file(path, 10 * MEGABYTE)
-    text = re.sub(r"\r\n?", "\n", read_text(path)[0])
+    text, notes = read_text(path)
+    for note in notes:
+        on_note(note)
+    text = re.sub(r"\r\n?", "\n", text)
     try:
         try:
             document = tomllib.loads(text)

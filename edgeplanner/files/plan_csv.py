@@ -8,6 +8,7 @@ from edgeplanner.domain.case import Case, LinkKey
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.plan import Plan, PlanRow
 from edgeplanner.files.csv_export import write_csv
+from edgeplanner.files.notes import OnNote, log_note
 from edgeplanner.files.records import IdMatcher, Record
 from edgeplanner.files.table import find_columns, open_table
 
@@ -41,7 +42,7 @@ def write_plan(case: Case, plan: Plan, path: str | Path) -> None:
     write_csv(path, *plan_table(case, plan))
 
 
-def read_plan(case: Case, path: str | Path) -> Plan:
+def read_plan(case: Case, path: str | Path, *, on_note: OnNote = log_note) -> Plan:
     """Read a plan for this case from its columns ap, en, level and workload. It need not keep the case's limits."""
     aps = IdMatcher((site.id for site in case.aps), "access point")
     ens = IdMatcher((site.id for site in case.ens), "edge node")
@@ -59,6 +60,8 @@ def read_plan(case: Case, path: str | Path) -> Plan:
                 rows.append(_read_row(case, key, record))
             except InputError as error:
                 raise table.locate(error, number, columns) from None
+    for note in table.notes:
+        on_note(note)
     return Plan(tuple(row for row in rows if row.level or row.workload))
 
 

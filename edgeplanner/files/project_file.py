@@ -58,7 +58,8 @@ def _read_document(path: Path) -> Any:
     with reading(path):
         content = path.read_bytes()
     try:
-        return json.loads(content)
+        # Without a hook written in Python, no other thread could run until the whole file was parsed.
+        return json.loads(content, object_hook=lambda record: record)
     except (ValueError, RecursionError) as error:
         place = f" at line {error.lineno}" if isinstance(error, json.JSONDecodeError) else ""
         raise InputError(f"The file is damaged{place}, or is not a project. {_ADVICE}", str(path)) from None

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -13,32 +13,34 @@ from PySide6.QtWidgets import QApplication
 
 from edgeplanner.domain.project import Project
 from edgeplanner.gui.app import ensure_application
-from edgeplanner.gui.shell.appearance import apply_chosen_theme
+from edgeplanner.gui.garbage import GarbageCollector
+from edgeplanner.gui.shell.appearance import follow_chosen_theme, theme_to_show
 from edgeplanner.gui.shell.crashes import CrashGuard
 from edgeplanner.gui.shell.window import MainWindow
+from edgeplanner.gui.theme import set_theme
 from edgeplanner.resource_paths import resource_path
 
-_HOUSEKEEPING_MS = 250
 # The window waits this long for a busy background thread each time it needs the interpreter. The default is 5 ms.
 _THREAD_SWITCH_SECONDS = 0.0005
 
 
-def open_window(project: Project, path: Path | None = None) -> MainWindow:
+def open_window(project: Project, path: Path | None = None, notes: Sequence[str] = ()) -> MainWindow:
     application = ensure_application()
     application.setWindowIcon(QIcon(str(resource_path("icons", "edgeplanner.png"))))
-    apply_chosen_theme()
+    set_theme(theme_to_show())
     window = MainWindow()
     window.workspace.open(project, path)
+    window.guesses.show_notes(notes)
     window.show()
     return window
 
 
-def run_window(project: Project, path: Path | None = None) -> int:
+def run_window(project: Project, path: Path | None = None, notes: Sequence[str] = ()) -> int:
     with CrashGuard() as guard:
-        guard.window = window = open_window(project, path)
+        guard.window = window = open_window(project, path, notes)
         try:
             keep_responsive(window)
-            QApplication.styleHints().colorSchemeChanged.connect(lambda: apply_chosen_theme())
+            QApplication.styleHints().colorSchemeChanged.connect(lambda: follow_chosen_theme())
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, lambda received, _: QApplication.exit(128 + received))
             QTimer.singleShot(0, window, window.autosave.offer_recovery)
@@ -48,19 +50,5 @@ def run_window(project: Project, path: Path | None = None) -> int:
 
 
 def keep_responsive(window: MainWindow) -> None:
-    """Collect garbage on the window's thread alone, as Qt objects require, and never among the modules' own objects.
-
-    The timer also gives Python its chance to see a signal such as Ctrl+C.
-    """
     sys.setswitchinterval(_THREAD_SWITCH_SECONDS)
-    gc.disable()
-    gc.freeze()
-    timer = QTimer(window, interval=_HOUSEKEEPING_MS)
-    timer.timeout.connect(_collect_garbage)
-    timer.start()
-
-
-def _collect_garbage() -> None:
-    due = [count > threshold for count, threshold in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-    if due[0]:
-        gc.collect(2 if due[2] else 1 if due[1] else 0)
+    GarbageCollector(window).take_over()

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 
 from edgeplanner.gui.style_sheet import style_sheet
+
+_BETWEEN_STEPS_MS = 3  # with 0, the next step would run ahead of input and timers
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,29 @@ def set_theme(name: str) -> None:
     application.setPalette(_palette(theme))
     application.setStyleSheet(style_sheet(theme))
     theme_events.changed.emit(theme)
+
+
+def change_theme(name: str) -> None:
+    """`set_theme` for open windows. Qt restyles every widget twice and then paints, so each gets a turn of its own."""
+    application = QApplication.instance()
+    if not isinstance(application, QApplication) or (THEMES[name] is current_theme() and application.styleSheet()):
+        return
+    windows = [window for window in application.topLevelWidgets() if window.isVisible()]
+    # Until the new style sheet is on, nothing is painted or laid out again.
+    for window in windows:
+        window.setUpdatesEnabled(False)
+    application.setStyleSheet("")
+    application.removePostedEvents(None, QEvent.Type.LayoutRequest)  # type: ignore[arg-type]  # None is for all
+    QTimer.singleShot(_BETWEEN_STEPS_MS, partial(_finish_change, name))
+
+
+def _finish_change(name: str) -> None:
+    set_theme(name)
+    for widget in QApplication.allWidgets():
+        if widget.isVisible():
+            QApplication.postEvent(widget, QEvent(QEvent.Type.LayoutRequest))
+        if widget.isWindow() and not widget.updatesEnabled():
+            QTimer.singleShot(_BETWEEN_STEPS_MS, widget, partial(widget.setUpdatesEnabled, True))
 
 
 def _palette(theme: Theme) -> QPalette:

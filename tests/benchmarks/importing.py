@@ -3,10 +3,12 @@
     python tests/benchmarks/importing.py
 
 Each import runs in a new process. Linear growth shows as the same time and memory for each row at every size.
+Then the whole site list goes through the window's import dialog.
 """
 
 import argparse
 import multiprocessing
+import os
 import tempfile
 import threading
 import time
@@ -18,6 +20,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from edgeplanner.importing import tasks
 from edgeplanner.importing.options import ImportOptions, Source
 from edgeplanner.importing.pipeline import choose_sites, design_network
 
@@ -51,6 +54,7 @@ def ping_log(folder, count):
 
 def measure(options):
     """CPU seconds, the most memory added in bytes, and the longest wait for a progress report, where a cancel acts."""
+    tasks.prepare()
     process, finished = psutil.Process(), threading.Event()
     sizes, reports = [process.memory_info().rss], [time.process_time()]
 
@@ -66,6 +70,60 @@ def measure(options):
     on_progress(None)
     finished.set()
     return reports[-1] - reports[0], max(sizes) - sizes[0], max(b - a for a, b in pairwise(reports))
+
+
+def dialog_rows(folder, count):
+    """The event loop's longest stall, and the longest that the progress bar is not told anything."""
+    from edgeplanner.gui.app import prepare_qt
+
+    prepare_qt()
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication
+    from window import pause, shows_answer, stall_row, until
+
+    from edgeplanner.gui.launch import keep_responsive, open_window
+    from edgeplanner.gui.shell.documents import read_source
+    from edgeplanner.gui.tasks import TaskRunner
+
+    def watched(step, work):
+        reports = [time.perf_counter()]
+        connection = dialog.findChild(TaskRunner).reported.connect(lambda: reports.append(time.perf_counter()))
+        yield stall_row(f"{step}: longest stall", work)
+        reports.append(time.perf_counter())
+        dialog.disconnect(connection)
+        yield f"{step}: longest silence", 1000 * max(b - a for a, b in pairwise(reports[1:])), None
+        yield f"{step}: in all", 1000 * (reports[-1] - reports[0]), None
+
+    def open_dialog():
+        timer = QTimer(interval=200)
+        timer.timeout.connect(lambda: (shown := QApplication.activeModalWidget()) and shown.reject())
+        timer.start()
+        window.documents.import_files()
+
+    def preview():
+        dialog.add_paths([path])
+        until(lambda: not dialog.is_busy)
+
+    def finish():
+        dialog.import_button.click()
+        until(lambda: dialog.case is not None)
+
+    path = write_sites(folder / "sites.csv", count).path
+    window = open_window(*read_source("paper"))
+    keep_responsive(window)
+    try:
+        until(lambda: shows_answer(window) and not window.solver.busy)
+        yield stall_row("Opening the dialog: longest stall", open_dialog)
+
+        from edgeplanner.gui.importing import ImportDialog
+
+        dialog = ImportDialog([], window)
+        dialog.show()
+        pause(2)
+        yield from watched(f"Preview of {count:,} sites", preview)
+        yield from watched(f"Import of {count:,} sites", finish)
+    finally:
+        window.shutdown()
 
 
 def main():
@@ -86,6 +144,14 @@ def main():
             first = first or seconds / rows
             cells = f"{seconds:.1f} | {memory / 1e6:.0f} | {seconds / rows * 1e6:.1f} | {memory / rows:.0f}"
             print(f"| {name} | {rows:,} | {cells} | {seconds / rows / first:.2f} | {pause:.2f} |", flush=True)
+
+    from window import print_heading, print_rows
+
+    print()
+    print_heading()
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["EDGEPLANNER_HOME"] = folder
+        print_rows(dialog_rows(Path(folder), arguments.sites))
 
 
 if __name__ == "__main__":

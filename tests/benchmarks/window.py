@@ -3,6 +3,7 @@
     python tests/benchmarks/window.py [LARGE_CASE]
 
 Without LARGE_CASE, a generated 200×50 case stands in. On a machine with no display it runs offscreen.
+Other programs lengthen a stall, so the processor time that the window's process used in it is given too.
 """
 
 import contextlib
@@ -41,21 +42,30 @@ def pause(seconds):
 
 
 def longest_stall(work):
-    """A timer that should fire every millisecond notes the longest time, in seconds, that it had to wait."""
+    """A timer that should fire every millisecond notes its longest wait: in seconds, and in the process's own."""
     from PySide6.QtCore import Qt, QTimer
 
-    ticks = [time.perf_counter()]
+    def now():
+        return time.perf_counter(), time.process_time()
+
+    ticks = [now()]
     heartbeat = QTimer(interval=1, timerType=Qt.TimerType.PreciseTimer)
-    heartbeat.timeout.connect(lambda: ticks.append(time.perf_counter()))
+    heartbeat.timeout.connect(lambda: ticks.append(now()))
     heartbeat.start()
     work()
     heartbeat.stop()
-    return max(later - earlier for earlier, later in pairwise([*ticks, time.perf_counter()]))
+    return [max(later - earlier for earlier, later in pairwise(clock)) for clock in zip(*ticks, now(), strict=True)]
+
+
+def stall_row(name, work):
+    seconds, processor_seconds = longest_stall(work)
+    return name, 1000 * seconds, STALL_TARGET_MS, 1000 * processor_seconds
 
 
 def shows_answer(window):
     """Whether the page has drawn the plan for the inputs on screen."""
-    return window.workspace.scenario.solved and window.map.up_to_date and window.map.view.is_settled
+    drawn = window.map.up_to_date and window.map.view.is_settled
+    return not window.documents.reading.running and window.workspace.scenario.solved and drawn
 
 
 def report_launch():
@@ -78,7 +88,7 @@ def report_launch():
 
     def finish(window):
         print(time.time())
-        stall = longest_stall(lambda: until(lambda: shows_answer(window)))
+        stall, _ = longest_stall(lambda: until(lambda: shows_answer(window)))
         print(time.time(), stall)
         QApplication.exit()
 
@@ -144,7 +154,8 @@ def cancel_rows(window):
 def large_case_steps(window, source, folder):
     from PySide6.QtCore import Qt
 
-    from edgeplanner.gui.theme import set_theme
+    from edgeplanner.files.plan_csv import write_plan
+    from edgeplanner.gui.shell.appearance import choose_theme
 
     workspace, form, show = window.workspace, window.sidebar.form, window.tabs.show_panel
 
@@ -166,11 +177,16 @@ def large_case_steps(window, source, folder):
         workspace.edit_project("Duplicate", workspace.project.with_duplicate(0, "Copy"))
         form.fields["load_impact"].submit("0.08")
 
-    def open_case():
-        workspace.undo_stack.setClean()
+    def open_unasked(source):
+        workspace.mark_saved(workspace.path, workspace.project)
         window.documents.open(source)
 
-    yield "open and solve", open_case
+    def check_plan():
+        panel = show("Check a plan")
+        panel.load(folder / "plan.csv")
+        until(lambda: not panel.reading.running)
+
+    yield "open and solve", lambda: open_unasked(source)
     yield "drag the budget slider", drag
     yield "edit the load effect of every link", lambda: form.fields["load_impact"].submit("0.09")
     yield "open the links table", lambda: show("Links")
@@ -186,8 +202,13 @@ def large_case_steps(window, source, folder):
         yield f"open the {title} tab", lambda title=title: show(title)
     yield "autosave", window.autosave.save_now
     yield "save the project", save
-    yield "reopen the project", lambda: window.documents.open(workspace.path)
-    yield "change the theme", lambda: set_theme("dark")
+    yield "reopen the project", lambda: open_unasked(workspace.path)
+    write_plan(workspace.case, workspace.result.plan, folder / "plan.csv")
+    yield "load a plan to check", check_plan
+    yield "open the Sites tab", lambda: show("Sites")
+    show("Plan")
+    for theme in ("dark", "light"):
+        yield f"change to the {theme} theme, with every tab built", partial(choose_theme, theme)
 
 
 def stall_rows(window, source, folder):
@@ -197,19 +218,32 @@ def stall_rows(window, source, folder):
         until(lambda: not window.solver.busy and shows_answer(window))
 
     for name, step in large_case_steps(window, source, folder):
-        longest = longest_stall(partial(finish, step))
-        yield f"{window.workspace.project.base.name}, longest stall: {name}", 1000 * longest, STALL_TARGET_MS
+        yield stall_row(f"{source.name}, longest stall: {name}", partial(finish, step))
+
+
+def held_input_rows(window, source):
+    """How long the window takes no input when it is told to open a case, and how long the reading goes on."""
+    window.workspace.mark_saved(window.workspace.path, window.workspace.project)
+    start = time.perf_counter()
+    window.documents.open(source)
+    yield f"{source.name}, opening: input is held for", 1000 * (time.perf_counter() - start), STALL_TARGET_MS
+    until(lambda: not window.documents.reading.running)
+    yield f"{source.name}, opening: the case is shown after", 1000 * (time.perf_counter() - start), None
+
+
+def print_heading():
+    print("| measure | ms | target, ms | ratio | CPU ms |\n| --- | ---: | ---: | ---: | ---: |")
 
 
 def print_rows(rows):
-    for name, measured, target in rows:
+    for name, measured, target, *processor in rows:
         against = f"{target:,} | {measured / target:.2f}" if target else " | "
-        print(f"| {name} | {measured:,.0f} | {against} |", flush=True)
+        print(f"| {name} | {measured:,.0f} | {against} | {''.join(f'{ms:,.0f}' for ms in processor)} |", flush=True)
 
 
 def main(folder):
     os.environ["EDGEPLANNER_HOME"] = str(folder)
-    print("| measure | ms | target, ms | ratio |\n| --- | ---: | ---: | ---: |")
+    print_heading()
     print_rows(launch_rows())
 
     from edgeplanner.domain.generator import generate_case
@@ -227,6 +261,7 @@ def main(folder):
         print_rows(edit_rows(window))
         print_rows(cancel_rows(window))
         print_rows(stall_rows(window, source, folder))
+        print_rows(held_input_rows(window, source))
     finally:
         window.shutdown()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Mapping
 from functools import partial
 from statistics import fmean
 
@@ -9,6 +10,7 @@ from PySide6.QtWidgets import QWidget
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.settings import setting_quantity, setting_values
+from edgeplanner.gui.background import BackgroundCall
 from edgeplanner.gui.form.fields import NumberField, ValueSlider
 from edgeplanner.gui.form.levels import LevelsSection
 from edgeplanner.gui.form.section import Section
@@ -23,13 +25,15 @@ _SECTIONS = {
 }
 _PLAIN_SETTINGS = {name for names in _SECTIONS.values() for name in names}
 _WITH_SLIDER = ("budget", "uncertainty_budget", "max_delay_ms")
+_MOST_LINKS_AVERAGED_AT_ONCE = 5000
 
 
 class ParameterForm(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._ladders: list[tuple] | None = None
+        self._ladders: tuple[list, list] | None = None
+        self.averaging = BackgroundCall(self)
         self.fields: dict[str, NumberField] = {}
         self.sliders: dict[str, ValueSlider] = {}
         self._sections = [self._section(title, settings) for title, settings in _SECTIONS.items()]
@@ -61,24 +65,40 @@ class ParameterForm(QWidget):
     def _start_afresh(self) -> None:
         for slider in self.sliders.values():
             slider.forget_range()
-        self._show_case()
+        self._show_values(_values(self._workspace.case, _WITH_SLIDER))
 
     def _show_case(self) -> None:
         case = self._workspace.case
-        ladders = [(link.costs, link.impacts) for link in case.links]
-        same_ladders, self._ladders = ladders == self._ladders, ladders
         self.levels.show_case(case)
-        for name, field in self.fields.items():
-            if same_ladders and name not in _PLAIN_SETTINGS:
-                continue  # averaging every link's levels again would make the sliders drag on a large case
-            values = setting_values(case, name)
-            field.show_values(values)
-            field.setEnabled(bool(values))
-            if slider := self.sliders.get(name):
-                slider.show_value(fmean(values or [0]), _usual_size(case, name))
-                slider.setEnabled(bool(values))
+        self._show_values(_values(case, _PLAIN_SETTINGS))
+        ladders = [link.costs for link in case.links], [link.impacts for link in case.links]
+        if ladders != self._ladders:  # averaging every link's levels each time would make the sliders drag
+            self._ladders = ladders
+            self._show_ladders(case)
         for section in self._sections:
             section.show_problem("")
+
+    def _show_ladders(self, case: Case) -> None:
+        names = self.fields.keys() - _PLAIN_SETTINGS
+        if len(case.links) <= _MOST_LINKS_AVERAGED_AT_ONCE:
+            self.averaging.cancel()
+            self._show_values(_values(case, names))
+            return
+        for name in names:
+            self.fields[name].show_values([])
+        self.averaging.start(partial(_values, case, names), lambda done: self._show_values(done.result()))
+
+    def _show_values(self, settings: Mapping[str, list[float]]) -> None:
+        for name, values in settings.items():
+            self.fields[name].show_values(values)
+            self.fields[name].setEnabled(bool(values))
+            if slider := self.sliders.get(name):
+                slider.show_value(fmean(values or [0]), _usual_size(self._workspace.case, name))
+                slider.setEnabled(bool(values))
+
+
+def _values(case: Case, names: Iterable[str]) -> dict[str, list[float]]:
+    return {name: setting_values(case, name) for name in names}
 
 
 def _usual_size(case: Case, name: str) -> float:

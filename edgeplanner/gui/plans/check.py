@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtGui import QHideEvent, QShowEvent
@@ -17,10 +19,10 @@ from edgeplanner.domain.result import Result
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.gui import dialogs
-from edgeplanner.gui.background import wait_for
+from edgeplanner.gui.background import BackgroundCall
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.text import format_number, format_percent, plain_label
-from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
+from edgeplanner.gui.widgets import Panel, attempt, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 
 _COST_PARTS = {
@@ -42,6 +44,9 @@ class PlanCheckPanel(Panel):
         self._preview: Preview | None = None
         self._breaches: tuple[Breach, ...] = ()
         self._name = ""
+        self._notes: list[str] = []
+        self.reading = BackgroundCall(self)
+        self.reading.running_changed.connect(self.invalidate)
         self.verdict = plain_label(wrap=True)
         self.costs, self.limits = DataTable("plan check"), DataTable("broken limits")
         self.limits.horizontalHeader().setStretchLastSection(True)
@@ -63,15 +68,27 @@ class PlanCheckPanel(Panel):
             self.load(path)
 
     def load(self, path: Path) -> None:
-        self._plan = wait_for(read_plan, self._workspace.case, path)
-        self._name = path.name
+        notes: list[str] = []
+        read = partial(read_plan, self._workspace.case, path, on_note=notes.append)
+        self.reading.start(read, partial(attempt, self, "The plan could not be loaded", self._take, path.name, notes))
+
+    def shutdown(self) -> None:
+        self.reading.cancel()
+
+    def _take(self, name: str, notes: list[str], read: Future[Plan]) -> None:
+        self._plan, self._name, self._notes = read.result(), name, notes
         self.invalidate()
 
     def _forget(self) -> None:
+        self.reading.cancel()
         self._plan = None
         self.invalidate()
 
     def refresh(self) -> None:
+        if self.reading.running:
+            self.verdict.setText("Reading the plan…")
+            self.adopt.setEnabled(False)
+            return
         case, plan, evaluation = self._workspace.case, self._plan, None
         verdict = _INVITATION
         if plan is not None:
@@ -89,7 +106,8 @@ class PlanCheckPanel(Panel):
         rows = [(title, getattr(evaluation, name), getattr(reference, name, None)) for name, title in parts]
         self.costs.set_rows(["Cost", "Loaded plan", "Best plan"], rows)
         if evaluation and plan is not None:
-            self.verdict.setText(f"{_standing(self._name, evaluation)} {_distance(plan, evaluation, best)}")
+            sentences = _standing(self._name, evaluation), _distance(plan, evaluation, best), *self._notes
+            self.verdict.setText(" ".join(sentences))
             self._preview = Preview(f"Loaded plan: {self._name}", case, plan)
             self._workspace.show_preview(self._preview)
         else:

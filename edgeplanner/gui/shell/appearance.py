@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
 from edgeplanner.gui.preferences import preferences
-from edgeplanner.gui.theme import set_theme
+from edgeplanner.gui.theme import change_theme
 
 THEME_CHOICES = {"system": "Follow the &System", "light": "&Light", "dark": "&Dark"}
 
@@ -18,11 +18,15 @@ def chosen_theme() -> str:
 
 def choose_theme(name: str) -> None:
     preferences().setValue("theme", name)
-    apply_chosen_theme()
+    follow_chosen_theme()
 
 
-def apply_chosen_theme() -> None:
+def follow_chosen_theme() -> None:
+    change_theme(theme_to_show())
+
+
+def theme_to_show() -> str:
     name = chosen_theme()
     if name == "system":
         name = "dark" if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else "light"
-    set_theme(name)
+    return name

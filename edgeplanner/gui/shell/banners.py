@@ -1,4 +1,4 @@
-"""The messages above the map: why there is no plan, what went wrong, and what a newcomer might try."""
+"""The messages above the map: why there is no plan, what went wrong or was guessed, and what a newcomer might try."""
 
 from __future__ import annotations
 
@@ -49,6 +49,27 @@ class TipsBanner(_Banner):
     def _dismiss(self) -> None:
         preferences().setValue("tips_seen", True)
         self.hide()
+
+
+class GuessesBanner(_Banner):
+    """Says what had to be guessed to read the open case, until that is dismissed or another case is opened."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        set_role(self, "warning")
+        self.message = plain_label(wrap=True)
+        self.message.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.content.addLayout(
+            column(plain_label("Check how the case was read", "heading"), self.message, spacing=1), 1
+        )
+        self.dismiss = push_button("Dismiss", self.hide)
+        self.content.addWidget(self.dismiss)
+        workspace.opened.connect(self.hide)
+        self.hide()
+
+    def show_notes(self, notes: Sequence[str]) -> None:
+        self.message.setText("\n".join(notes))
+        self.setVisible(bool(notes))
 
 
 class ProblemBanner(_Banner):

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from concurrent.futures import Future
+from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.project import Project
-from edgeplanner.files.case_folder import is_case_folder, write_case_folder
+from edgeplanner.files.case_folder import is_case_folder, read_case_folder, write_case_folder
 from edgeplanner.files.loading import case_folder_of, load_case
 from edgeplanner.files.project_file import SUFFIX, read_project, write_project
 from edgeplanner.gui import dialogs
-from edgeplanner.gui.background import wait_for
+from edgeplanner.gui.background import BackgroundCall, wait_for
 from edgeplanner.gui.preferences import recent_paths, set_recent_paths
 from edgeplanner.gui.widgets import attempt, finish_typing
 from edgeplanner.gui.workspace import Workspace
@@ -24,22 +28,44 @@ _PROJECTS = f"Projects (*{SUFFIX})"
 _NOT_OPENED, _NOT_SAVED = "It could not be opened", "It could not be saved"
 
 
-def read_source(source: str | Path) -> tuple[Project, Path | None]:
-    """The project that a case folder, a sample or a project file gives, and the file that Save writes to."""
-    if case_folder_of(source):
-        return Project.of(load_case(source)), None
+class Document(NamedTuple):
+    project: Project
+    path: Path | None = None  # the file that Save writes to
+    notes: Sequence[str] = ()  # what the reader had to guess
+
+
+def read_source(source: str | Path) -> Document:
+    """Read a case folder, a sample or a project file."""
+    if folder := case_folder_of(source):
+        notes: list[str] = []
+        return Document(Project.of(read_case_folder(folder, on_note=notes.append)), None, notes)
     if Path(source).suffix.lower() == SUFFIX:
-        return read_project(source), Path(source).resolve()
+        return Document(read_project(source), Path(source).resolve())
     load_case(source)  # explains what to do with a file that is no project
-    return read_project(source), None  # a backup under another name, which Save must not overwrite
+    return Document(read_project(source))  # a backup under another name, which Save must not overwrite
+
+
+def _read_for_showing(source: str | Path) -> Document:
+    """Also work out what the panels ask for first, which a case and a result remember."""
+    document = read_source(source)
+    scenario = document.project.scenarios[document.project.current]
+    _ = scenario.stale, scenario.case.arrays, scenario.case.link_index
+    _ = [result.evaluation for result in (scenario.result, scenario.unhardened) if result]
+    return document
 
 
 class Documents(QObject):
     announced = Signal(str)
+    guessed = Signal(object)  # the notes of the document that has just been opened
 
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
         self._workspace, self._window = workspace, window
+        self.reading, self.reading_name = BackgroundCall(self), ""
+        workspace.opened.connect(self.reading.cancel)
+
+    def shutdown(self) -> None:
+        self.reading.cancel()
 
     def may_discard(self) -> bool:
         """Whether the open project may go, after asking about any unsaved work."""
@@ -63,22 +89,23 @@ class Documents(QObject):
             self.open(path)
 
     def open(self, source: str | Path) -> None:
-        attempt(self, _NOT_OPENED, self._open, source)
+        """Start reading. The open project stays in use until the new one is there to replace it."""
+        self.reading_name = Path(source).name
+        self.reading.start(partial(_read_for_showing, source), partial(attempt, self, _NOT_OPENED, self._show, source))
 
-    def _open(self, source: str | Path) -> None:
-        project, path = wait_for(read_source, source)
+    def _show(self, source: str | Path, read: Future[Document]) -> None:
+        project, path, notes = read.result()
         was_modified = self._workspace.modified
         if not self.may_discard():
             return
         if was_modified and path and path == self._workspace.path:
             project = wait_for(read_project, path)  # it may just have been saved
         self._workspace.open(project, path)
+        self.guessed.emit(notes)
         remember(source)
 
     def import_files(self, paths: Sequence[Path] = ()) -> None:
-        from edgeplanner.gui.importing import ImportDialog
-
-        dialog = ImportDialog(paths, self._window)
+        dialog = wait_for(import_module, "edgeplanner.gui.importing").ImportDialog(paths, self._window)
         case = dialog.case if dialog.exec() else None
         dialog.deleteLater()
         if case is not None and self.may_discard():

@@ -61,9 +61,10 @@ class MapPane(Panel):
             notice = "Add access points and edge nodes with the map's tools, or import a site list"
         self.view.set_notice(notice)
         before = preview.before if preview else None
-        if (case, plan, stale, before) == self._drawn:
+        # Remembered even if equal, since comparing a case with itself is instant and with its copy is not.
+        drawn, self._drawn = self._drawn, (case, plan, stale, before)
+        if drawn == self._drawn:
             return
-        self._drawn = (case, plan, stale, before)
         if before and before.plan and plan:
             self.view.show_difference(before.case, before.plan, case, plan)
         else:
@@ -71,6 +72,7 @@ class MapPane(Panel):
 
     def _start_afresh(self) -> None:
         self.editing.setChecked(not self._workspace.case.sites)
+        self._drawn = ()
         self.refresh()
         self.view.fit()
 

@@ -1,14 +1,15 @@
-"""The status bar: what the solver is doing, with its cost, bound and gap."""
+"""The status bar: what the solver is doing, with its cost, bound and gap, and which file is being opened."""
 
 from __future__ import annotations
 
 import time
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QStatusBar
+from PySide6.QtWidgets import QStatusBar, QToolButton
 
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Progress, Result
+from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.text import format_number, format_percent, plain_label, set_role, shortened
 from edgeplanner.gui.workspace import Workspace
@@ -26,10 +27,19 @@ _OUTCOMES = {
 
 
 class StatusLine(QStatusBar):
-    def __init__(self, workspace: Workspace, solver: SolveController) -> None:
+    def __init__(self, workspace: Workspace, solver: SolveController, documents: Documents) -> None:
         super().__init__()
-        self._workspace, self._solver = workspace, solver
+        self._workspace, self._solver, self._documents = workspace, solver, documents
         self.setSizeGripEnabled(False)
+        self.opening, self.stop_opening = plain_label(), QToolButton()
+        self.stop_opening.setText("Cancel")
+        self.stop_opening.setObjectName("link")
+        self.stop_opening.setAccessibleName("Cancel opening")
+        self.stop_opening.clicked.connect(documents.reading.cancel)
+        self.addWidget(self.opening)
+        self.addWidget(self.stop_opening)
+        documents.reading.running_changed.connect(self._show_opening)
+        self._show_opening()
         self.state = plain_label()
         self.state.setContentsMargins(0, 0, 8, 0)
         self.addPermanentWidget(self.state)
@@ -41,6 +51,14 @@ class StatusLine(QStatusBar):
 
     def say(self, message: str) -> None:
         self.showMessage(message, _MESSAGE_MS)
+
+    def _show_opening(self) -> None:
+        running = self._documents.reading.running
+        if running:
+            self.clearMessage()  # it would cover them
+        self.opening.setText(f"Opening {shortened(self._documents.reading_name)}…")
+        self.opening.setVisible(running)
+        self.stop_opening.setVisible(running)
 
     def _show_state(self) -> None:
         workspace, active = self._workspace, self._solver.active_scenario

@@ -20,7 +20,7 @@ from edgeplanner.gui.preferences import flag, preferences
 from edgeplanner.gui.scenarios.commands import ScenarioCommands
 from edgeplanner.gui.scenarios.overview import ScenariosPanel
 from edgeplanner.gui.shell.autosave import Autosave
-from edgeplanner.gui.shell.banners import ProblemBanner, TipsBanner
+from edgeplanner.gui.shell.banners import GuessesBanner, ProblemBanner, TipsBanner
 from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
 from edgeplanner.gui.shell.map_pane import MapPane
@@ -76,9 +76,10 @@ class MainWindow(QMainWindow):
         self.sidebar = Sidebar(workspace, solver, self.scenarios, self.auto_solve)
         self.headline = HeadlineBar(workspace)
         self.tips, self.problem = TipsBanner(), ProblemBanner(workspace, solver)
+        self.guesses = GuessesBanner(workspace)
         self.map = MapPane(workspace, self.network)
         self.report_exports = ExportActions(workspace, self.map.view, self)
-        self.status = StatusLine(workspace, solver)
+        self.status = StatusLine(workspace, solver, self.documents)
         self.tabs = PanelTabs(
             {
                 "Plan": partial(PlanPanel, workspace, self.network, self.plan_exports.plan),
@@ -95,6 +96,7 @@ class MainWindow(QMainWindow):
         )
         self.map.editing.triggered.connect(lambda: self.enlarge_tabs.setChecked(False))
         self.documents.announced.connect(self.status.say)
+        self.documents.guessed.connect(self.guesses.show_notes)
         self.network.announced.connect(self.status.say)
         self.autosave.failed.connect(self.status.say)
         for exports in (self.plan_exports, self.report_exports):
@@ -112,7 +114,7 @@ class MainWindow(QMainWindow):
         self.tabs.setCornerWidget(corner)
         self._rows = _splitter(Qt.Orientation.Vertical, self.map, self.tabs)
         main = QWidget()
-        main.setLayout(layout := column(self.headline, self.tips, self.problem, spacing=8))
+        main.setLayout(layout := column(self.headline, self.tips, self.guesses, self.problem, spacing=8))
         layout.addWidget(self._rows, 1)
         self._columns = _splitter(Qt.Orientation.Horizontal, self.sidebar, main)
         self._columns.setStretchFactor(1, 1)
@@ -215,7 +217,7 @@ class MainWindow(QMainWindow):
     def shutdown(self, keep_autosave: bool = True) -> None:
         """End every thread and process. Unless the user has been asked, unsaved work is kept for recovery."""
         self.autosave.close(keep_autosave)
-        for part in (self.presentation, self.tabs, self.report_exports, self.plan_exports, self.solver):
+        for part in (self.documents, self.presentation, self.tabs, self.report_exports, self.plan_exports, self.solver):
             if part is not None:
                 part.shutdown()
 

@@ -2,8 +2,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSlider
 
+from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.methods import METHODS
-from edgeplanner.domain.project import SolveOptions
+from edgeplanner.domain.project import Project, SolveOptions
 from edgeplanner.gui.form.parameters import ParameterForm
 from edgeplanner.gui.form.solver import SolverSection
 from tests.gui.driving import enter, pick, press, shown
@@ -109,3 +110,9 @@ def test_a_box_shows_every_digit_of_its_number(qtbot, form, workspace, value, te
     assert field.text() == text and field.width() > field.fontMetrics().horizontalAdvance(text) + 12
     enter(qtbot, field, text)
     assert workspace.case.parameters.budget == value
+
+
+def test_the_levels_of_a_large_case_are_blank_until_they_have_been_averaged(qtbot, form, workspace):
+    workspace.open(Project.of(generate_case(110, 50).with_settings(impact_2=0.6, budget=7)))
+    assert (form.fields["budget"].text(), form.fields["impact_2"].text()) == ("7", "")
+    qtbot.waitUntil(lambda: form.fields["impact_2"].text() == "0.6")

@@ -15,6 +15,7 @@ def panel(qtbot, solved_workspace):
 def load(qtbot, panel, answers, path):
     answers.paths.append(path)
     press(qtbot, panel.load_button)
+    qtbot.waitUntil(lambda: not panel.reading.running)
     catch_up()
 
 
@@ -49,3 +50,9 @@ def test_a_bad_plan_file_names_its_row(qtbot, panel, answers, tmp_path):
     load(qtbot, panel, answers, tmp_path / "bad.csv")
     assert "bad.csv, row 2, column level" in answers.errors[0]
     assert not panel.costs.shown_rows()
+
+
+def test_what_was_guessed_about_a_plan_file_is_said(qtbot, panel, answers, tmp_path):
+    (tmp_path / "own.csv").write_text("ap,en,level,workload,note\nAP1,EN1,2,40,Zürich\n", encoding="cp1252")
+    load(qtbot, panel, answers, tmp_path / "own.csv")
+    assert "own.csv is not UTF-8 and was read as cp1252, which gives 'Zürich'" in panel.verdict.text()

@@ -1,5 +1,7 @@
 import errno
 import os
+import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
@@ -9,12 +11,27 @@ from PySide6.QtWidgets import QApplication
 from edgeplanner.files.case_folder import read_case_folder, write_case_folder
 from edgeplanner.files.project_file import read_project
 from edgeplanner.gui.importing import ImportDialog
-from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, enter
+from edgeplanner.gui.shell import documents
+from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, enter, press
 
 
 @pytest.fixture
 def window(make_window, small_case):
     return make_window(small_case, auto_solve=False)
+
+
+@pytest.fixture
+def disk(monkeypatch):
+    """A case folder is not read until this is set."""
+    ready = threading.Event()
+
+    def read_slowly(*arguments, **options):
+        ready.wait()
+        return read_case_folder(*arguments, **options)
+
+    monkeypatch.setattr(documents, "read_case_folder", read_slowly)
+    yield ready
+    ready.set()
 
 
 def drop(window, path):
@@ -62,10 +79,56 @@ def test_a_bad_file_leaves_the_open_work_as_it_was(qtbot, window, answers, small
     enter(qtbot, window.sidebar.form.fields["budget"], "7")
     before = window.workspace.project
     answers.paths += [tmp_path / "case", tmp_path / "new.edgeplan"]
-    choose(window, "File", "Open Case Folder")
-    choose(window, "File", "Open Project")
+    for item in ("Open Case Folder", "Open Project"):
+        choose(window, "File", item)
+        qtbot.waitUntil(lambda: not window.documents.reading.running)
     assert "links.csv, row 5, column en" in answers.errors[0] and "newer" in answers.errors[1]
     assert window.workspace.project is before and window.workspace.undo_stack.canUndo()
+
+
+def test_the_window_takes_edits_while_a_case_is_read_and_asks_before_they_go(qtbot, window, answers, disk):
+    choose(window, "File", "Open Sample", "Paper")
+    assert window.status.opening.isVisible() and window.status.opening.text() == "Opening paper…"
+    enter(qtbot, window.sidebar.form.fields["budget"], "7")
+    assert window.workspace.case.parameters.budget == 7
+    answers.choices.append("Discard")
+    with qtbot.waitSignal(window.workspace.opened):
+        disk.set()
+    assert len(window.workspace.case.aps) == 10 and len(answers.questions) == 1
+    assert not window.status.opening.isVisible()
+
+
+@pytest.mark.parametrize("instead", ["cancel", "new"])
+def test_a_case_that_is_no_longer_wanted_does_not_open(qtbot, window, disk, instead):
+    threads = set(threading.enumerate())
+    choose(window, "File", "Open Sample", "Paper")
+    [reader] = set(threading.enumerate()) - threads
+    if instead == "cancel":
+        qtbot.waitUntil(window.status.stop_opening.isVisible)
+        press(qtbot, window.status.stop_opening)
+    else:
+        choose(window, "File", "New Network")
+    disk.set()
+    reader.join()
+    with qtbot.assertNotEmitted(window.workspace.opened, wait=50):
+        assert not window.status.opening.isVisible()
+
+
+def test_a_guessed_code_page_is_shown_until_dismissed_or_replaced(qtbot, window, make_window, small_case, tmp_path):
+    first, *others = small_case.sites
+    write_case_folder(replace(small_case, sites=(replace(first, name="Zürich"), *others), name="Genève"), tmp_path)
+    for name in ("sites.csv", "parameters.toml"):
+        (tmp_path / name).write_bytes((tmp_path / name).read_text("utf-8-sig").encode("cp1252"))
+    with qtbot.waitSignal(window.workspace.opened):
+        window.documents.open(tmp_path)
+    launched = make_window(tmp_path, auto_solve=False)
+    for banner in (window.guesses, launched.guesses):
+        assert banner.isVisible() and QApplication.activeModalWidget() is None
+        assert "sites.csv is not UTF-8 and was read as cp1252, which gives 'Zürich'" in banner.message.text()
+        assert "parameters.toml is not UTF-8" in banner.message.text()
+    press(qtbot, launched.guesses.dismiss)
+    choose(window, "File", "New Network")
+    assert not window.guesses.isVisible() and not launched.guesses.isVisible()
 
 
 def test_a_case_saves_to_a_folder_and_opens_when_dropped(qtbot, window, answers, tmp_path):

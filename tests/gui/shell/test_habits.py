@@ -3,7 +3,7 @@ from collections import Counter
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSplitter
 
-from edgeplanner.gui.theme import current_theme, set_theme
+from edgeplanner.gui.theme import DARK, current_theme, set_theme
 from tests.gui.driving import catch_up, choose, enter, press
 from tests.gui.map.driving import TIMEOUT_MS, describe, point_of, sites_of
 
@@ -16,6 +16,7 @@ def test_the_layout_the_theme_and_the_seen_tips_are_remembered(qtbot, make_windo
     first.centralWidget().findChild(QSplitter).setSizes([400, 940])
     width = first.sidebar.width()
     choose(first, "View", "Theme", "Dark")
+    qtbot.waitUntil(first.updatesEnabled)
     choose(first, "View", "Go to", "Links")
     assert first.close()
     set_theme("light")
@@ -25,6 +26,20 @@ def test_the_layout_the_theme_and_the_seen_tips_are_remembered(qtbot, make_windo
     assert abs(second.sidebar.width() - width) < 10
     choose(second, "Help", "Three Things")
     assert second.tips.isVisible()
+
+
+def test_quick_changes_of_theme_end_in_the_last_one_and_move_nothing(qtbot, make_window, small_case):
+    window = make_window(small_case, auto_solve=False)
+    parts = (window.sidebar, window.headline, window.map, window.tabs)
+    places = [part.geometry() for part in parts]
+    for name in ("Dark", "Light", "Dark"):
+        choose(window, "View", "Theme", name)
+    qtbot.waitUntil(lambda: window.updatesEnabled() and current_theme().dark)
+    qtbot.wait(50)
+    assert window.grab().toImage().pixelColor(2, 300).name() == DARK.window
+    assert [part.geometry() for part in parts] == places
+    window.tips.hide()
+    qtbot.waitUntil(lambda: window.map.height() > places[2].height())
 
 
 def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot, make_window, small_case):

@@ -197,7 +197,8 @@ def test_scenarios_are_made_solved_compared_and_reopened(qtbot, make_window, ans
     saved = workspace.project
     choose(window, "Solve", "Solve as I Edit")
     choose(window, "File", "New")
-    choose(window, "File", "Open Recent", str(tmp_path))
+    with qtbot.waitSignal(workspace.opened):
+        choose(window, "File", "Open Recent", str(tmp_path))
     assert workspace.project == saved and not window.solver.busy and not workspace.modified
     assert replace(workspace.result, case=None) == replace(lean.result, case=None)
     assert not answers.errors
