@@ -29,14 +29,15 @@ _NO = {"false", "no", "n", "0", "off", "falsch", "nein", "faux", "non", "falso"}
 _FORMULA_STARTS = "=+-@＝＋－＠"
 
 
-def parse_number(text: str, decimal: DecimalMark = None) -> float:
+def parse_number(text: str, decimal: DecimalMark = None, *, whole: bool = False) -> float:
     """A finite number from `1.5`, `1,5`, `1 234,5`, `1,234.5` or `1e3`. `1,234` needs the decimal mark."""
     cell = text if text.isascii() else text.translate(PLAIN_CHARACTERS)
     cell = cell.strip().removeprefix("'")
     if match := _TWO_READINGS.fullmatch(cell):
         if decimal == "?" or (decimal is None and match[1] == ","):
-            whole, fraction = cell.replace(match[1], ""), cell.replace(",", ".")
-            raise InputError(f"{cell} could mean {whole} or {fraction}. Write {whole}, or {cell}0 for the fraction.")
+            large, small = cell.replace(match[1], ""), cell.replace(",", ".")
+            fix = "a whole number with no separator" if whole else f"{large}, or {cell}0 for the fraction"
+            raise InputError(f"{cell} could mean {large} or {small}. Write {fix}.")
         cell = cell.replace(match[1], "." if match[1] == (decimal or ".") else "")
     elif _ONE_MARK.fullmatch(cell):
         cell = cell.replace(",", ".")
@@ -64,7 +65,7 @@ def parse_quantity(text: str, name: str, decimal: DecimalMark = None) -> float:
 
 
 def parse_whole(text: str, decimal: DecimalMark = None) -> int:
-    value = parse_number(text, decimal)
+    value = parse_number(text, decimal, whole=True)
     if value < 0 or not value.is_integer():
         raise InputError(f"{quoted(text)} does not fit here. Enter a whole number, 0 or more.")
     return int(value)

@@ -5,6 +5,7 @@ That is too little text for statistics alone, so the code pages that give imposs
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from itertools import groupby, pairwise
 
@@ -21,6 +22,8 @@ _EVERYDAY_BYTES = {
     "cp950": (0xA1, 0xC6, 0x40),
 }
 _PUNCTUATION = "\xa0°–—‘’“”«»€®©™·№²"
+# Other code pages have letters at these bytes, so they are ordinary only away from letters.
+_LONE_SIGN = re.compile(r"(?<![^\W\d])[×÷±£¥¢§¼½¾](?![^\W\d])")
 _LONGEST_RUN_OF_ACCENTS = 3
 
 
@@ -51,10 +54,12 @@ def _odd_characters(text: str, code_page: str) -> int:
 
 
 def _odd_spellings(text: str) -> int:
+    text = _LONE_SIGN.sub(" ", text)
     count = sum(not c.isascii() and unicodedata.category(c)[0] not in "LM" and c not in _PUNCTUATION for c in text)
     for a, b in pairwise(text):
         if a.isalpha() and b.isalpha() and not (a + b).isascii():
             count += (a.islower() and b.isupper()) or _script(a) != _script(b)
+        count += a.isascii() and unicodedata.category(b)[0] == "M"  # a Thai or Hebrew mark with no letter of its own
     for is_accented, run in groupby(text, lambda c: not c.isascii() and _script(c) == "LATIN"):
         count += is_accented * max(len(list(run)) - _LONGEST_RUN_OF_ACCENTS, 0)
     return count

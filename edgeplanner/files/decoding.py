@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.code_pages import guess_code_page
@@ -33,42 +34,47 @@ class Encoding(NamedTuple):
 def detect_encoding(path: Path, given: str | None = None) -> Encoding:
     """What the file marks, else what the user gave, else UTF-8 if the whole file is that, else a code page."""
     with path.open("rb") as file:
-        head = file.read(4096)
-        if name := _marked_encoding(head, path) or (given and _known(given, path)):
-            return Encoding(name)
-        file.seek(0)
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        chunk = b""
-        try:
-            while more := file.read(_CHUNK):
-                decoder.decode(chunk := more)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return _legacy_encoding(head, chunk, path)
+        return _detect(file, path, given)
+
+
+def _detect(file: IO[bytes], path: Path, given: str | None) -> Encoding:
+    head = file.read(4096)
+    if name := _marked_encoding(head, path) or (given and _known(given, path)):
+        return Encoding(name)
+    file.seek(0)
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    chunk = b""
+    try:
+        while more := file.read(_CHUNK):
+            decoder.decode(chunk := more)
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError:
+        return _legacy_encoding(head, chunk, path)
     return Encoding("utf-8")
 
 
 def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     """The whole text of a file, and any note on how it was read."""
     check_file(path, MAX_DOCUMENT_BYTES)
-    found = detect_encoding(path, encoding)
-    return _decode(path.read_bytes(), found.name, path), [found.note] if found.note else []
+    return decode(path.read_bytes(), path, encoding)
 
 
-def decode_member(content: bytes, path: Path) -> str:
-    """The text of an XML document from inside the archive at `path`."""
-    return _decode(content, _marked_encoding(content[:4096], path) or _declared(content, path) or "utf-8", path)
-
-
-def decoding_error(path: Path, encoding: str) -> InputError:
-    return InputError(f"It is not valid {encoding} text throughout. Save it again as UTF-8.", str(path))
-
-
-def _decode(content: bytes, encoding: str, path: Path) -> str:
+def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The same for bytes from the file at `path`, which may be an archive."""
+    found = _detect(io.BytesIO(content), path, encoding)
     try:
-        return content.decode(encoding).lstrip("\ufeff")
-    except UnicodeError:
-        raise decoding_error(path, encoding) from None
+        return content.decode(found.name).lstrip("\ufeff"), [found.note] if found.note else []
+    except UnicodeError as error:
+        raise decoding_error(path, found.name, error) from None
+
+
+def decoding_error(path: Path, encoding: str, error: UnicodeError) -> InputError:
+    problem = f"It is not valid {encoding.removesuffix('-sig')} text throughout"
+    if not isinstance(error, UnicodeDecodeError):
+        return InputError(f"{problem}. Save it again as UTF-8.", str(path))
+    codec = error.encoding if error.encoding.startswith("utf") else encoding  # only the error knows the byte order
+    near = error.object[max(error.start - 20, 0) : error.start + 20].decode(codec, "replace")
+    return InputError(f"{problem}: see {near!r}. Retype that, and save it as UTF-8.", str(path))
 
 
 def _marked_encoding(head: bytes, path: Path) -> str | None:

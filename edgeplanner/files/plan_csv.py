@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 
 from edgeplanner.domain.case import Case, LinkKey
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.plan import Plan, PlanRow
+from edgeplanner.files.cells import quoted
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.files.notes import OnNote, log_note
-from edgeplanner.files.records import IdMatcher, Record
+from edgeplanner.files.records import IdMatcher, Record, loosely
 from edgeplanner.files.table import find_columns, open_table
 
 PLAN_HEADER = (
@@ -54,6 +56,8 @@ def read_plan(case: Case, path: str | Path, *, on_note: OnNote = log_note) -> Pl
         for number, cells in table.rows:
             try:
                 record = Record(table, columns, cells)
+                if not record.text("en") and not aps.find(record.text("ap")):
+                    raise InputError("The row names no link. Remove it if it is a total or a note.", column="ap")
                 key = record.parse("ap", aps.require), record.parse("en", ens.require)
                 if first_seen.setdefault(key, number) != number:
                     raise InputError(f"This link is also in row {first_seen[key]}. Keep one of the two.", column="en")
@@ -76,9 +80,11 @@ def _read_row(case: Case, key: LinkKey, record: Record) -> PlanRow:
 
 
 def _read_level(case: Case, record: Record) -> int:
-    text = record.text("level").casefold()
-    named = [level for level in range(case.level_count + 1) if case.level_name(level).casefold() == text]
-    level = named[0] if named and not text.isdigit() else record.whole("level")
-    if level > case.level_count:
-        raise InputError(f"There is no level {level}. Enter a level from 0 to {case.level_count}.", column="level")
-    return level
+    text, names = record.text("level"), [case.level_name(level) for level in range(case.level_count + 1)]
+    if not text.isdigit() and loosely(text) in (keys := list(map(loosely, names))):
+        return keys.index(loosely(text))
+    with suppress(InputError):
+        if (level := record.whole("level")) <= case.level_count:
+            return level
+    fix = f"Enter a level from 0 to {case.level_count}, or one of {', '.join(map(quoted, names))}."
+    raise InputError(f"There is no level {quoted(text)}. {fix}", column="level")

@@ -56,11 +56,11 @@ class IdMatcher:
         self._exact = {site_id: site_id for site_id in ids}
         self._loose: dict[str, str | None] = {}
         for site_id in self._exact:
-            key = _loosely(site_id)
+            key = loosely(site_id)
             self._loose[key] = None if key in self._loose else site_id
 
     def find(self, text: str) -> str | None:
-        return self._exact.get(text) or self._loose.get(_loosely(text))
+        return self._exact.get(text) or self._loose.get(loosely(text))
 
     def require(self, text: str) -> str:
         if found := self.find(text):
@@ -72,7 +72,8 @@ class IdMatcher:
         raise InputError(f"There is no {self._kind} {quoted(text)}.{hint} Correct the id, or add the site.")
 
 
-def _loosely(text: str) -> str:
+def loosely(text: str) -> str:
+    """A name without what retyping changes: letter case, spacing, the form of accents and leading zeros."""
     key = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
     number = re.fullmatch(r"(\d+)(?:\.0)?", key)
     return number[1].lstrip("0") or "0" if number else key

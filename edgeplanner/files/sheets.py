@@ -48,8 +48,8 @@ def open_text_rows(path: Path, encoding: str, delimiter: str, on_fraction: OnFra
         try:
             records = _records(file, delimiter, path)
             yield _numbered(records, path, lambda _: on_fraction(raw.tell() / size))
-        except UnicodeError:
-            raise decoding_error(path, encoding) from None
+        except UnicodeError as error:
+            raise decoding_error(path, encoding, error) from None
 
 
 def _records(file: TextIO, delimiter: str, path: Path) -> Iterator[list[str]]:

@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import pytest
 
@@ -37,12 +38,30 @@ def test_a_plan_typed_in_a_spreadsheet(tmp_path):
     assert read_plan(CASE, path).rows == (*PLAN.rows[:2], PlanRow("NA", "-E", 1, 3))
 
 
+@pytest.mark.parametrize("typed", ["Tre\u0300s fort", "Très\xa0 fort", "Ｔｒèｓ FORT"])
+def test_a_level_name_is_found_however_it_was_typed(tmp_path, typed):
+    path = tmp_path / "plan.csv"
+    path.write_text(f"ap,en,level,workload\n007,-E,{typed},1\n", encoding="utf-8")
+    assert read_plan(replace(CASE, level_names=("Basic", "Très fort")), path).rows == (PlanRow("007", "-E", 2, 1),)
+
+
+def test_a_stray_byte_is_shown_in_its_place(tmp_path):
+    path = tmp_path / "plan.csv"
+    write_plan(CASE, PLAN, path)
+    path.write_bytes(path.read_bytes().replace(b"Strong", b"Str\xf6ng"))
+    with pytest.raises(InputError, match=r"not valid utf-8 text.*Str\ufffdng"):
+        read_plan(CASE, path)
+
+
 @pytest.mark.parametrize(
     ("line", "column", "fix"),
     [
         ("XX,-E,1,1", "ap", "no access point 'XX'"),
         ("007,-E,1,1", "en", "also in row 2"),
         ("NA,-E,3,1", "level", "from 0 to 2"),
+        ("NA,-E,Stronk,1", "level", "no level 'Stronk'.*'Not hardened', 'Basic', 'Strong'"),
+        ('NA,-E,1,"1,250"', "workload", "1250 or 1.250. Write a whole number with no separator"),
+        ("Total,,,4", "ap", "Remove it if it is a total"),
         ("NA,-E,1,1.5", "workload", "whole number"),
         ("NA,-E,1,1e30", "workload", "so much"),
     ],

@@ -175,3 +175,10 @@ def test_a_workbook_may_not_unpack_past_the_limit(workbook, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 500_000)
     with pytest.raises(InputError, match="unpacks to"):
         read(rewritten(workbook, lambda xml: xml + b" " * 1_000_000))
+
+
+@pytest.mark.parametrize("note", ["1 × m5.8xlarge + 2 × c5.large", "£40 ± 5", "2×10 Gb"])
+def test_signs_do_not_make_a_western_file_look_like_another_script(tmp_path, note):
+    (path := tmp_path / "sites.csv").write_text(f"name,note\nMontréal,{note}\nOslo,4 {note}\n", encoding="cp1252")
+    with open_table(path, {"name": ["name"]}) as table:
+        assert [cells for _, cells in table.rows] == [["Montréal", note], ["Oslo", f"4 {note}"]]

@@ -5,6 +5,7 @@ import pytest
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.importing.options import Match, Source
+from edgeplanner.importing.readers.kml import read_kml_table
 
 TWO = {"A": ("Ashburn", 39.0, -77.5), "B": ("São Paulo", -23.5, -46.625)}
 CITIES = """code,name,operator,country,lat,lon
@@ -127,6 +128,14 @@ def test_kml_and_kmz_take_the_name_from_extended_data(run, save, tmp_path):
     for path in (tmp_path / "sites.kmz", save("sites.kml", KML.replace("UTF-8", "ISO-8859-1"), "latin-1")):
         assert (run(path).places, list(run(path).skipped)) == (TWO, [3])
         assert list(run(path, where=(Match("operator", "Scala"),)).places) == ["B"]
+
+
+def test_a_kmz_in_an_undeclared_code_page_is_read_as_its_kml_would_be(run, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "sites.kmz", "w") as archive:
+        archive.writestr("doc.kml", KML.encode("cp1252"))
+    assert run(path).places == TWO and "sites.kmz is not UTF-8 and was read as cp1252" in run(path).warnings
+    given = read_kml_table(path, "cp1251")
+    assert "Sгo Paulo" in given.rows[1][1] and not given.notes
 
 
 @pytest.mark.parametrize(

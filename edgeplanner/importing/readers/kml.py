@@ -7,7 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.files.decoding import decode_member, read_text
+from edgeplanner.files.decoding import decode, read_text
 from edgeplanner.files.documents import parse_xml
 from edgeplanner.files.limits import is_archive, open_archive
 from edgeplanner.files.table import Table, table_of_records
@@ -16,19 +16,17 @@ from edgeplanner.importing.readers.shapes import Outline, position_cells
 
 def read_kml_table(path: Path, encoding: str | None) -> Table:
     """A placemark's own name is the column `placemark`, so that a name in its ExtendedData comes first."""
-    notes: list[str] = []
     if is_archive(path):
         with open_archive(path) as archive:
             members = [name for name in archive.namelist() if name.lower().endswith(".kml") and "__MACOSX" not in name]
-            texts = [decode_member(archive.read(name), path) for name in members]
+            documents = [decode(archive.read(name), path, encoding) for name in members]
     else:
-        text, notes = read_text(path, encoding)
-        texts = [text]
-    records = [record for text in texts for record in _placemarks(parse_xml(text, path), "")]
+        documents = [read_text(path, encoding)]
+    records = [record for text, _ in documents for record in _placemarks(parse_xml(text, path), "")]
     if not records:
         problem = "It has no placemarks. If it only links to them, open it in a map program and save the places as KML."
         raise InputError(problem, str(path))
-    return table_of_records(path, records, notes)
+    return table_of_records(path, records, (note for _, notes in documents for note in notes))
 
 
 def _placemarks(element: Element, folder: str) -> list[dict[str, str]]:
