@@ -32,6 +32,8 @@ class StatusLine(QStatusBar):
         self._workspace, self._solver, self._documents = workspace, solver, documents
         self.setSizeGripEnabled(False)
         self.opening, self.stop_opening = plain_label(), QToolButton()
+        self.opening.setContentsMargins(10, 0, 0, 0)
+        self.stop_opening.setFixedHeight(self.fontMetrics().height() + 2)  # or the whole bar would be taller
         self.stop_opening.setText("Cancel")
         self.stop_opening.setObjectName("link")
         self.stop_opening.setAccessibleName("Cancel opening")
