@@ -44,10 +44,8 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
         finding = "hardening does not pay" if saving < -margin else "hardening makes no clear difference"
     average = _difference(saving, float(base_costs.mean()), margin)
     tail = _difference(tail_saving, tail_mean(base_costs), noise)
-    figures = (
-        f"against no hardening, {_subject(plan)} costs {average} on average and {tail} in the worst 5% of scenarios"
-    )
-    figures += _breaches(breached, base_breached)
+    figures = f"against “{baseline.label}”, {_subject(plan)} costs {average} on average"
+    figures += f" and {tail} in the worst 5% of scenarios{_breaches(breached, base_breached)}"
     insured = (baseline.worst_case or 0) - (plan.worst_case or 0)
     if saving <= margin and tail_saving <= noise < insured:
         figures += f"; in its worst case, though, it costs {_difference(insured, baseline.worst_case or 0, noise)}"

@@ -22,8 +22,8 @@ _TABLE = (
     Method("fast", "e-RDDU, accelerated", "The robust model, solved by decomposition.", robust=True),
     Method("e-rddu", "e-RDDU, as published", "The robust model as the paper's enhanced MILP. Slow.", robust=True),
     Method("rddu", "RDDU, as published", "The robust model as the paper's first MILP. Slower.", robust=True),
-    Method("nh", "No hardening", "Routes as if delays never rose, and hardens nothing."),
-    Method("ro-nh", "Robust, no hardening", "Routes against spikes, ignores the load effect, and hardens nothing."),
+    Method("nh", "No hardening, spikes ignored", "Routes as if delays never rose, and hardens nothing."),
+    Method("ro-nh", "No hardening, load ignored", "Routes against spikes but not load, and hardens nothing."),
     Method("rand", "Random hardening", "Spends the budget at random, and routes as if delays never rose."),
     Method("sddu", "Stochastic (SDDU)", "Minimises the mean cost over sampled scenarios, with a workload for each."),
 )  # fmt: skip

@@ -48,7 +48,7 @@ def solve_report(request: ReportRequest, tell: Tell) -> Report:
         answer = Answer(optimize.solve(case, **vars(options)), options)
     unhardened = answer.unhardened
     if unhardened is None and answer.result.plan is not None:
-        tell("Solving without hardening…")
+        tell("Solving with zero budget…")
         unhardened = optimize.solve(without_hardening(case), gap=options.gap, time_limit=options.time_limit)
     return Report(request, replace(answer.result, case=case), unhardened)
 

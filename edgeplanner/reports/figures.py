@@ -12,8 +12,9 @@ from edgeplanner.reports.numbers import NO_VALUE, format_brief, format_percent
 
 _HELP = {
     "Worst-case cost": "Hardening, unmet demand and delay together, when the spikes fall where they hurt most.",
-    "Saving against no hardening": (
-        "How much lower the worst-case cost is than that of the best robust plan that spends nothing on hardening."
+    "Saving against zero budget": (
+        "How much lower the worst-case cost is than that of the best plan with zero budget, which hardens nothing but "
+        "routes with spikes and load in mind. The “No hardening” schemes route with less care, so their costs differ."
     ),
     "Budget used": "What the plan pays for hardening.",
     "Links hardened": "How many links the plan hardens, including those that are hardened already.",
@@ -68,7 +69,7 @@ def _saving(result: Result, unhardened: Result | None) -> _Reading:
     if unhardened.status == "infeasible":
         return "Essential", "no plan exists without hardening", "good"
     if unhardened.cost is None:
-        return NO_VALUE, "no unhardened plan was found", "muted"
+        return NO_VALUE, "no zero-budget plan was found", "muted"
     saving = unhardened.cost - result.evaluation.cost
     share = format_percent(saving / unhardened.cost if unhardened.cost else 0)
     if abs(saving) <= 1e-12 * unhardened.cost:

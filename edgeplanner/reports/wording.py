@@ -38,7 +38,7 @@ def recommendation(report: Report) -> str:
 
 
 def _proven_saving(report: Report) -> float | None:
-    """The share saved against no hardening, if the plan keeps its limits and the gaps cannot explain the difference."""
+    """The share saved against zero budget, if the plan keeps its limits and the gaps cannot explain the difference."""
     result, unhardened = report.result, report.unhardened
     if result.evaluation is None or result.evaluation.breaches or unhardened is None or not unhardened.cost:
         return None
@@ -84,7 +84,7 @@ def _worth(report: Report) -> str:
     if unhardened.cost is None:
         return f"{start}, hardening included."
     saving = _proven_saving(report)
-    other = f"the best plan without hardening, at {format_number(unhardened.cost, 5)}"
+    other = f"the best plan with zero budget, at {format_number(unhardened.cost, 5)}"
     if saving is None:
         return f"{start}, hardening included. That is within the solver's gap of {other}."
     share = format_percent(abs(saving))
@@ -104,7 +104,8 @@ def _insurance(report: Report) -> str:
             )
     if not parts or not _bought_levels(report.result):
         return ""
-    return f"Hardening is insurance. In simulation, against no hardening, the plan costs on average {listed(parts)}."
+    against = f"against the scheme “{METHODS['nh'].label}”"
+    return f"Hardening is insurance. In simulation, {against}, the plan costs on average {listed(parts)}."
 
 
 def _limits(result: Result) -> str:

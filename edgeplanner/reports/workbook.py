@@ -68,7 +68,7 @@ def _add_summary(sheet: Any, report: Report) -> None:
     request, result = report.request, report.result
     numbers = {
         "Worst-case cost": result.cost,
-        "Without hardening": report.unhardened and report.unhardened.cost,
+        "Worst case with zero budget": report.unhardened and report.unhardened.cost,
         "Payment": result.payment,
         "Budget": report.case.parameters.budget,
         "Links hardened": result.plan and len(result.plan.hardened),

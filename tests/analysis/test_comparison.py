@@ -144,12 +144,12 @@ NEVER = np.zeros(100, bool)
             NEVER,
             100 + NOISE,
             NEVER,
-            "hardening pays: against no hardening, the robust plan costs 10% less on",
+            "hardening pays: against “Bare”, the robust plan costs 10% less on",
         ),
         (90 + NOISE, RARE, 100 + NOISE, NEVER, "pays in money, but not in keeping the limits"),
         (110 + NOISE, NEVER, 100 + 50.0 * RARE, NEVER, "in the bad scenarios but not on average"),
         (110 + NOISE, NEVER, 100 + NOISE, RARE, "breaks a limit in 0% of all scenarios instead of 5%"),
-        (110 + NOISE, NEVER, 100 + NOISE, NEVER, "does not pay: against no hardening, the robust plan costs 10% more"),
+        (110 + NOISE, NEVER, 100 + NOISE, NEVER, "does not pay: against “Bare”, the robust plan costs 10% more"),
         (110 + NOISE, NEVER, 100 + NOISE, NEVER, "in its worst case, though, it costs 25% less"),
         (99.9 + 2 * NOISE, NEVER, 100 - NOISE, NEVER, "no clear difference"),
     ],
@@ -157,7 +157,7 @@ NEVER = np.zeros(100, bool)
 def test_the_verdict_follows_the_numbers(costs, breached, base_costs, base_breached, words):
     plan = Plan((PlanRow("A", "E", 1, 5),))
     schemes = {
-        "nh": SchemeOutcome("nh", "", "optimal", Plan(), worst_case=200, costs=base_costs, breached=base_breached),
+        "nh": SchemeOutcome("nh", "Bare", "optimal", Plan(), worst_case=200, costs=base_costs, breached=base_breached),
         "rand": SchemeOutcome("rand", "", "optimal", plan, worst_case=900, costs=9 * costs, breached=breached),
         "fast": SchemeOutcome("fast", "", "optimal", plan, worst_case=150, costs=costs, breached=breached),
     }

@@ -40,7 +40,7 @@ def test_the_table_and_its_files(tmp_path, capsys):
     assert main([*QUICK, "--methods", "fast,nh", "--out", str(table), "--costs-out", str(costs)]) == 0
     summary, scenarios = (list(csv.DictReader(path.read_text("utf-8-sig").splitlines())) for path in (table, costs))
     mean = float(summary[1]["Mean"])
-    assert mean == pytest.approx(sum(float(row["No hardening: cost"]) for row in scenarios) / 40)
+    assert mean == pytest.approx(sum(float(row["No hardening, spikes ignored: cost"]) for row in scenarios) / 40)
     printed = capsys.readouterr().out
     assert f"{mean:,.2f}" in printed and "In storms, hardening" in printed
 

@@ -20,6 +20,8 @@ def test_the_summary_gives_the_saving_and_also_the_stresses_under_which_hardenin
     assert [test.options.stress for test in report.stress_tests] == ["storm", "spread", "burst"]
     plan, unhardened = (scheme.summary.mean for scheme in report.stress_tests[2].schemes.values())
     assert f"{format_percent(plan / unhardened - 1)} more in random bursts" in summary(report)
+    assert "than the best plan with zero budget" in summary(report)
+    assert "against the scheme “No hardening, spikes ignored”" in summary(report)
 
 
 def test_a_saving_that_the_gap_could_explain_is_not_claimed():

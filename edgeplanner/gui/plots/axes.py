@@ -58,7 +58,7 @@ class TitledAxis(pg.AxisItem):
             self.setHeight(line + 4 if crowded else 2 * line + 1)
             return
         if self._names:
-            texts = [self._metrics.elidedText(name, elide, 0.42 * room) for name in self._names]
+            texts = [self._metrics.elidedText(name, elide, 0.5 * room) for name in self._names]
             self.setTicks([list(enumerate(texts))])
         else:
             ((spacing, values),) = self.tickValues(self.range[0], self.range[1], max(length - 2 * line, line))

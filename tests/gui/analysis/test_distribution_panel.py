@@ -9,7 +9,7 @@ from tests.gui.driving import SOLVE_TIMEOUT_MS, pick
 
 def assert_shows(panel, result, options):
     expected = stress_against_no_hardening(result.case, result.plan, options)
-    assert [sample.name for sample in panel.plot.samples] == ["This plan", "No hardening"]
+    assert [sample.name for sample in panel.plot.samples] == ["This plan", "No hardening, spikes ignored"]
     for sample, scheme in zip(panel.plot.samples, expected.schemes.values(), strict=True):
         assert len(sample.costs) == 1000
         assert np.array_equal(sample.costs, scheme.costs)
@@ -22,7 +22,7 @@ def test_the_distribution_follows_each_solve_while_it_can_be_seen(qtbot, make_wi
     settle(qtbot, window, panel)
     assert_shows(panel, workspace.result, StressOptions())
     statistics, scenarios = export_everything(panel, answers, tmp_path)
-    assert [row["Scheme"] for row in statistics] == ["This plan", "No hardening"]
+    assert [row["Scheme"] for row in statistics] == ["This plan", "No hardening, spikes ignored"]
     assert len(scenarios) == 1000
 
     window.auto_solve.setChecked(False)

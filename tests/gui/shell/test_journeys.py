@@ -73,7 +73,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
 
     panel = window.tabs.show_panel("Actual cost")
     qtbot.waitUntil(lambda: [len(each.costs) for each in panel.plot.samples] == [1000, 1000], timeout=SOLVE_TIMEOUT_MS)
-    assert [sample.name for sample in panel.plot.samples] == ["This plan", "No hardening"]
+    assert [sample.name for sample in panel.plot.samples] == ["This plan", "No hardening, spikes ignored"]
     assert result.payment < panel.plot.samples[0].costs.max() <= result.cost * 1.001
     window.tabs.show_panel("Plan")
 
