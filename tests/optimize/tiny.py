@@ -4,6 +4,8 @@ import math
 import random
 from itertools import product
 
+import numpy as np
+
 from edgeplanner import Case, Link, Parameters, Site
 
 FLAVOURS = (
@@ -65,16 +67,30 @@ def _link(draw, ap, en, levels, flavour):
 
 def enumerated_optimum(case):
     """The least worst-case cost, or infinity."""
-    parameters, best = case.parameters, math.inf
+    gamma, rho = case.parameters.uncertainty_budget, case.parameters.delay_penalty
+    costs = (payment + penalty + rho * _worst_delay(picks, gamma) for picks, payment, penalty in feasible_plans(case))
+    return min(costs, default=math.inf)
+
+
+def dual_costs(case, plans):
+    """A function from β to each plan's cost with the worst case in its dual form, whose least over β is the cost."""
+    rho, gamma = case.parameters.delay_penalty, case.parameters.uncertainty_budget
+    certain = np.array([payment + penalty + rho * _worst_delay(picks, 0) for picks, payment, penalty in plans])
+    exposure = np.array([[1 - (0, *link.impacts)[level] for link, level, _ in picks] for picks, _, _ in plans])
+    weight = np.array([[rho * link.max_deviation_ms * load for link, _, load in picks] for picks, _, _ in plans])
+    return lambda beta: certain + gamma * beta + (exposure * np.maximum(weight - beta, 0)).sum(axis=1)
+
+
+def feasible_plans(case):
+    """Each as its (link, level, workload) picks, its payment and its unmet penalty."""
+    parameters = case.parameters
     for columns in product(*(_columns(case, ap) for ap in case.aps)):
         picks = [pick for column, _ in columns for pick in column]
         payment = sum(_payment(link, level) for link, level, _ in picks) * parameters.cost_scale
         if payment > parameters.budget + 1e-9:
             continue
         if all(sum(load for link, _, load in picks if link.en == en.id) <= en.capacity for en in case.ens):
-            delay = _worst_delay(picks, parameters.uncertainty_budget)
-            best = min(best, payment + sum(penalty for _, penalty in columns) + parameters.delay_penalty * delay)
-    return best
+            yield picks, payment, sum(penalty for _, penalty in columns)
 
 
 def _columns(case, ap):

@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.decomposition.carry import carry_floors, delay_factor, least_ratio
+from edgeplanner.optimize.decomposition.floors import Floor, Proof
 from edgeplanner.optimize.decomposition.pool import Pool
-from edgeplanner.optimize.decomposition.tree import Node
+from edgeplanner.optimize.decomposition.spike_cost import beta_range
 from edgeplanner.optimize.problem import Problem
 
-# An edit that only raises the first, and only lowers the second, makes no plan cheaper and allows no new one.
-_COSTS = (
-    "uncertainty_budget",
-    "delay_penalty",
-    "min_served",
-    "min_delay",
-    "deviation",
-    "load_impact",
-    "price",
-    "exposure",
-)
-_ALLOWANCES = ("max_delay_ms", "capacity", "max_load", "allowed")
-_FIXED = ("demand", "unmet_penalty", "base_level")
+
+class Interval(NamedTuple):
+    floor: Floor
+    prices: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,46 +31,57 @@ class Memory:
     beta: float
     beta_step: float
     prices: Floats
-    intervals: tuple[Node, ...]  # of β, with their bounds from before any branching
+    intervals: tuple[Interval, ...]  # from before any branching. They cover the range of β, or there are none
 
-    def moved_to(self, problem: Problem) -> Memory | None:
+    @property
+    def bound(self) -> float:
+        return min((interval.floor.bound for interval in self.intervals), default=0.0)
+
+    def moved_to(self, problem: Problem, clock: Clock) -> Memory | None:
         """The same for an edited problem, or None if its links differ."""
-        old, new = self.pool.problem.data, problem.data
+        before = self.pool.problem
+        old, new = before.data, problem.data
         if (old.ap_count, old.en_count, old.price.shape) != (new.ap_count, new.en_count, new.price.shape):
             return None
         if not (np.array_equal(old.link_ap, new.link_ap) and np.array_equal(old.link_en, new.link_en)):
             return None
-        # β and the capacity prices are delay costs, so they move with ρ.
-        factor = new.delay_penalty / old.delay_penalty if old.delay_penalty > 0 else 0.0
-        prices = np.concatenate([self.prices[: new.en_count] * factor, self.prices[new.en_count :]])
-        intervals = tuple(self._carry(node, problem) for node in self.intervals) if self._only_dearer(problem) else ()
-        pool = self.pool.moved_to(problem)
-        return Memory(pool, self.plan, self.beta * factor, self.beta_step * factor, prices, intervals)
+        factor, pool = delay_factor(before, problem), self.pool.moved_to(problem)
+        price_ratio = least_ratio(new.price, old.price)
 
-    def informed(self, node: Node) -> Node:
-        """The node with the bound that the remembered intervals give it."""
-        if not self.intervals or node.low < self.intervals[0].low or node.high > self.intervals[-1].high:
-            return node
-        point = node.low == node.high
-        touched = [old for old in self.intervals if point or (old.low < node.high and old.high > node.low)]
-        return replace(
-            node, bound=min(old.bound for old in touched), budget_price=max(old.budget_price for old in touched)
-        )
+        def moved(prices: Floats) -> Floats:
+            """A budget that binds sets what a level costs in all, which is its price times 1 + the budget's."""
+            scaled, budget_price = prices * factor, prices[new.en_count]
+            if budget_price > 0 and price_ratio > 0:
+                scaled[new.en_count] = max(0.0, (1 + budget_price) * factor / price_ratio - 1)
+            return scaled
 
-    def _only_dearer(self, problem: Problem) -> bool:
-        before = self.pool.problem
-        old, new = before.data, problem.data
-        return (
-            before.money_unit == problem.money_unit
-            and all(np.all(getattr(new, name) >= getattr(old, name)) for name in _COSTS)
-            and all(np.all(getattr(new, name) <= getattr(old, name)) for name in _ALLOWANCES)
-            and all(np.array_equal(getattr(new, name), getattr(old, name)) for name in _FIXED)
-            # More budget is paid for below, but it must not open a level that the old one ruled out.
-            and (new.budget <= old.budget or before.extra_price.max() <= before.free_budget)
-        )
+        prices, floors = moved(self.prices), [interval.floor for interval in self.intervals]
+        carried = carry_floors(floors, before, problem, pool.rows, prices, clock) if floors else None
+        carried = carried or [Floor(floor.low * factor, floor.high * factor) for floor in floors]
+        intervals = [Interval(floor, moved(old.prices)) for floor, old in zip(carried, self.intervals, strict=True)]
+        fitted = _fitted(intervals, *beta_range(new))
+        return Memory(pool, self.plan, self.beta * factor, self.beta_step * factor, prices, fitted)
 
-    def _carry(self, node: Node, problem: Problem) -> Node:
-        """A bound is linear in Γ and in the budget, whose rates are β and the budget's price."""
-        old, new = self.pool.problem.data, problem.data
-        gained = (new.uncertainty_budget - old.uncertainty_budget) * node.low
-        return replace(node, bound=node.bound + gained - node.budget_price * max(0.0, new.spendable - old.spendable))
+    def floor_on(self, low: float, high: float) -> Floor:
+        """A level floor under the remembered ones, for an interval that need not be one of theirs."""
+        ends = [end for part in _fitted(self.intervals, low, high) for end in (part.floor.at_low, part.floor.at_high)]
+        if not ends or len({end.budget_price for end in ends}) > 1:
+            return Floor(low, high)
+        lowest = Proof(*map(min, zip(*ends, strict=True)))
+        return Floor(low, high, lowest, lowest)
+
+
+def _fitted(intervals: list[Interval] | tuple[Interval, ...], low: float, high: float) -> tuple[Interval, ...]:
+    """The intervals cut to exactly this range, or none if they do not cover it."""
+    if not intervals:
+        return ()
+    first, last = intervals[0].floor, intervals[-1].floor
+    if low < first.low or (high > last.high and not math.isclose(high, last.high, rel_tol=1e-12)):
+        return ()
+    kept = [interval for interval in intervals if interval.floor.high > low and interval.floor.low < high]
+    kept = kept or [next((interval for interval in intervals if interval.floor.high >= low), intervals[-1])]
+    edges = [low, *(interval.floor.low for interval in kept[1:]), high]
+    return tuple(
+        Interval(floor.part(start, end), prices)
+        for (floor, prices), start, end in zip(kept, edges, edges[1:], strict=False)
+    )

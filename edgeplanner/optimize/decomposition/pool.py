@@ -90,6 +90,8 @@ class Pool:
         return (self._sum(~inside) == 0) & (self._sum(busy[link]) == data.sum_by_ap(busy)[self.owners])
 
     def select(self, keep: Flags) -> Pool:
+        if keep.all():
+            return self
         entries = self.entries[:, keep[self.entries[COLUMN]]]
         entries[COLUMN] = (np.cumsum(keep) - 1)[entries[COLUMN]]
         return Pool(self.problem, self.rows, self.owners[keep], entries)

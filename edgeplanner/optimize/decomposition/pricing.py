@@ -11,6 +11,7 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.decomposition import pricing_kernels as kernels
+from edgeplanner.optimize.decomposition.floors import Proof
 from edgeplanner.optimize.decomposition.shared_rows import Region, SharedRows
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
 from edgeplanner.optimize.problem import Choices, Problem
@@ -32,6 +33,7 @@ class Priced:
     known_costs: Floats  # of each AP's best column before this round
     ap_costs: Floats  # and after it
     ap_bounds: Floats
+    ap_bounds_without_limits: Floats
     columns: Ints  # the level and workload of each link, for the APs that improved
 
     @property
@@ -74,9 +76,8 @@ class Pricer:
         data = self._problem.data
         offset = self.constant(spike) - float(prices @ region.limits)
         columns = np.zeros((data.link_count, 2), np.int64)
-        priced = Priced(
-            spike, region, prices, offset, known_costs, known_costs.copy(), np.empty(data.ap_count), columns
-        )
+        bounds, without_limits = np.empty((2, data.ap_count))
+        priced = Priced(spike, region, prices, offset, known_costs, known_costs.copy(), bounds, without_limits, columns)
         terms = self._prepare(priced, slack / data.ap_count, _QUICK_NODES)
         for first in range(0, data.ap_count, _APS_BETWEEN_CLOCK_CHECKS):
             self._run(priced, terms, slice(first, first + _APS_BETWEEN_CLOCK_CHECKS))
@@ -90,6 +91,12 @@ class Pricer:
             doubt = priced.ap_costs - priced.ap_bounds
             unsure = doubt > slack / len(doubt)
             self._search_long(priced, np.flatnonzero(unsure), slack - float(doubt[~unsure].sum()))
+
+    def proof(self, priced: Priced) -> Proof:
+        """Capped at the ceiling, which proves as much as infinity and can be calculated with."""
+        bound = min(priced.bound, self._problem.ceiling)
+        without_limits = min(bound, priced.offset + float(priced.ap_bounds_without_limits.sum()))
+        return Proof(bound, without_limits, float(priced.prices[self._rows.ens]))
 
     def surviving(self, priced: Priced, room: float) -> Choices:
         """The choices that a plan may use and still cost no more than the bound plus `room`."""
@@ -111,8 +118,8 @@ class Pricer:
 
     def _run(self, priced: Priced, terms: Floats, aps: slice) -> None:
         self._clock.check()
-        costs, bounds = priced.ap_costs[aps], priced.ap_bounds[aps]
-        kernels.price_aps(self._links, self._levels, self._ramps, self._aps[aps], terms, costs, bounds, priced.columns)
+        found = priced.ap_costs[aps], priced.ap_bounds[aps], priced.ap_bounds_without_limits[aps]
+        kernels.price_aps(self._links, self._levels, self._ramps, self._aps[aps], terms, *found, priced.columns)
 
     def _prepare(self, priced: Priced, tolerance: float, nodes: int) -> Floats:
         data, rows, choices, prices = self._problem.data, self._rows, priced.region.choices, priced.prices
@@ -139,5 +146,5 @@ class Pricer:
 def load_kernels() -> None:
     """Compile the kernels, or load them from the cache, by pricing no APs."""
     links, levels, aps, none = np.zeros((2, 4)), np.zeros((2, 2, 4)), np.zeros((0, 6)), np.zeros(0)
-    kernels.price_aps(links, levels, aps, aps, np.zeros(6), none, none, np.zeros((2, 2), np.int64))
+    kernels.price_aps(links, levels, aps, aps, np.zeros(6), none, none, none, np.zeros((2, 2), np.int64))
     kernels.surviving_ranges(links, levels, aps, aps, np.zeros(6), none, np.zeros((2, 2, 2), np.int64))

@@ -30,7 +30,8 @@ _ROW, _LOAD, _VALUE = range(3)
 _FEW, _MANY, _LATEST, _MIX, _OVER, _UNDER, _PICKS = range(7)
 # The state of one AP's search, and what the last call to `_balance_units` found.
 _BEST, _FOUND, _NODES, _NU, _SIGMA, _MIX_COST, _MIX_DELAY, _SPLIT, _THRESHOLD = range(9)
-_KEY_NU, _KEY_SIGMA, _STATE_WIDTH = range(9, 12)  # the prices of the last exact search's weakest leaf
+_KEY_NU, _KEY_SIGMA = range(9, 11)  # the prices of the last exact search's weakest leaf
+_UNLIMITED, _STATE_WIDTH = range(11, 13)  # the bound with the delay ignored
 
 _STACK_DEPTH = 128
 _MAX_INTERVALS = 256
@@ -437,6 +438,7 @@ def _price_ap(
     keeps the estimate at one of the two ends.
     """
     bound = _search(links, levels, ramps, ap, terms, 0.0, math.inf, math.inf, stack, nodes, picks, state, column)
+    state[_UNLIMITED] = bound
     if bound >= state[_BEST] - terms[TOLERANCE] or terms[UNCERTAINTY] == 0:
         return bound
     guess = state[_THRESHOLD]
@@ -492,11 +494,13 @@ def price_aps(
     terms: Floats,
     costs: Floats,
     bounds: Floats,
+    unlimited: Floats,
     columns: Ints,
 ) -> None:
     """For each AP, look for a column cheaper than `costs`, which is updated along with `columns` (level, workload).
 
-    `bounds` gets a lower bound on all of the AP's columns, or infinity if it has none.
+    `bounds` gets a lower bound on all of the AP's columns, or infinity if it has none. `unlimited` gets one that
+    ignores what spikes add to the AP's delay.
     """
     stack = np.empty((_STACK_DEPTH, _most_pieces(links, levels, aps), _PIECE_WIDTH))
     nodes, intervals = np.empty((_STACK_DEPTH, 2)), np.empty((_MAX_INTERVALS, 3))
@@ -517,7 +521,7 @@ def price_aps(
             costs[index] = state[_BEST]
         # With no column known, the search ran against a ceiling that every column is well below.
         empty = costs[index] == math.inf and bound >= state[_BEST] - terms[TOLERANCE]
-        bounds[index] = math.inf if empty else bound
+        bounds[index], unlimited[index] = math.inf if empty else bound, state[_UNLIMITED]
 
 
 @_compiled

@@ -9,6 +9,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.optimize.decomposition.covers import broken_covers
+from edgeplanner.optimize.decomposition.floors import Proof
 from edgeplanner.optimize.decomposition.master import Master, MasterSolution
 from edgeplanner.optimize.decomposition.pool import COLUMN, Pool
 from edgeplanner.optimize.decomposition.pricing import Priced, Pricer
@@ -39,8 +40,7 @@ class Mix:
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    bound: float
-    budget_price: float  # of the round that gave the bound
+    proof: Proof  # of the round with the best bound
     priced: Priced  # the round with the best prices
     mix: Mix | None  # None if the target was reached before the master had a solution
 
@@ -70,14 +70,14 @@ class Relaxation:
         usable = self._usable(region)
         wanted = precision = self.accuracy * self._rough_cost(spike)
         best = latest = self._price(spike, region, prices, usable, 0.3 * wanted)
-        bound, budget_price, value, solution = -math.inf, 0.0, math.inf, None
+        bound, proof, value, solution = -math.inf, Proof(), math.inf, None
         for _ in range(_MAX_ROUNDS):
             if prove and latest.estimate >= target:
                 self.pricer.deepen(latest, max(0.02 * precision, 0.7 * min(latest.estimate - target, target)))
             elif prove and latest.estimate >= value - 0.5 * wanted:
                 self.pricer.deepen(latest, 0.5 * wanted)
             if latest.bound > bound:
-                bound, budget_price = latest.bound, float(latest.prices[self.rows.ens])
+                bound, proof = latest.bound, self.pricer.proof(latest)
             best = latest if latest.estimate > best.estimate else best
             if (bound if prove else latest.estimate) >= target:
                 best = latest
@@ -97,12 +97,7 @@ class Relaxation:
             prices = solution.prices if stuck else _SMOOTHING * best.prices + (1 - _SMOOTHING) * solution.prices
             slack = max(0.3 * wanted, 0.1 * min(value - latest.estimate, 50 * precision))
             latest = self._price(spike, region, prices, usable, 0.3 * wanted if stuck else slack)
-        return Relaxed(
-            bound,
-            budget_price,
-            best,
-            self._mix(value, solution) if solution is not None and solution.feasible else None,
-        )
+        return Relaxed(proof, best, self._mix(value, solution) if solution is not None and solution.feasible else None)
 
     def add_covers(self, relaxed: Relaxed) -> Relaxed:
         """Cut off the mix, round after round while that pays. Earlier regions and prices no longer fit the rows."""

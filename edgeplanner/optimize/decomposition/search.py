@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats
-from edgeplanner.optimize.decomposition.memory import Memory
+from edgeplanner.optimize.decomposition.floors import Floor
+from edgeplanner.optimize.decomposition.memory import Interval, Memory
 from edgeplanner.optimize.decomposition.plans import Planner
 from edgeplanner.optimize.decomposition.pool import Pool
 from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
 from edgeplanner.optimize.decomposition.shared_rows import SharedRows
-from edgeplanner.optimize.decomposition.spike_cost import SpikeCost, beta_range
+from edgeplanner.optimize.decomposition.spike_cost import NO_SPIKES, SpikeCost, best_beta, beta_range
 from edgeplanner.optimize.decomposition.tree import Node, Tree
 from edgeplanner.optimize.formulations.restricted import model_size
 from edgeplanner.optimize.record import Record
@@ -26,34 +26,41 @@ _NODE_GROWTH = 3
 _ATTEMPTS = 15
 # The exact finish is quick when few choices survive, and the tree is quicker when many do.
 _FIRST_FINISH_SIZE = 150
+# Each edit may split intervals and none joins them, so a long run of edits starts afresh now and then.
+_MOST_INTERVALS_KEPT = 32
+# The last plan stands if it is within this share of the gap of the relaxation at its own β.
+_STILL_GOOD = 0.5
 
 
 class Search:
     def __init__(self, record: Record, memory: Memory | None = None) -> None:
         problem = record.problem
         self._record, self._problem = record, problem
-        self._memory = memory and memory.moved_to(problem)
+        self._memory = memory and memory.moved_to(problem, record.clock)
         pool = Pool(problem, SharedRows(problem)) if self._memory is None else self._memory.pool
         self._relaxation = Relaxation(pool, record)
         self._planner = Planner(self._relaxation, record)
         self._start: Relaxed | None = None
         self._step = 0.0
-        self._intervals: tuple[Node, ...] = ()
+        self._intervals: tuple[Interval, ...] = ()
 
     def run(self, *, patient: bool = True) -> None:
         """Work until the record is settled. Without patience, one round of extra effort and any plan will do."""
         record = self._record
         if self._memory is not None and self._memory.plan is not None:
             record.offer(*self._memory.plan)
-            everything = Node(*beta_range(self._problem.data), self._relaxation.rows.whole, self._memory.prices)
-            record.raise_bound(self._memory.informed(everything).bound)
+            record.raise_bound(self._memory.bound)
             if record.settled:
                 return
-        self._start, self._step = self._find_beta()
-        tree = Tree(self._relaxation, record, self._first_nodes(self._start, self._step), self._planner.consider)
+        self._start, self._step = self._first_relaxation()
+        plan_stands = record.plan is not None and self._start.priced.estimate >= self._still_good()
+        if not plan_stands:
+            self._start, self._step = self._find_beta(self._start, self._step)
+        nodes = self._first_nodes(self._start, self._step, plan_stands=plan_stands)
+        tree = Tree(self._relaxation, record, nodes, self._planner.consider)
         self._planner.consider(self._start)
         tree.grow(math.inf, branch=False)
-        self._intervals = tree.intervals()
+        self._intervals = tuple(Interval(node.floor, node.prices) for node in tree.intervals())
         if not record.settled:
             self._strengthen(tree)
         for attempt in range(_ATTEMPTS):
@@ -62,7 +69,7 @@ class Search:
             self._work_harder(tree, _NODE_GROWTH**attempt)
 
     def remember(self) -> Memory | None:
-        if self._start is None or self._start.mix is None:
+        if self._start is None or (self._start.mix is None and self._record.plan is None):
             return self._memory
         priced = self._start.priced
         return Memory(
@@ -72,6 +79,9 @@ class Search:
     def _strengthen(self, tree: Tree) -> None:
         lowest = self._planner.lowest or self._start
         assert lowest is not None
+        if lowest.mix is None and self._record.plan is not None:
+            lowest = self._relax_at(lowest.priced.spike.beta, lowest.priced.prices, self._problem.ceiling)
+            self._planner.consider(lowest)
         stronger = self._relaxation.add_covers(lowest)
         if stronger is not lowest:
             self._planner.start_again(stronger)
@@ -93,16 +103,25 @@ class Search:
             # Plans outside the survivors cost at least the target that chose them.
             tree.raise_unfinished(min(target, self._planner.finish(choices, betas, nodes)))
 
-    def _find_beta(self) -> tuple[Relaxed, float]:
-        """A pattern search for the β with the lowest relaxation, and its last step. It may miss; the tree does not."""
-        low, high = beta_range(self._problem.data)
-        if self._memory is None:
+    def _still_good(self) -> float:
+        record = self._record
+        return self._problem.ceiling if record.plan is None else record.cost * (1 - _STILL_GOOD * record.gap)
+
+    def _first_relaxation(self) -> tuple[Relaxed, float]:
+        """At a guess of β, with a step to search from there. It ends early if it shows the last plan to be good."""
+        data, memory, plan = self._problem.data, self._memory, self._record.plan
+        low, high = beta_range(data)
+        if memory is None:
             beta, prices, step = high / 6, np.zeros(len(self._relaxation.rows)), high / 12
         else:
-            beta, prices, step = self._memory.beta, self._memory.prices, max(self._memory.beta_step, high / 200)
-        beta = min(max(beta, low), high)
-        best = self._relax_at(beta, prices, self._problem.ceiling)
-        direction, gained, tried = 1, False, {beta: best.value}
+            beta = memory.beta if plan is None else best_beta(data, *plan)
+            prices, step = memory.prices, max(memory.beta_step, high / 200)
+        return self._relax_at(min(max(beta, low), high), prices, self._still_good()), step
+
+    def _find_beta(self, best: Relaxed, step: float) -> tuple[Relaxed, float]:
+        """A pattern search for the β with the lowest relaxation, and its last step. It may miss; the tree does not."""
+        low, high = beta_range(self._problem.data)
+        direction, gained, tried = 1, False, {best.priced.spike.beta: best.value}
         for _ in range(_MAX_BETA_STEPS if best.mix is not None else 0):
             rise = 0.0
             for sign in (direction, -direction):
@@ -125,17 +144,26 @@ class Search:
     def _relax_at(self, beta: float, prices: Floats, target: float) -> Relaxed:
         return self._relaxation.solve(SpikeCost.exact(beta), self._relaxation.rows.whole, prices, target, prove=False)
 
-    def _first_nodes(self, best: Relaxed, step: float) -> list[Node]:
+    def _first_nodes(self, start: Relaxed, step: float, *, plan_stands: bool) -> list[Node]:
+        """The last solve's intervals if its plan is still good, or else new ones, each with the best floor to hand."""
+        relaxation, memory, prices = self._relaxation, self._memory, start.priced.prices
+        if memory is not None and plan_stands and 0 < len(memory.intervals) <= _MOST_INTERVALS_KEPT:
+            intervals = list(memory.intervals)
+        else:
+            floor_on = Floor if memory is None else memory.floor_on
+            intervals = [Interval(floor_on(*span), prices) for span in self._spans(start.priced.spike.beta, step)]
+        whole, gamma = relaxation.rows.whole, self._problem.data.uncertainty_budget
+        if intervals[-1].floor.bound >= self._record.target:
+            return [Node(floor, whole, prices) for floor, prices in intervals]
+        calm = relaxation.pricer.proof(relaxation.price_once(NO_SPIKES, whole, prices, thorough=False))
+        return [
+            Node(floor.higher(Floor.calm(floor.low, floor.high, calm, gamma)), whole, prices)
+            for floor, prices in intervals
+        ]
+
+    def _spans(self, beta: float, step: float) -> list[tuple[float, float]]:
         """Narrow intervals near the best β, and wider ones further away, where a rough bound will do."""
         low, high = beta_range(self._problem.data)
-        beta, reaches = best.priced.spike.beta, step * (2.0 ** np.arange(12) - 0.5)
+        reaches = step * (2.0 ** np.arange(12) - 0.5)
         edges = np.unique(np.clip([low, high, *(beta - reaches), *(beta + reaches)], low, high))
-        spans = list(pairwise(edges.tolist())) or [(low, high)]
-        whole, prices = self._relaxation.rows.whole, best.priced.prices
-        nodes = [Node(start, end, whole, prices) for start, end in spans]
-        if self._memory is not None and self._memory.intervals:
-            return [self._memory.informed(node) for node in nodes]
-        # Charging no link gives a first bound for every β at once, and rules out the high ones.
-        calm = self._relaxation.price_once(SpikeCost(0.0, math.inf), whole, prices, thorough=False).bound
-        gamma, budget_price = self._problem.data.uncertainty_budget, float(prices[self._relaxation.rows.ens])
-        return [replace(node, bound=calm + gamma * node.low, budget_price=budget_price) for node in nodes]
+        return list(pairwise(edges.tolist())) or [(low, high)]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from edgeplanner.domain.arrays import CaseArrays, Floats
+from edgeplanner.domain.arrays import CaseArrays, Floats, Ints
+from edgeplanner.domain.evaluation import worst_spikes
 
 
 class SpikeCost(NamedTuple):
@@ -29,6 +31,15 @@ class SpikeCost(NamedTuple):
         """The largest workload that is not charged. The pricing kernel rounds in the same way."""
         infinite = np.full(len(weight_per_unit), np.inf)
         return np.floor(np.divide(self.cut, weight_per_unit, out=infinite, where=weight_per_unit > 0))
+
+
+NO_SPIKES = SpikeCost(0.0, math.inf)
+
+
+def best_beta(data: CaseArrays, levels: Ints, workloads: Ints) -> float:
+    """The β that gives this plan its cost: the weight of the first link that Γ does not cover in full."""
+    weight, exposure = data.delay_penalty * data.deviation * workloads, data.exposure_at(levels)
+    return float(weight[worst_spikes(weight, exposure, data.uncertainty_budget) < exposure].max(initial=0))
 
 
 def beta_range(data: CaseArrays) -> tuple[float, float]:

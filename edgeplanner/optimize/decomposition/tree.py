@@ -12,6 +12,7 @@ from operator import or_
 
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.optimize.decomposition.branching import branches
+from edgeplanner.optimize.decomposition.floors import Floor
 from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
 from edgeplanner.optimize.decomposition.shared_rows import Region
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
@@ -25,16 +26,18 @@ _NARROWEST = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """Stands for the plans in the region whose best β is from `low` to `high`."""
+    """Stands for the plans in the region whose best β is in the floor's interval."""
 
-    low: float
-    high: float
+    floor: Floor
     region: Region
     prices: Floats
-    bound: float = 0.0
-    budget_price: float = 0.0  # the highest that went into the bound
+    known_bound: float = 0.0  # from elsewhere than the floor
     centre: Relaxed | None = None  # set once splitting the interval no longer helps
     examined_for: float = math.inf  # the target then; the bound is rough where that was far off
+
+    @property
+    def bound(self) -> float:
+        return max(self.known_bound, self.floor.bound)
 
 
 class Tree:
@@ -67,10 +70,9 @@ class Tree:
                 self._waiting.append(node)
             self._publish_bound()
 
-    def intervals(self) -> tuple[Node, ...]:
+    def intervals(self) -> list[Node]:
         """Before any branching: every interval, in order."""
-        nodes = sorted(self._closed_intervals + self._unfinished(), key=lambda node: node.low)
-        return tuple(replace(node, centre=None) for node in nodes)
+        return sorted(self._closed_intervals + self._unfinished(), key=lambda node: node.floor.low)
 
     def regroup(self, prices: Floats) -> None:
         """Before any branching, join neighbouring intervals and give them the current rows.
@@ -78,11 +80,12 @@ class Tree:
         Otherwise each narrow interval would grow a copy of the same branches.
         """
         joined: list[Node] = []
-        for node in sorted(self._unfinished(), key=lambda node: node.low):
-            if joined and joined[-1].high == node.low:
-                joined[-1] = replace(joined[-1], high=node.high, bound=min(joined[-1].bound, node.bound))
-            else:
-                joined.append(Node(node.low, node.high, self._relaxation.rows.whole, prices, node.bound))
+        for node in sorted(self._unfinished(), key=lambda node: node.floor.low):
+            low, bound = node.floor.low, node.bound
+            if joined and joined[-1].floor.high == low:
+                neighbour = joined.pop()
+                low, bound = neighbour.floor.low, min(neighbour.bound, bound)
+            joined.append(Node(Floor(low, node.floor.high), self._relaxation.rows.whole, prices, bound))
         self._open, self._waiting = [], joined
         self.raise_unfinished(0.0)
 
@@ -92,16 +95,16 @@ class Tree:
         rounds = (
             relaxation.price_once(spike, node.region, node.prices)
             for node in nodes
-            for spike in SpikeCost.ends(node.low, node.high)
+            for spike in SpikeCost.ends(node.floor.low, node.floor.high)
         )
         choices = reduce(or_, (relaxation.pricer.surviving(priced, target - priced.bound) for priced in rounds))
-        return choices, (min(node.low for node in nodes), max(node.high for node in nodes))
+        return choices, (min(node.floor.low for node in nodes), max(node.floor.high for node in nodes))
 
     def raise_unfinished(self, bound: float) -> None:
         """Take a bound that holds for every unfinished node."""
         nodes, self._open, self._waiting = self._unfinished(), [], []
         for node in nodes:
-            self._push(replace(node, bound=max(node.bound, bound)))
+            self._push(replace(node, known_bound=max(node.known_bound, bound)))
         self._publish_bound()
 
     def _unfinished(self) -> list[Node]:
@@ -121,17 +124,16 @@ class Tree:
 
     def _examine(self, node: Node) -> None:
         relaxation, record = self._relaxation, self._record
-        node = replace(node, examined_for=record.target)
-        spikes = SpikeCost.ends(node.low, node.high)
+        low, high, examined_for = node.floor.low, node.floor.high, record.target
+        spikes = SpikeCost.ends(low, high)
         ends = [relaxation.solve(spike, node.region, node.prices, record.target, prove=True) for spike in spikes]
-        lowest = min(ends, key=lambda end: end.bound)
-        node = replace(node, prices=lowest.priced.prices)
-        if lowest.bound > node.bound:
-            node = replace(node, bound=lowest.bound, budget_price=max(end.budget_price for end in ends))
+        lowest = min(ends, key=lambda end: end.proof.bound)
+        floor = node.floor.higher(Floor(low, high, ends[0].proof, ends[-1].proof))
+        node = replace(node, floor=floor, prices=lowest.priced.prices, examined_for=examined_for)
         if node.bound >= record.target:
             self._push(node)
             return
-        middle, hopeless = SpikeCost.exact((node.low + node.high) / 2), min(record.cost, record.problem.ceiling)
+        middle, hopeless = SpikeCost.exact((low + high) / 2), min(record.cost, record.problem.ceiling)
         centre = relaxation.solve(middle, node.region, node.prices, hopeless, prove=False)
         node = replace(node, prices=centre.priced.prices)
         if centre.value < record.target:
@@ -142,11 +144,12 @@ class Tree:
             self._push(replace(node, centre=centre))
 
     def _split(self, node: Node) -> bool:
-        if node.high - node.low <= _NARROWEST * (1 + node.high):
+        low, high = node.floor.low, node.floor.high
+        if high - low <= _NARROWEST * (1 + high):
             return False
-        middle = (node.low + node.high) / 2
-        self._push(replace(node, high=middle, centre=None))
-        self._push(replace(node, low=middle, centre=None))
+        middle = (low + high) / 2
+        for half in (node.floor.part(low, middle), node.floor.part(middle, high)):
+            self._push(replace(node, floor=half, known_bound=node.bound, centre=None))
         return True
 
     def _branch(self, node: Node, centre: Relaxed) -> bool:
