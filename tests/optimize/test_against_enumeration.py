@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgeplanner import WarmStart, solve
-from edgeplanner.optimize.decomposition import search
+from edgeplanner.optimize.decomposition import pricing, search
 from tests.optimize.tiny import FLAVOURS, enumerated_optimum, tiny_case
 
 tiny_cases = st.builds(tiny_case, st.integers(0, 10**6), st.sampled_from(FLAVOURS))
@@ -50,6 +50,14 @@ def test_the_tree_alone_is_exact(monkeypatch):
         for seed in range(10, 18):
             case = tiny_case(seed, flavour)
             check(solve(case, gap=1e-5), enumerated_optimum(case), 1e-5)
+
+
+def test_the_exact_finish_takes_over_where_pricing_gives_up(monkeypatch):
+    monkeypatch.setattr(pricing.Pricer, "deepen", lambda *_: None)
+    monkeypatch.setattr(pricing, "_QUICK_NODES", 0)
+    for seed in range(12):
+        case = tiny_case(seed, "tight-delay")
+        check(solve(case, time_limit=20), enumerated_optimum(case), 0.002)
 
 
 edits = st.one_of(

@@ -113,6 +113,11 @@ def test_the_showcase_closes_with_no_load_effect():
     assert solve(load_case("americas").with_settings(load_impact=0), time_limit=60).status == "optimal"
 
 
+def test_the_showcase_closes_on_the_least_budget_that_its_limits_allow():
+    case = load_case("americas").with_settings(max_delay_ms=14)
+    assert solve(solve(case).repair.apply(case), time_limit=60).status == "optimal"
+
+
 @pytest.mark.parametrize("method", ["fast", "e-rddu"])
 def test_stopping_early_keeps_the_best_plan_and_its_true_gap(method):
     case, reports = generate_case(6, 4).with_settings(budget=4), []

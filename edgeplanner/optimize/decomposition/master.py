@@ -47,7 +47,7 @@ class Master:
         highs.addRows(rows, lower, np.concatenate([limits / self._row_unit, ones]), 0, nothing, nothing, np.zeros(0))
         signs = np.concatenate([-np.ones(len(limits)), ones])
         highs.addCols(rows, self._penalty, np.zeros(rows), np.full(rows, np.inf), rows, index, index, signs)
-        self._usable = np.zeros(0, bool)
+        self._usable, self._without_column = np.zeros(0, bool), np.ones(self._aps, bool)
 
     def solve(self, pool: Pool, costs: Floats, usable: Flags, limits: Floats) -> MasterSolution:
         highs, rows = self._highs, len(self._penalty)
@@ -55,11 +55,11 @@ class Master:
         for row in np.flatnonzero(limits != self._limits):
             highs.changeRowBounds(int(row), -np.inf, limits[row] / self._row_unit[row])
         self._limits = limits
-        changed = np.flatnonzero(usable != self._usable)
-        if len(changed):
-            upper = np.where(usable[changed], np.inf, 0)
-            highs.changeColsBounds(len(changed), (rows + changed).astype(np.int32), np.zeros(len(changed)), upper)
-            self._usable = usable.copy()
+        # An AP that could opt out would do so whenever prices are high, and each rise in its penalty takes a round.
+        without_column = np.bincount(pool.owners[usable], minlength=self._aps) == 0
+        self._open_columns(rows - self._aps, self._without_column, without_column)
+        self._open_columns(rows, self._usable, usable)
+        self._usable, self._without_column = usable.copy(), without_column
         all_costs = np.concatenate([self._penalty, costs])
         highs.changeColsCost(len(all_costs), np.arange(len(all_costs), dtype=np.int32), all_costs)
         self._run()
@@ -82,6 +82,12 @@ class Master:
         self._usable = self._usable[keep[: self._loaded]]
         self._loaded -= len(dropped)
         return keep
+
+    def _open_columns(self, first: int, before: Flags, now: Flags) -> None:
+        changed = np.flatnonzero(now != before)
+        if len(changed):
+            columns, upper = (first + changed).astype(np.int32), np.where(now[changed], np.inf, 0)
+            self._highs.changeColsBounds(len(changed), columns, np.zeros(len(changed)), upper)
 
     def _run(self) -> None:
         highs = self._highs

@@ -8,13 +8,15 @@ from collections.abc import Callable
 from edgeplanner.optimize.decomposition.branching import branches
 from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
 from edgeplanner.optimize.decomposition.rounding import MixView
-from edgeplanner.optimize.formulations.restricted import RestrictedModel
+from edgeplanner.optimize.formulations.restricted import RestrictedModel, model_size
 from edgeplanner.optimize.milp import MilpOutcome, solve_milp, tolerances_for
 from edgeplanner.optimize.problem import Choices
 from edgeplanner.optimize.record import Record
 
 _PLAN_NODES = 20
 _DIVE_STEPS = 200
+_WIDER_ROWS = 1000
+_NARROWINGS = 4
 _MAX_TIGHTENINGS = 30
 # A plan this share of the gap above the relaxation leaves the rest of the gap for the proof.
 _GOOD_ENOUGH = 0.5
@@ -56,10 +58,13 @@ class Planner:
             return
         priced, lacking = relaxed.priced, min(record.cost - relaxed.value, 0.1 * abs(relaxed.value))
         room = priced.estimate - priced.bound + lacking * min(1.0, effort / problem.data.ap_count)
-        choices = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
-        choices |= self._relaxation.pricer.surviving(priced, room)
+        near = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
         if record.plan is not None:
-            choices |= problem.only(*record.plan)
+            near |= problem.only(*record.plan)
+        # Counting nodes does not limit a MILP's root, which takes seconds on a large one.
+        most_rows = model_size(problem.data, near) + effort * _WIDER_ROWS
+        wider = (near | self._relaxation.pricer.surviving(priced, room / 4**step) for step in range(_NARROWINGS))
+        choices = next((each for each in wider if model_size(problem.data, each) <= most_rows), near)
         self._improve(relaxed, choices, effort * _PLAN_NODES)
 
     def _satisfied_with(self, relaxed: Relaxed) -> bool:

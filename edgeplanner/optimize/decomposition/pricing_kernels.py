@@ -343,7 +343,8 @@ def _bound_node(
             bound, best_nu, best_sigma = value, state[_NU], sigma
         split = int(state[_SPLIT])
         loss = math.inf if cost == math.inf else cost - state[_MIX_COST] + sigma * (delay - state[_MIX_DELAY])
-        if split >= 0 and loss > 0 and (value >= bound or slot < 0):
+        # A split with no loss may still be all that there is to branch on.
+        if split >= 0 and (slot < 0 or (loss > 0 and value >= bound)):
             slot, split_loss = split, loss
             level, cut = _branch_between(pieces, picks[_FEW], picks[_MANY], slot)
         elif value >= bound:

@@ -41,7 +41,7 @@ class Search:
         self._relaxation = Relaxation(pool, record)
         self._planner = Planner(self._relaxation, record)
         self._start: Relaxed | None = None
-        self._step = 0.0
+        self._step, self._finish_nodes = 0.0, _FIRST_NODES
         self._intervals: tuple[Interval, ...] = ()
 
     def run(self, *, patient: bool = True) -> None:
@@ -90,16 +90,17 @@ class Search:
 
     def _work_harder(self, tree: Tree, effort: int) -> None:
         record, nodes = self._record, effort * _FIRST_NODES
-        self._finish(tree, nodes, effort * _FIRST_FINISH_SIZE)
+        self._finish(tree, effort * _FIRST_FINISH_SIZE)
         tree.grow(nodes, branch=True)
         if not record.settled:
             self._planner.plan_widely(effort)
             tree.grow(nodes, branch=True)
 
-    def _finish(self, tree: Tree, nodes: int, size_limit: int) -> None:
+    def _finish(self, tree: Tree, size_limit: int) -> None:
         target = self._record.target
         choices, betas = tree.survivors()
         if model_size(self._problem.data, choices) <= size_limit:
+            nodes, self._finish_nodes = self._finish_nodes, self._finish_nodes * _NODE_GROWTH
             # Plans outside the survivors cost at least the target that chose them.
             tree.raise_unfinished(min(target, self._planner.finish(choices, betas, nodes)))
 

@@ -140,7 +140,12 @@ class Tree:
             self._on_centre(centre)
         reachable = min(record.target, *(end.value for end in ends))
         tolerable = max(_INTERVAL_SHARE * (record.target - reachable), relaxation.accuracy * reachable)
-        if node.bound >= record.target or centre.value - reachable <= tolerable or not self._split(node):
+        error = centre.value - reachable
+        if lowest.priced.estimate >= record.target:
+            # Pricing gave up short of its estimate. Splitting for ever would keep the exact finish from its turn.
+            error = centre.priced.estimate - lowest.priced.estimate
+            tolerable = _INTERVAL_SHARE * (record.target - node.bound)
+        if node.bound >= record.target or error <= tolerable or not self._split(node):
             self._push(replace(node, centre=centre))
 
     def _split(self, node: Node) -> bool:
