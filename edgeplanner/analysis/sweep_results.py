@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
 from typing import Literal
 
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Point, SweepDefinition, describe_settings
@@ -56,10 +56,11 @@ class SweepRow:
 
 @dataclass(frozen=True)
 class Saturation:
-    """With `budget` to spend the cost is `cost`, and no larger budget lowers it by more than the gap."""
+    """With `budget` to spend the cost is `cost`, and no budget lowers it by more than the share `margin`."""
 
     budget: float
     cost: float
+    margin: float
 
 
 @dataclass(frozen=True)
@@ -106,9 +107,8 @@ class Sweep:
         if budgets := [saturation.budget for saturation in self._saturations.values()]:
             low, high = (f"{float(f'{budget:.4g}'):,.12g}" for budget in (min(budgets), max(budgets)))
             point = low if low == high else f"{low} to {high}, depending on the curve,"
-            sentences.append(
-                f"Past a budget of {point} more money buys nothing, to within the {self.definition.gap * 100:g}% gap."
-            )
+            margin = math.ceil(1e4 * max(saturation.margin for saturation in self._saturations.values()) - 1e-6) / 100
+            sentences.append(f"Past a budget of {point} more money buys nothing, to within a proven {margin:g}%.")
         return " ".join(sentences)
 
     def case_of(self, row: SweepRow) -> Case:
@@ -121,16 +121,18 @@ class Sweep:
 
     @cached_property
     def _saturations(self) -> dict[tuple[Point, str], Saturation]:
-        found = {
-            (row.point, row.method): Saturation(row.payment, row.cost)
-            for row in self.unlimited_rows
-            if row.status == "optimal" and row.payment is not None and row.cost is not None
-        }
-        # Within the gap, a plan with less to spend can be better than the unlimited one.
-        for row in self.rows:
-            key = self.definition.without_budget_limit(row.point), row.method
-            if key in found and row.cost is not None and row.payment is not None:
-                found[key] = min(found[key], Saturation(row.payment, row.cost), key=attrgetter("cost", "budget"))
+        plans: dict[tuple[Point, str], list[tuple[float, float]]] = defaultdict(list)
+        for row in (*self.rows, *self.unlimited_rows):
+            if row.cost is not None and row.payment is not None:
+                plans[self.definition.without_budget_limit(row.point), row.method].append((row.payment, row.cost))
+        found = {}
+        for row in self.unlimited_rows:
+            if row.status == "optimal" and row.cost is not None and row.gap is not None:
+                curve, bound = plans[row.point, row.method], row.cost * (1 - row.gap)
+                # Plans within the gap of each other can differ widely in payment. The thriftiest marks the point.
+                cheapest = min(cost for _, cost in curve)
+                payment, cost = min(plan for plan in curve if plan[1] * (1 - self.definition.gap) <= cheapest)
+                found[row.point, row.method] = Saturation(payment, cost, max(0.0, 1 - bound / cost) if cost else 0.0)
         return found
 
     def curves(self) -> list[Curve]:

@@ -9,8 +9,8 @@ from edgeplanner.analysis.comparison import compare
 from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep import sweep
-from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition
-from edgeplanner.analysis.sweep_results import Sweep
+from edgeplanner.analysis.sweep_definition import UNLIMITED, Axis, SweepDefinition
+from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import evaluate
 from edgeplanner.domain.generator import generate_case
@@ -42,9 +42,17 @@ def test_past_saturation_more_money_buys_nothing_and_before_it_money_helps(budge
             assert curve.saturation is None
             continue
         case, point = CASE.with_settings(cost_scale=curve.second_value), curve.saturation
-        assert solve(case.with_settings(budget=1e6)).cost >= point.cost * (1 - 0.002)
+        assert solve(case.with_settings(budget=1e6)).cost >= point.cost * (1 - point.margin) * (1 - 1e-9)
+        assert point.margin <= 0.004
         assert solve(case.with_settings(budget=point.budget)).cost <= point.cost / (1 - 0.002)
         assert curve.rows[1].cost > point.cost * 1.01
+
+
+def test_saturation_is_at_the_thriftiest_plan_within_the_gap():
+    plans = ((50, 1010.0, 50), (100, 1001.0, 99), (150, 1000.0, 148), (UNLIMITED, 1000.0, 160))
+    rows = [SweepRow((budget,), "fast", "optimal", None, cost, payment, 0.001) for budget, cost, payment in plans]
+    result = Sweep(CASE, SweepDefinition((Axis("budget", (50, 100, 150)),))).with_rows(rows)
+    assert "Past a budget of 99 more money buys nothing, to within a proven 0.2%." in result.summary
 
 
 def test_a_curve_that_is_flat_only_for_want_of_money_is_not_called_saturated():
