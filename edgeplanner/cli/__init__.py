@@ -10,7 +10,9 @@ import multiprocessing
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from importlib import import_module
+from pathlib import Path
 
 from edgeplanner import __version__
 from edgeplanner.cli.common import EXIT_BAD_INPUT, EXIT_INTERRUPTED
@@ -39,6 +41,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
     else:
         module_name, parser = "window", _top_parser()
+        if words and (close := get_close_matches(words[0], _COMMANDS, 1, 0.75)) and not Path(words[0]).exists():
+            parser.error(f"there is no command or case {words[0]!r}. Did you mean {close[0]}?")
     command = import_module(f"{__name__}.{module_name}")
     command.add_arguments(parser)
     arguments = parser.parse_args(words)

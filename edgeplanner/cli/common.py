@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+from pathlib import Path
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
@@ -12,6 +13,7 @@ from edgeplanner.domain.methods import DEFAULT_GAP
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": 3, "no_plan": 4}
+_OTHER_FORMATS = {".xlsx", ".xls", ".ods", ".html", ".pdf", ".png", ".json", ".geojson"}
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,6 +56,25 @@ def read_case(arguments: argparse.Namespace) -> Case:
     from edgeplanner.files.loading import load_case
 
     return load_case(arguments.case, scenario=arguments.scenario).with_settings(**read_settings(arguments))
+
+
+def check_csv_target(target: str | Path, source: str) -> None:
+    """Refuse, before the wait, a CSV file that cannot be written, would replace a case, or has a misleading name."""
+    from edgeplanner.files.atomic import check_writable
+    from edgeplanner.files.case_folder import CASE_FILES, is_case_folder
+    from edgeplanner.files.project_file import SUFFIX
+
+    path = Path(target).resolve()
+    if str(target) == "-":
+        raise InputError("The table goes to a file. Give a name that ends in .csv, or /dev/stdout.", "-")
+    if path.is_file() and (
+        path == Path(source).resolve() or (path.name.lower() in CASE_FILES and is_case_folder(path.parent))
+    ):
+        raise InputError("This file holds a case, and the table would replace it. Choose another name.", str(target))
+    if path.suffix.lower() in (SUFFIX, *_OTHER_FORMATS):
+        fix = "End the name in .csv; `edgeplanner report` writes other formats."
+        raise InputError(f"This command writes CSV. {fix}", str(target))
+    check_writable(target)
 
 
 def read_settings(arguments: argparse.Namespace) -> dict[str, float]:

@@ -15,6 +15,7 @@ from edgeplanner.cli.common import (
     add_case_arguments,
     add_executor_arguments,
     add_limit_arguments,
+    check_csv_target,
     method_names,
     print_text,
     read_case,
@@ -75,7 +76,6 @@ def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.analysis.comparison import compare
     from edgeplanner.analysis.executors import Executor
     from edgeplanner.analysis.stress import StressOptions
-    from edgeplanner.files.atomic import check_writable
     from edgeplanner.files.csv_export import write_csv
 
     options = StressOptions(
@@ -86,7 +86,7 @@ def run(arguments: argparse.Namespace) -> int:
         reroute=arguments.routing == "resolve",
     )
     for path in filter(None, (arguments.out, arguments.costs_out)):
-        check_writable(path)
+        check_csv_target(path, arguments.case)
     comparison = compare(
         read_case(arguments),
         arguments.methods,

@@ -12,7 +12,14 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, add_limit_arguments, print_text, read_case
+from edgeplanner.cli.common import (
+    EXIT_CODES,
+    add_case_arguments,
+    add_limit_arguments,
+    check_csv_target,
+    print_text,
+    read_case,
+)
 from edgeplanner.domain.methods import DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, DISTRIBUTIONS, METHODS
 from edgeplanner.optimize.clock import OutOfTime
 
@@ -44,13 +51,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from edgeplanner.files.atomic import check_writable
     from edgeplanner.files.plan_csv import write_plan
     from edgeplanner.optimize import solve
 
     case = read_case(arguments)
     if arguments.out:
-        check_writable(arguments.out)
+        check_csv_target(arguments.out, arguments.case)
     with _progress_printer() as on_progress:
         result = solve(
             case,

@@ -16,6 +16,7 @@ from edgeplanner.cli.common import (
     add_case_arguments,
     add_executor_arguments,
     add_limit_arguments,
+    check_csv_target,
     method_names,
     print_text,
     read_settings,
@@ -65,7 +66,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.analysis.executors import Executor
     from edgeplanner.analysis.sweep_results import Sweep
-    from edgeplanner.files.atomic import check_writable
     from edgeplanner.files.loading import load_case
 
     executor = Executor(arguments.workers, arguments.scheduler)
@@ -75,7 +75,7 @@ def run(arguments: argparse.Namespace) -> int:
     case = case.with_settings(**{name: value for name, value in settings.items() if name not in held})
     definition = _definition(case, axes, arguments)
     definition = replace(definition, held=tuple((dict(definition.held) | held).items()))
-    check_writable(arguments.out)
+    check_csv_target(arguments.out, arguments.case)
     sweep = _solve_and_write(Sweep(case, definition), executor, arguments.out)
     print_text(f"Wrote {arguments.out}. {sweep.summary}")
     return EXIT_BAD_INPUT if all(row.status == "invalid" for row in sweep.rows) else 0

@@ -77,3 +77,29 @@ def test_generate_then_benchmark(tmp_path, capsys):
 
 def test_every_public_name_loads():
     assert all(getattr(edgeplanner, name).__name__ == name for name in edgeplanner.__all__)
+
+
+@pytest.mark.parametrize("command", [["solve"], ["compare"], ["sweep", "--vary", "budget=1"]])
+@pytest.mark.parametrize(
+    ("target", "said"),
+    [
+        ("mine/links.csv", "holds a case"),
+        ("other.edgeplan", "writes CSV"),
+        ("plan.xlsx", "writes CSV"),
+        ("-", "a file"),
+    ],
+)
+def test_a_table_replaces_no_case_and_takes_no_other_formats_name(command, target, said, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["generate", "2", "2", "--out", "mine"]) == 0
+    (tmp_path / "other.edgeplan").write_text("{}")
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+    assert main([*command, "mine", "--out", target]) == 2
+    assert said in capsys.readouterr().err
+    assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
+
+
+def test_a_misspelt_command_gets_the_right_one(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["slove", "paper"])
+    assert "Did you mean solve?" in capsys.readouterr().err
