@@ -36,7 +36,7 @@ _ROLE_LABELS = {"ap": "AP", "en": "EN", "both": "AP and EN"}
 
 
 def prepare() -> None:
-    """Rows hold no cycles, and searching them as often as Python would takes two fifths of a long import."""
+    """Rows hold no cycles, and searching them as often as Python would takes a quarter of a long import."""
     gc.set_threshold(100_000, 100)
 
 

@@ -44,7 +44,7 @@ class ImportDialog(QDialog):
         self._parts: list[CasePart] = []
         self._runner = TaskRunner(self, prepare=f"{_TASKS}:prepare", patience=_PATIENCE_SECONDS)
         self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self.form, self.pane = OptionsForm(), PreviewPane()
+        self.form, self.pane = OptionsForm(self), PreviewPane(self)
         self._lay_out()
         self._runner.reported.connect(self._show_report)
         self._runner.finished.connect(self._take_result)

@@ -31,8 +31,8 @@ class OptionsForm(QTabWidget):
     changed = Signal()
     source_changed = Signal()  # another file or sheet: whatever was said about the rows no longer applies
 
-    def __init__(self) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
         self.numbers = {name: NumberField(name) for name in OPTION_QUANTITIES}
         self._add_sites_page()
         self._add_filter_page()
@@ -175,6 +175,11 @@ class OptionsForm(QTabWidget):
         page = QWidget()
         form = Form(page)
         form.setContentsMargins(0, 8, 8, 0)
+        # The page goes into place while it is empty, because each move restyles all that it holds.
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setWidget(page)
+        index = self.addTab(scroller, title)
         for line in lines:
             if isinstance(line, tuple):
                 form.add_field(*line)
@@ -185,10 +190,7 @@ class OptionsForm(QTabWidget):
                 form.add_heading(line)
             else:
                 form.addRow(line)
-        scroller = QScrollArea(widgetResizable=True)
-        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroller.setWidget(page)
-        return self.addTab(scroller, title)
+        return index
 
 
 def _hint(text: str) -> QWidget:

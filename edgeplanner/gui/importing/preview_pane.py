@@ -25,8 +25,8 @@ class PreviewPane(QSplitter):
     changed = Signal()
     save_requested = Signal()
 
-    def __init__(self) -> None:
-        super().__init__(Qt.Orientation.Vertical)
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(Qt.Orientation.Vertical, parent)
         self._area: Area | None = None
         self._decisions: dict[str, str] = {}  # a role, or "drop", by site id
         self._id_heading: str | None = None
