@@ -10,9 +10,13 @@ from typing import Any
 from edgeplanner import __version__
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.project import Project
+from edgeplanner.domain.wording import listed
 from edgeplanner.files.atomic import atomic_write
+from edgeplanner.files.cells import quoted
 from edgeplanner.files.limits import check_file, reading
+from edgeplanner.files.notes import OnNote, log_note
 from edgeplanner.files.project_records import project_record, read_project_record
+from edgeplanner.files.project_seals import drop_outdated_answers, seal_answers
 
 SUFFIX = ".edgeplan"
 FORMAT = "edgeplanner-project"
@@ -24,6 +28,7 @@ _ADVICE = "The file has not been changed. Restore a backup, or correct it in a t
 
 def write_project(project: Project, path: str | Path) -> None:
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, **project_record(project)}
+    seal_answers(document)
     # Half of a surrogate pair cannot be UTF-8, but its backslash form is valid JSON.
     content = f"{''.join(_laid_out(document, ''))}\n".encode("utf-8", "backslashreplace")
     if len(content) > MAX_BYTES:
@@ -32,7 +37,7 @@ def write_project(project: Project, path: str | Path) -> None:
         file.write(content)
 
 
-def read_project(path: str | Path) -> Project:
+def read_project(path: str | Path, *, on_note: OnNote = log_note) -> Project:
     path = Path(path)
     document = _read_document(path)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -46,6 +51,9 @@ def read_project(path: str | Path) -> Project:
             "The file has not been changed. Update edgeplanner to open it."
         )
         raise InputError(problem, str(path))
+    if outdated := drop_outdated_answers(document):
+        names = listed(list(map(quoted, outdated)))
+        on_note(f"{path.name} was edited outside edgeplanner, so its results for {names} no longer hold. Solve again.")
     try:
         return read_project_record(document)
     except InputError as error:

@@ -12,6 +12,7 @@ from edgeplanner.domain.project import SolveOptions
 from edgeplanner.files.project_file import read_project, write_project
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "version-1.edgeplan"
+SEALED = VERSION_1.with_name("version-1-sealed.edgeplan")
 SAVE_AGAIN = """
 import os, sys, time
 from edgeplanner.files.project_file import read_project, write_project
@@ -38,6 +39,28 @@ def test_a_file_of_version_1_opens_with_everything_in_it():
     assert [scenario.stale for scenario in project.scenarios] == [False, False, False, True]
     assert stale.result.case == base.case
     assert stale.options == SolveOptions("sddu", 0.01, 30, 7, 5, "normal")
+
+
+def test_a_file_of_version_1_keeps_the_answers_that_match_their_digests():
+    assert SEALED.read_text("utf-8").count("inputs_sha256") == 4
+    assert read_project(SEALED) == read_project(VERSION_1)
+
+
+@pytest.mark.parametrize(
+    ("edit", "kept"),
+    [
+        (lambda file: file["scenarios"][1]["changes"].update(parameters={"budget": 200}), [True, False, True, True]),
+        (lambda file: file["base"]["sites"][1].update(demand=1), [False] * 4),
+        (lambda file: file["scenarios"][1].update(name="Wien", notes=""), [True] * 4),
+    ],
+)
+def test_an_answer_goes_when_its_inputs_are_edited_in_the_file(tmp_path, edit, kept):
+    document, notes = json.loads(SEALED.read_bytes()), []
+    edit(document)
+    (tmp_path / "p.edgeplan").write_text(json.dumps(document, sort_keys=True, indent=4))
+    project = read_project(tmp_path / "p.edgeplan", on_note=notes.append)
+    assert [scenario.answer is not None for scenario in project.scenarios] == kept
+    assert ["'Vienna'" in note for note in notes] == [True] * (not all(kept))
 
 
 def test_any_text_survives(tmp_path):

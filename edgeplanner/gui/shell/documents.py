@@ -36,13 +36,14 @@ class Document(NamedTuple):
 
 def read_source(source: str | Path) -> Document:
     """Read a case folder, a sample or a project file."""
+    notes: list[str] = []
     if folder := case_folder_of(source):
-        notes: list[str] = []
         return Document(Project.of(read_case_folder(folder, on_note=notes.append)), None, notes)
     if Path(source).suffix.lower() == SUFFIX:
-        return Document(read_project(source), Path(source).resolve())
+        return Document(read_project(source, on_note=notes.append), Path(source).resolve(), notes)
     load_case(source)  # explains what to do with a file that is no project
-    return Document(read_project(source))  # a backup under another name, which Save must not overwrite
+    # A backup under another name, which Save must not overwrite.
+    return Document(read_project(source, on_note=notes.append), None, notes)
 
 
 def _read_for_showing(source: str | Path) -> Document:
