@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from difflib import get_close_matches
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, TypeVar
@@ -20,7 +21,7 @@ from edgeplanner.files.limits import reading
 from edgeplanner.files.notes import OnNote, log_note
 from edgeplanner.files.parameters_file import parameters_bytes, read_parameters
 from edgeplanner.files.records import IdMatcher, Record
-from edgeplanner.files.table import ColumnNames, Table, column_key, find_columns, open_table
+from edgeplanner.files.table import ColumnNames, Table, column_key, find_columns, heading_keys, open_table
 
 Item = TypeVar("Item", Site, Link)
 
@@ -153,7 +154,7 @@ def _read_links(path: Path, sites: Sequence[Site], on_note: OnNote) -> tuple[Lin
         )
 
     with open_table(path, _LINK_COLUMNS) as table:
-        numbered = filter(None, (_LEVEL_COLUMN.fullmatch(column_key(heading)) for heading in table.header))
+        numbered = filter(None, (_LEVEL_COLUMN.fullmatch(heading_keys(heading)[1]) for heading in table.header))
         levels = max((int(match[1]) for match in numbered), default=0)
         try:
             check_size(levels=levels)
@@ -181,7 +182,7 @@ def _read_items(
         except InputError as error:
             raise table.locate(error, number, columns) from None
         items.append(item)
-    for note in table.notes:
+    for note in (*table.notes, *_misspelt_rules(table, columns, things)):
         on_note(note)
     headings = [heading for _, heading in own]
     if items and _own_columns(items) != headings:
@@ -189,6 +190,17 @@ def _read_items(
         first_row = dict(items[0].extra)
         items[0] = replace(items[0], extra=tuple((heading, first_row.get(heading, "")) for heading in headings))
     return tuple(items)
+
+
+def _misspelt_rules(table: Table, columns: Mapping[str, int], things: str) -> Iterator[str]:
+    """Any other column is the user's own, so a rule under a wrong heading would be passed over in silence."""
+    unused = [name for name in (_LINK_OPTIONS if things == "links" else ("in_service",)) if name not in columns]
+    for heading in (heading for at, heading in enumerate(table.header) if at not in columns.values()):
+        key = column_key(heading)
+        for name in unused:
+            wanted = column_key(name)
+            if (len(key) > 5 and wanted.startswith(key)) or get_close_matches(key, [wanted], cutoff=0.85):
+                yield f"The column {quoted(heading)} of {Path(table.file).name} has no effect. Did you mean {name}?"
 
 
 def _repeat_error(item: Site | Link, first: int) -> InputError:

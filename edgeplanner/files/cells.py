@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Literal
 
@@ -22,6 +23,8 @@ _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
+_PERCENT_HEADING = re.compile(r"%|[(\[]\s*(?:percent|per cent|pct)\s*[)\]]", re.IGNORECASE)
+_TIME_HEADING = re.compile(r"[\s_(\[](s|secs?|seconds|us|µs|μs|microseconds)[)\]]?$", re.IGNORECASE)
 _CURRENCY = "$€£¥₹ "
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
 _YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
@@ -36,7 +39,8 @@ def parse_number(text: str, decimal: DecimalMark = None, *, whole: bool = False)
     if match := _TWO_READINGS.fullmatch(cell):
         if decimal == "?" or (decimal is None and match[1] == ","):
             large, small = cell.replace(match[1], ""), cell.replace(",", ".")
-            fix = "a whole number with no separator" if whole else f"{large}, or {cell}0 for the fraction"
+            fraction = cell.rstrip("0").rstrip(".,") if cell.endswith("0") else f"{cell}0"
+            fix = "a whole number with no separator" if whole else f"{large}, or {fraction} for the fraction"
             raise InputError(f"{cell} could mean {large} or {small}. Write {fix}.")
         cell = cell.replace(match[1], "." if match[1] == (decimal or ".") else "")
     elif _ONE_MARK.fullmatch(cell):
@@ -45,19 +49,36 @@ def parse_number(text: str, decimal: DecimalMark = None, *, whole: bool = False)
         cell = f"{match[1].replace(match[2], '')}.{match[3] or 0}"
     if not _PLAIN.fullmatch(cell) or not math.isfinite(value := float(cell)):
         problem = f"{quoted(text)} is not a number." if cell else "The cell is empty."
-        raise InputError(f"{problem} Enter a number such as 12.5.")
+        raise InputError(f"{problem} Enter {'a whole number such as 2' if whole else 'a number such as 12.5'}.")
     return value
 
 
-def parse_quantity(text: str, name: str, decimal: DecimalMark = None) -> float:
-    """A value in the range of `QUANTITIES[name]`. A share may be `5%`, a delay `12 ms`, and money `$3`."""
+@lru_cache(maxsize=1024)
+def heading_scale(heading: str, name: str) -> float:
+    """What turns a bare number under `delay (s)` or `share (%)` into the unit of `QUANTITIES[name]`."""
+    if _is_share(name):
+        return 0.01 if _PERCENT_HEADING.search(heading) else 1.0
+    unit = _TIME_HEADING.search(heading) if QUANTITIES[name].unit == "ms" else None
+    return 1.0 if not unit else 1000.0 if unit[1].lower().startswith("s") else 0.001
+
+
+def _is_share(name: str) -> bool:
+    return QUANTITIES[name].maximum == 1 or name == "load_impact"
+
+
+def parse_quantity(text: str, name: str, decimal: DecimalMark = None, scale: float = 1.0) -> float:
+    """A value in the range of `QUANTITIES[name]`. A share may be `5%`, a delay `12 ms`, and money `$3`.
+
+    `scale` applies to a number that has no unit of its own.
+    """
     quantity, cell = QUANTITIES[name], text.strip()
-    if quantity.maximum == 1 and cell.endswith("%"):
+    if cell.endswith("%") and _is_share(name):
         value = float(f"{parse_number(cell[:-1], decimal) / 100:.15g}")
     elif quantity.unit == "ms" and cell.lower().endswith("ms"):
         value = parse_number(cell[:-2], decimal)
     else:
         value = parse_number(cell.strip(_CURRENCY) or cell, decimal)
+        value = value if scale == 1 else float(f"{value * scale:.15g}")
     try:
         return quantity.check(value)
     except InputError as error:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from edgeplanner.domain.errors import InputError
@@ -30,6 +32,7 @@ _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST|DEG")
 _WKT_POINT = re.compile(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
 # From the surest way to part two coordinates to the least sure.
 _SEPARATORS = tuple(map(re.compile, (r"[;/|]", r", ", r"(?<=[NSEW]),? ?", r",? ?(?=[NSEW])", r" ", r",(?=-)", r",")))
+_LETTER = re.compile(r"[NSEW]", re.IGNORECASE)
 _LONGEST = 80
 
 
@@ -61,6 +64,27 @@ def parse_pair(text: str, lon_first: bool = False) -> tuple[float, float]:
 
 def names_longitude_first(heading: str) -> bool:
     return re.search(r"(?:lon|lng).*lat", heading.casefold()) is not None
+
+
+def hemisphere_letters(header: Sequence[str], cells: Sequence[str], lat: int, lon: int) -> tuple[str, str]:
+    """What to add to each bare coordinate: the letter in the next cell, or that of a heading like `Longitude (W)`."""
+    after = [cells[at + 1].upper() if at + 1 < len(cells) else "" for at in (lat, lon)]
+    if after[0] in ("N", "S", "NORTH", "SOUTH") and after[1] in ("E", "W", "EAST", "WEST"):
+        letters = after[0][0], after[1][0]
+    else:
+        letters = _heading_letter(header[lat]), _heading_letter(header[lon])
+    first, second = (
+        letter if letter and cells[at] and not _LETTER.search(cells[at]) else ""
+        for letter, at in zip(letters, (lat, lon), strict=True)
+    )
+    return first, second
+
+
+@lru_cache(maxsize=64)
+def _heading_letter(heading: str) -> str:
+    """North and east need no letter, and their columns may well hold negative numbers."""
+    found = re.search(r"[(\[]\s*(?:°|deg\w*)?\s*(S|W|south|west)\s*[)\]]", heading, re.IGNORECASE)
+    return found[1][0].upper() if found else ""
 
 
 def _angle(text: str, column: Axis) -> tuple[float, Axis | None]:

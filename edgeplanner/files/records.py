@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.files.cells import parse_flag, parse_quantity, parse_whole, quoted
-from edgeplanner.files.coordinates import names_longitude_first, parse_pair, parse_position
+from edgeplanner.files.cells import heading_scale, parse_flag, parse_quantity, parse_whole, quoted
+from edgeplanner.files.coordinates import hemisphere_letters, names_longitude_first, parse_pair, parse_position
 from edgeplanner.files.table import Table
 
 Value = TypeVar("Value")
@@ -27,7 +27,9 @@ class Record:
         return self.cells[self._columns[name]] if name in self._columns else ""
 
     def quantity(self, name: str, quantity: str | None = None) -> float:
-        return self.parse(name, parse_quantity, quantity or name, self._table.decimals[self._columns[name]])
+        at, quantity = self._columns[name], quantity or name
+        scale = heading_scale(self._table.header[at], quantity)
+        return self.parse(name, parse_quantity, quantity, self._table.decimals[at], scale)
 
     def whole(self, name: str) -> int:
         return self.parse(name, parse_whole, self._table.decimals[self._columns[name]])
@@ -37,7 +39,9 @@ class Record:
 
     def position(self) -> tuple[float, float]:
         if "lat" in self._columns and "lon" in self._columns:
-            return parse_position(self.text("lat"), self.text("lon"))
+            places = self._columns["lat"], self._columns["lon"]
+            letters = hemisphere_letters(self._table.header, self.cells, *places)
+            return parse_position(self.text("lat") + letters[0], self.text("lon") + letters[1])
         heading = self._table.header[self._columns["coordinates"]]
         return parse_pair(self.text("coordinates"), names_longitude_first(heading))
 

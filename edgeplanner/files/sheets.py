@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -21,12 +21,14 @@ from edgeplanner.files.limits import MAX_LINE_CHARACTERS, MAX_ROWS, open_archive
 
 Row = tuple[int, list[str]]  # the row's number as a spreadsheet shows it, and its trimmed cells
 OnFraction = Callable[[float], None]
+Merges = dict[int, list[tuple[int, int]]]  # by first row: the column, from 0, and the last row
 
 DELIMITERS = (",", ";", "\t", "|")
 _REPORT_EVERY = 4096
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 _SEPARATOR_LINE = re.compile(r"\"?sep=(.)\"?\s*", re.IGNORECASE)
 _PREVIEW_CHARACTERS = 1 << 17
+_MERGE = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})[\"']")
 
 
 def preview_text(path: Path, encoding: str) -> dict[str, list[Row]]:
@@ -117,17 +119,47 @@ def open_workbook(path: Path, on_fraction: OnFraction) -> Iterator[dict[str, Cal
         with _workbook_errors(path):
             workbook = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
         sheets = sorted(workbook.worksheets, key=lambda sheet: sheet.sheet_state != "visible")
-        yield {sheet.title: partial(_sheet_rows, sheet, sheet.max_row or 0, path, on_fraction) for sheet in sheets}
+        yield {
+            sheet.title: partial(
+                _sheet_rows, sheet, sheet.max_row or 0, cache(partial(_merges, sheet)), path, on_fraction
+            )
+            for sheet in sheets
+        }
 
 
-def _sheet_rows(sheet: Any, stated_rows: int, path: Path, on_fraction: OnFraction) -> Iterator[Row]:
+def _sheet_rows(
+    sheet: Any, stated_rows: int, merges: Callable[[], Merges], path: Path, on_fraction: OnFraction
+) -> Iterator[Row]:
     def records() -> Iterator[list[str]]:
         with _workbook_errors(path):
             sheet.reset_dimensions()  # some programs state them wrongly, which would cut rows off
-            for cells in sheet.iter_rows():
-                yield [_cell_text(cell) for cell in cells]
+            yield from _filled_down(([_cell_text(cell) for cell in cells] for cells in sheet.iter_rows()), merges())
 
     return _numbered(records(), path, lambda number: on_fraction(number / max(stated_rows, number + _REPORT_EVERY)))
+
+
+def _merges(sheet: Any) -> Merges:
+    """openpyxl gives these only when it holds a whole sheet in memory, at many times its size."""
+    from openpyxl.utils import column_index_from_string
+
+    merges: Merges = {}
+    with sheet._get_source() as source:
+        for column, first, last in _MERGE.findall(source.read()):
+            if int(last) > int(first):
+                merges.setdefault(int(first), []).append((column_index_from_string(column.decode()) - 1, int(last)))
+    return merges
+
+
+def _filled_down(rows: Iterable[list[str]], merges: Merges) -> Iterator[list[str]]:
+    """A cell that is merged over several rows belongs to each of them that has anything else."""
+    running: dict[int, tuple[str, int]] = {}
+    for number, cells in enumerate(rows, 1):
+        for at, (text, last) in running.items() if any(cells) else ():
+            if number <= last:
+                cells += [""] * (at + 1 - len(cells))
+                cells[at] = text
+        running |= {at: (cells[at], last) for at, last in merges.get(number, ()) if at < len(cells)}
+        yield cells
 
 
 def _cell_text(cell: Any) -> str:
@@ -136,6 +168,8 @@ def _cell_text(cell: Any) -> str:
         return (value or "").strip().strip(_INVISIBLE)
     if isinstance(value, bool):
         return str(value).lower()
+    if isinstance(value, int | float) and cell.number_format.endswith("%"):
+        return f"{value * 100:.15g}%"  # as it shows, so that a heading's (%) does not apply twice
     if isinstance(value, int):
         shape = cell.number_format  # 7 in the format 000 is the id 007
         return str(value).zfill(len(shape) if set(shape) == {"0"} else 0)

@@ -34,13 +34,14 @@ def column_key(heading: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", heading).casefold()))
 
 
-def _keys(heading: str) -> tuple[str, str]:
+def heading_keys(heading: str) -> tuple[str, str]:
+    """With and without what it has in brackets."""
     return column_key(heading), column_key(re.sub(r"\(.*\)|\[.*\]", "", heading))
 
 
 def find_columns(header: Sequence[str], names: ColumnNames) -> dict[str, int]:
     """The column of each field that has one. A unit in brackets may follow a heading."""
-    keys = [_keys(heading) for heading in header]
+    keys = [heading_keys(heading) for heading in header]
     found: dict[str, int] = {}
     for form in (0, 1):
         free = {key[form]: at for at, key in reversed(list(enumerate(keys))) if at not in found.values()}
@@ -174,7 +175,7 @@ def _find_header(rows: Sequence[Row], known: Collection[str]) -> _Header:
         filled = sum(map(bool, cells)) + (not cells[0] and _filled_width(cells) == width)  # a matrix has a bare corner
         full = filled > max(width - 2, 1) / 2 and (width == 1 or filled > 1)
         # One known word proves little in a row with numbers, or in one much shorter than the rest.
-        hits = len({key for cell in cells if len(cell) < 100 for key in _keys(cell) if key in known})
+        hits = len({key for cell in cells if len(cell) < 100 for key in heading_keys(cell) if key in known})
         return hits if hits > 1 or (full and not any(map(_NUMERIC.fullmatch, cells))) else 0, full
 
     best = max(rows[:_HEADER_SEARCH_ROWS], key=rank)

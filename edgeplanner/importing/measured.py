@@ -11,6 +11,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.geography import distance_km
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import quoted
 from edgeplanner.files.records import IdMatcher
@@ -21,6 +22,7 @@ from edgeplanner.importing.site_list import Place
 
 _LONGEST_WINDOW_SECONDS = 86_400
 _FEWEST_WINDOWS = 5
+_NEVER_INSTANT_KM = 100  # light in fibre takes half a millisecond, which no longer rounds to 0
 
 
 class Measured(NamedTuple):
@@ -90,6 +92,7 @@ def _link_samples(file: Measurements, places: Sequence[Place], link_codes: Ints,
     start, end = place_of[file.source], place_of[file.target]
     _report_unusable(file, start, end, findings)
     usable = np.flatnonzero((start >= 0) & (end >= 0) & (start != end))
+    usable = usable[~_lost(file, usable, places, start, end, findings)]
     start, end = start[usable], end[usable]
     order = np.argsort(link_codes)
     found = []
@@ -132,6 +135,21 @@ def _report_unusable(file: Measurements, start: Ints, end: Ints, findings: Findi
     own = file.row[(start == end) & (start >= 0)]
     if len(own) and not file.is_matrix:
         findings.skip(file.file, own.tolist(), "It is from a site to itself.")
+
+
+def _lost(file: Measurements, rows: Ints, places: Sequence[Place], start: Ints, end: Ints, findings: Findings) -> Flags:
+    """Tools write 0 for a ping that got no answer. As a delay, it would make a dead link the best one."""
+    lost = file.low[rows] == 0
+    if lost.any():
+        lats, lons = np.array([(place.lat, place.lon) for place in places]).T
+        one, other = start[rows[lost]], end[rows[lost]]
+        lost[lost] = distance_km(lats[one], lons[one], lats[other], lons[other]) > _NEVER_INSTANT_KM
+    if lost.any():
+        reason = f"A time of 0 between sites over {_NEVER_INSTANT_KM} km apart stands for a lost ping."
+        findings.skip(file.file, np.unique(file.row[rows[lost]]).tolist(), reason)
+        times = counted(int(lost.sum()), "time")
+        findings.warnings.append(f"{Path(file.file).name} has {times} of 0 between distant sites, left out as lost.")
+    return lost
 
 
 def _spiking_together(link: Ints, share: Floats, seconds: Floats, percentile: float) -> float | None:

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edgeplanner.domain.arrays import Flags
 from edgeplanner.domain.case import Role, check_size
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.importing import defaults
 from edgeplanner.importing.demand import demands
 from edgeplanner.importing.design import Design
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin, without_flags
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin
 from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.measured import Measured, measure_links
 from edgeplanner.importing.options import ImportOptions
@@ -68,11 +69,20 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
     capacity = defaults.capacities(ens, pairs, routing, demand, options.capacity, findings)
     limits = defaults.delay_limits(aps, routing, options.max_delay_ms, findings)
     parameters = defaults.parameters(len(aps), measured.uncertainty_budget, findings)
-    notes = without_flags("\n".join([f"Imported from {options.sites.path.name}.", *findings.warnings, *findings.notes]))
+    notes = _provenance(options, is_measured)
     return Design(
         aps, demand, limits, ens, capacity, pairs, spike_ms, is_measured, routing.workload, load_impact, parameters,
         options.name or options.sites.path.stem, notes, findings,
     )  # fmt: skip
+
+
+def _provenance(options: ImportOptions, is_measured: Flags) -> str:
+    """The case's notes go into reports, so they hold no number that an edit would make untrue."""
+    delays = "measured" if is_measured.all() else "partly estimated" if is_measured.any() else "estimated, not measured"
+    return (
+        f"Imported from {options.sites.path.name}. Its delays were {delays}, "
+        "and numbers that the files did not give were set to defaults."
+    )
 
 
 def _require_roles(draft: Draft) -> tuple[list[Place], list[Place]]:

@@ -213,3 +213,23 @@ def test_any_case_reads_back_the_same(case):
     with tempfile.TemporaryDirectory() as path:
         write_case_folder(case, path)
         assert read_case_folder(path) == case
+
+
+def test_units_in_headings_are_applied(folder):
+    def in_other_units(name, text):
+        text = text.replace("max_delay_ms,max_unmet_share", "max_delay_ms (s),max_unmet_share (%)")
+        text = text.replace("44.5,15,0.05", "44.5,0.015,5").replace(",0.1,0.5", ",10,50").replace(",0.2,0.6", ",20,60%")
+        return text.replace(
+            "cost_1,cost_2,impact_1,impact_2", "cost_1 (EUR),cost_2 (EUR),impact_1 (%),impact_2 [percent]"
+        )
+
+    assert read_case_folder(folder(in_other_units)) == CASE
+
+
+@pytest.mark.parametrize(
+    ("heading", "meant"), [("Pinned", "pinned_level"), ("existing_levels", "existing_level"), ("owner", "")]
+)
+def test_a_misspelt_rule_is_pointed_out(folder, heading, meant):
+    notes = []
+    read_case_folder(folder(lambda _, text: text.replace("impact_2", f"impact_2,{heading}")), on_note=notes.append)
+    assert [note.rpartition("Did you mean ")[2] for note in notes] == [f"{meant}?"] * bool(meant)

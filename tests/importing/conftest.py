@@ -21,6 +21,10 @@ class Imported(NamedTuple):
         return " ".join(self.design.findings.warnings)
 
     @property
+    def notes(self):
+        return " ".join(self.design.findings.notes)
+
+    @property
     def places(self):
         return {ap.id: (ap.name, pytest.approx(ap.lat), pytest.approx(ap.lon)) for ap in self.case.aps}
 

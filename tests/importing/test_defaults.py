@@ -34,10 +34,10 @@ def test_the_defaults_leave_a_plan_at_any_scale(run, span, count, demand, spike)
 
 
 def test_each_default_is_stated(run):
-    case = run(site_list(30, 1)).case
+    imported = run(site_list(30, 1))
     for words in ("every site is an AP", "5 nearest ENs", "Demand is 50", "Capacity is", "raised to", "budget is 100"):
-        assert words in case.notes
-    assert solve(case, gap=0.01).status == "optimal"
+        assert words in imported.notes
+    assert solve(imported.case, gap=0.01).status == "optimal"
 
 
 @pytest.mark.parametrize(("limit", "cause"), [({"capacity": 20}, "apacity"), ({"max_delay_ms": 3}, " ms")])
@@ -62,3 +62,11 @@ def test_nearest_agrees_with_comparing_every_pair(span):
     km = distance_km(origins[:, :1], origins[:, 1:], targets[:, 0], targets[:, 1])
     found = np.take_along_axis(km, nearest(origins, targets, 4), axis=1)
     assert found == pytest.approx(np.sort(km)[:, :4], abs=1e-6)
+
+
+def test_a_case_too_large_to_solve_is_not_said_to_have_a_plan(run, monkeypatch):
+    imported = run("lat,lon\n40.1,-75.1\n41.1,-76.1\n42.1,-77.1\n")
+    assert advise(imported.case, imported.design.workload).verdict == "feasible"
+    monkeypatch.setattr("edgeplanner.optimize.limits.MAX_APS", 2)
+    advice = advise(imported.case, imported.design.workload)
+    assert (advice.verdict, "at most 2 access points" in advice.reasons[0]) == ("unknown", True)

@@ -90,14 +90,14 @@ def test_gamma_is_how_many_links_spike_in_the_same_hour(measure, together, sugge
         for at, pair in enumerate(("0,2", "0,3", "1,2", "1,3")):
             worst = 30 if hour % 4 == at // together else 10
             lines.append(f"{pair},2020-07-19 {hour:02}:{at * 7:02}:00,10,10,{worst},0")
-    case = measure("\n".join(lines)).case
-    assert case.parameters.uncertainty_budget == suggested
-    assert "deviate together" in case.notes
+    imported = measure("\n".join(lines))
+    assert imported.case.parameters.uncertainty_budget == suggested
+    assert "deviate together" in imported.notes
 
 
 def test_too_few_timestamps_suggest_nothing(measure):
-    case = measure("source,destination,timestamp,rtt\n0,2,2020-07-19,5\n0,2,2020-07-20,9\n").case
-    assert (case.parameters.uncertainty_budget, "too few" in case.notes) == (15, True)
+    imported = measure("source,destination,timestamp,rtt\n0,2,2020-07-19,5\n0,2,2020-07-20,9\n")
+    assert (imported.case.parameters.uncertainty_budget, "too few" in imported.notes) == (15, True)
 
 
 @pytest.mark.parametrize(
@@ -130,3 +130,17 @@ def test_a_long_log_reports_progress_and_can_be_cancelled(measure):
 )  # fmt: skip
 def test_timestamps(text):
     assert parse_timestamp(text) == 1448456700
+
+
+def test_a_time_of_zero_between_distant_sites_is_a_lost_ping(measure):
+    imported = measure("src,dst,rtt\n0,2,8\n0,2,0\n0,2,8.4\n1,3,0\n")
+    assert numbers(imported.link("0", "2")) == (8, 0.4, "measured")
+    assert imported.link("1", "3").delay_source == "estimated"
+    assert sorted(imported.skipped) == [3, 5]
+    assert "2 times of 0" in imported.warnings
+
+
+def test_a_time_of_zero_within_a_city_is_kept(run, save):
+    delays = (Source(save("delays.csv", "src,dst,rtt\nA,E,0\n")),)
+    imported = run("id,role,lat,lon\nA,ap,42.4,-71.1\nE,en,42.3,-71.2\n", delays=delays, times="one-way")
+    assert (imported.link("A", "E").min_delay_ms, imported.skipped) == (0, {})

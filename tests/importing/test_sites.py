@@ -1,6 +1,7 @@
 import json
 import zipfile
 
+import openpyxl
 import pytest
 
 from edgeplanner.domain.errors import InputError
@@ -224,3 +225,34 @@ def test_a_second_list_holds_the_aps(run, save):
 
 def test_a_file_that_changed_is_read_again(run):
     assert [len(run("lat,lon\n" + "39,-77\n" * count).case.aps) for count in (1, 2)] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,name,lat,N/S,lon,E/W\nA,Ashburn,39,N,77.5,W\nB,São Paulo,23.5,south,46.625,West\n",
+        "id,name,Latitude (N),Longitude (°W)\nA,Ashburn,39,77.5\nB,São Paulo,-23.5,46.625 W\n",
+    ],
+)
+def test_hemispheres_in_their_own_columns_or_in_a_heading(run, text):
+    assert run(text).places == TWO
+
+
+def test_a_workbook_reads_as_it_shows(run, tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["id", "lat", "lon", "max_unmet_share (%)", "max delay (s)", "country"])
+    sheet.append(["LON", 51.5, -0.1, 0.02, 0.02, "GB"])
+    sheet.append(["MAN", 53.4, -2.2, 1, "30 ms"])
+    sheet.append(["PAR", 48.9, 2.4, 1, 1])
+    sheet["D2"].number_format = "0%"
+    sheet.merge_cells("F2:F3")
+    book.save(tmp_path / "sites.xlsx")
+    aps = run(tmp_path / "sites.xlsx", where=(Match("country", "GB"),)).case.aps
+    assert [(ap.id, ap.max_unmet_share, ap.max_delay_ms) for ap in aps] == [("LON", 0.02, 20), ("MAN", 0.01, 30)]
+
+
+def test_the_notes_of_a_case_hold_no_number_that_an_edit_would_outdate(run):
+    notes = run(CITIES).case.notes
+    assert notes.startswith("Imported from sites.csv. Its delays were estimated")
+    assert not any(map(str.isdigit, notes))

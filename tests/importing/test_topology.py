@@ -35,7 +35,7 @@ def test_delays_follow_shortest_paths(run, save, form):
     assert imported.link("0", "2").min_delay_ms == pytest.approx(DETOUR_MS, abs=1e-3)
     assert imported.link("0", "2").delay_source == "estimated"
     assert "joins 1 AP to no EN, such as Isle" in imported.warnings
-    assert "Parallel edges" in imported.case.notes
+    assert "Parallel edges" in imported.notes
 
 
 def test_a_node_with_no_position_is_no_site_but_still_carries_paths(run, save):

@@ -18,7 +18,7 @@ from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import MAX_DELAY_MS
 from edgeplanner.domain.wording import counted
-from edgeplanner.files.cells import DecimalMark, is_missing, parse_quantity
+from edgeplanner.files.cells import DecimalMark, heading_scale, is_missing, parse_quantity
 from edgeplanner.files.sheets import Row
 from edgeplanner.files.table import Table, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, apply_choices
@@ -29,7 +29,6 @@ from edgeplanner.importing.readers.tables import open_source
 from edgeplanner.importing.readers.timestamps import parse_timestamp
 
 _TIME_FIELDS = ("min", "delay", "max")
-_UNIT = re.compile(r"[\s_(\[](s|sec|seconds|us|µs|μs)[)\]]?$", re.IGNORECASE)
 _BATCH_ROWS = 500
 _MAX_LABELS = 1_000_000
 
@@ -148,16 +147,16 @@ class _Collector:
     def _times(self, cells: Sequence[str], column: int, problems: dict[int, InputError]) -> Floats:
         """Milliseconds, or NaN. A cell that is neither a time nor empty adds to `problems`."""
         heading, decimal = self._table.header[column], self._table.decimals[column]
-        values = _plain_numbers(cells, decimal)
+        scale = heading_scale(heading, "min_delay_ms")
+        values = _plain_numbers(cells, decimal) * scale
         for at in np.flatnonzero(~((values >= 0) & (values <= MAX_DELAY_MS))).tolist():
             values[at] = np.nan
             try:
                 if not is_missing(cells[at]):
-                    values[at] = parse_quantity(cells[at], "min_delay_ms", decimal)
+                    values[at] = parse_quantity(cells[at], "min_delay_ms", decimal, scale)
             except InputError as error:
                 problems.setdefault(at, error.at(column=heading))
-        unit = _UNIT.search(heading)
-        return values * (1 if not unit else 1000 if unit[1].lower().startswith("s") else 0.001)
+        return values
 
     def _keep(
         self,
