@@ -5,6 +5,7 @@ const MAX_LABEL_CHARACTERS = 26;
 const MAX_AVOIDED_ARCS = 400;
 const LABEL_HEIGHT = 13;
 const SAME_CITY_PIXELS = 30;
+const CLEARLY_NEARER_PIXELS = 1.5;
 const LABEL_SIDES = [
   [1, 0],
   [-1, 0],
@@ -24,6 +25,9 @@ const grown = ({ left, top, right, bottom }, across, down) => ({
   right: right + across,
   bottom: bottom + down,
 });
+
+const nearestTo = ({ left, top, right, bottom }, marks) =>
+  Math.min(...marks.map(({ x, y }) => Math.hypot(x - clamp(x, left, right), y - clamp(y, top, bottom))));
 
 function shorten(text) {
   const characters = [...text.replace(/\s+/g, " ")];
@@ -53,14 +57,16 @@ function placeLabels(pen, view, { marks, arcs }, { obstacles, urgent }) {
     const text = shorten(site.name);
     pen.font = labelFont(site);
     const { width } = pen.measureText(text);
+    // A name beside another site's mark would be taken for that site's. None is better than a wrong one.
+    const strangers = (box, across, down) =>
+      marksNear(grown(box, across, down)).filter((near) => !city.includes(near));
     const free = city
       .slice(0, 3)
       .flatMap((each) => candidateBoxes(each, width, reachOf(each.site) + 2.5))
-      .filter(isFree);
+      .filter(isFree)
+      .filter((box) => nearestTo(box, city) + CLEARLY_NEARER_PIXELS < nearestTo(box, strangers(box, 16, 16)));
     if (!free.length) continue;
-    // A name beside another site's mark would be taken for that site's.
-    const strangers = (box) => marksNear(grown(box, 7, 3)).filter((near) => !city.includes(near)).length;
-    const flaws = free.map((box) => lines.overlapping(box).size + 6 * strangers(box) + box.awkwardness);
+    const flaws = free.map((box) => lines.overlapping(box).size + 6 * strangers(box, 7, 3).length + box.awkwardness);
     const { awkwardness, ...box } = free[flaws.indexOf(Math.min(...flaws))];
     taken.add(grown(box, 4, 0));
     for (const each of city) named.add(each);

@@ -111,6 +111,22 @@ def test_labels_cover_neither_each_other_nor_a_site(qtbot, view):
         assert not any(a["left"] < site["x"] < a["right"] and a["top"] < site["y"] < a["bottom"] for a in labels)
 
 
+@pytest.mark.parametrize("size", [(700, 400), (960, 530), (1100, 420)])
+def test_a_name_is_nearer_to_its_own_site_than_to_any_other(qtbot, view, size):
+    americas = load_case("americas")
+    view.resize(*size)
+    view.show_case(americas)
+    drawn = describe(qtbot, view)
+    assert len(drawn["labels"]) > 12
+    for box in drawn["labels"]:
+
+        def distance(site, box=box):
+            across = max(box["left"] - site["x"], 0, site["x"] - box["right"])
+            return across**2 + max(box["top"] - site["y"], 0, site["y"] - box["bottom"]) ** 2
+
+        assert americas.site_by_id[min(drawn["sites"], key=distance)["id"]].name == box["text"]
+
+
 def test_hostile_names_stay_text_in_labels_legend_and_tooltips(qtbot, view):
     case = hostile_case()
     view.show_case(case, hostile_plan(case))
