@@ -91,7 +91,7 @@ def cost_parts(explanation: Explanation) -> Table:
 
 def access_points(explanation: Explanation) -> Table:
     rows = [(*ap[1:], _share(ap.worst_ms, ap.limit_ms)) for ap in explanation.aps]
-    numbers = map(Column, ("Demand", "Unmet", "Calm, ms", "Worst, ms", "Limit, ms"))
+    numbers = map(Column, ("Demand", "Unmet", "Nominal, ms", "Worst, ms", "Limit, ms"))
     columns = (_text("Access point"), *numbers, Column("Limit used", "bar"))
     return Table(columns, sorted(rows, key=lambda row: -(row[-1] or 0)))
 

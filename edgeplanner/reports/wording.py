@@ -105,7 +105,8 @@ def _insurance(report: Report) -> str:
     if not parts or not _bought_levels(report.result):
         return ""
     against = f"against the scheme “{METHODS['nh'].label}”"
-    return f"Hardening is insurance. In simulation, {against}, the plan costs on average {listed(parts)}."
+    insures = (_proven_saving(report) or 0) > 0
+    return f"{'Hardening is insurance. ' * insures}In simulation, {against}, the plan costs on average {listed(parts)}."
 
 
 def _limits(result: Result) -> str:
@@ -114,7 +115,10 @@ def _limits(result: Result) -> str:
     if breaches:
         return f"The plan breaks {counted(len(breaches), 'limit')} in the worst case: see Limits."
     served = f"leaves {format_number(unmet)} units of demand unmet" if unmet else "serves all demand"
-    return f"The plan {served}, and keeps every delay, capacity and budget limit even in the worst case."
+    sentence = f"The plan {served}, and keeps every delay, capacity and budget limit even in the worst case."
+    if dropped := sum(ap.demand for ap in result.case.aps if not ap.in_service):
+        sentence += f" That leaves out {format_number(dropped)} units at access points that are out of service."
+    return sentence
 
 
 def _proof(result: Result) -> str:

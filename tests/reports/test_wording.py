@@ -63,3 +63,16 @@ def test_the_fingerprint_follows_the_numbers_and_not_the_name():
 def test_decimals_suit_the_unit_of_money():
     rows = [(0.00123, 4.51, 2012.2, 3_500_000.5, 40), (0.0004, 1.0, None, 1.5, 0)]
     assert tables.Table(tuple(map(tables.Column, "abcde")), rows).decimals == [5, 2, 1, 0, 0]
+
+
+def test_only_a_plan_that_lowers_the_worst_case_is_called_insurance():
+    report = make_report(hostile_case())
+    assert "Hardening is insurance. In simulation" in summary(report)
+    no_better = summary(replace(report, unhardened=report.result))
+    assert ("insurance" in no_better, "In simulation" in no_better) == (False, True)
+
+
+def test_demand_that_is_out_of_service_is_not_passed_off_as_served():
+    case = generate_case(3, 2)
+    case = replace(case, sites=(replace(case.sites[0], in_service=False), *case.sites[1:]))
+    assert f"leaves out {case.sites[0].demand:g} units" in summary(make_report(case, scenarios=0))

@@ -23,7 +23,7 @@ from edgeplanner.maps.palette import level_colours
 _NUMBERS = {
     "workload": "Workload",
     "hardening_cost": "Cost",
-    "min_delay_ms": "Calm (ms)",
+    "min_delay_ms": "Minimum (ms)",
     "loaded_delay_ms": "Under load (ms)",
     "worst_delay_ms": "In a spike (ms)",
 }
