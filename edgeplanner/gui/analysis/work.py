@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import Any
 
-from edgeplanner.analysis.comparison import compare, stress_against_no_hardening
+from edgeplanner.analysis.comparison import common_aim, compare, stress_against_no_hardening
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.explanation import Explanation, explain
@@ -22,6 +22,14 @@ Report = Callable[[Any], None]
 
 def stress_plan(case: Case, plan: Plan, options: StressOptions, *, report: Report) -> Comparison:
     return stress_against_no_hardening(case, plan, options, executor=Executor(), on_progress=report)
+
+
+def stress_among(
+    case: Case, plan: Plan, peers: Sequence[Plan], options: StressOptions, *, report: Report
+) -> Comparison:
+    """The same, under a storm that is the same for all the peers."""
+    aim = common_aim(case, peers)
+    return stress_against_no_hardening(case, plan, options, aim=aim, executor=Executor(), on_progress=report)
 
 
 def compare_schemes(case: Case, arguments: dict[str, Any], *, report: Report) -> Comparison:

@@ -16,7 +16,7 @@ from edgeplanner.gui.tasks import TaskRunner
 from edgeplanner.gui.text import ElidedLabel, plain_label
 from edgeplanner.gui.widgets import column
 
-_Key = tuple[str, Parameters, Plan, StressOptions]
+_Key = tuple[str, Parameters, Plan, tuple[Plan, ...], StressOptions]
 # Long enough for a replaced test to stop by itself, which keeps its process warm.
 _PATIENCE_SECONDS = 3.0
 
@@ -56,7 +56,10 @@ class DistributionCard(QWidget):
         options = StressOptions(self._stresses[0], seed=scenario.options.seed)
         self.heading.setText(f"Stress test: {options.stress}")
         plan = scenario.result.plan if scenario.solved and scenario.result else None
-        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, options)
+        # A storm that followed each slide's own plan would be another storm on each, and the slides would not compare.
+        results = (each.result for each in self._slides.scenarios if each.solved)
+        peers = tuple(result.plan for result in results if result and result.plan is not None)
+        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, peers or (plan,), options)
         if key is not None and key == self._wanted:
             return
         self._wanted = key
@@ -69,7 +72,7 @@ class DistributionCard(QWidget):
             self.plot.set_faded(True)
             self.verdict.setText("Waiting for the plan…" if key is None else "Running the scenarios…")
             if key is not None:
-                self.runner.start("edgeplanner.gui.analysis.work:stress_plan", scenario.case, plan, options)
+                self.runner.start("edgeplanner.gui.analysis.work:stress_among", scenario.case, *key[2:])
 
     def _remember(self, comparison: Comparison) -> None:
         assert self._wanted is not None

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel, QPushButton
 
 from edgeplanner.domain.project import Answer, Project, SolveOptions, without_hardening
+from edgeplanner.files.loading import load_case
 from edgeplanner.gui.map import MapView
 from edgeplanner.gui.presentation import PresentationWindow
 from edgeplanner.gui.text import format_number
@@ -103,6 +104,27 @@ def test_sliders_solve_live_and_leave_the_project_alone_until_kept(qtbot, room, 
     infeasible = describe_when(qtbot, room.map, lambda drawn: "delay" in drawn["notice"])
     assert (infeasible["links"], plot.samples, cost_shown(room)) == ([], (), "No plan")
     assert any(site["marked"] for site in infeasible["sites"])
+
+
+def test_slides_that_differ_in_budget_meet_the_same_storms(qtbot):
+    base = load_case("europe")
+    project = Project.of(base).with_duplicate(0, "Less").with_case(1, base.with_settings(budget=10))
+    for index, scenario in enumerate(project.scenarios):
+        project = project.with_scenario(index, answer=Answer(solve(scenario.case), SolveOptions()))
+    room, costs = PresentationWindow(Workspace(replace(project, current=0))), []
+    qtbot.addWidget(room)
+    room.present()
+    try:
+        for scenario in project.scenarios:
+            qtbot.waitUntil(lambda name=scenario.name: room.title.text() == name)
+            qtbot.waitUntil(lambda: "In storms" in room.distribution.verdict.text(), timeout=SOLVE_TIMEOUT_MS)
+            costs.append([list(sample.costs) for sample in room.distribution.plot.samples])
+            room.slides.step(1)
+    finally:
+        room.shutdown()
+    (plan, unhardened), (poorer_plan, unhardened_again) = costs
+    assert plan != poorer_plan
+    assert unhardened == unhardened_again
 
 
 def test_a_projector_and_a_4k_wall_show_the_same_picture(qtbot, room):
