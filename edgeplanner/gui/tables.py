@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import io
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QAction, QColor, QKeySequence, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 from edgeplanner.domain.errors import InputError
@@ -44,6 +44,7 @@ class DataTable(QTableView):
         self._widths: list[int] = []
         self._shown_keys: list[Hashable] = []
         self._selected: set[Hashable] = set()
+        self._keyed_actions: dict[QKeySequence.StandardKey, QAction] = {}
         self.rows_model = model or RowsModel()
         self.rows_model.setParent(self)
         self.setModel(self.rows_model)
@@ -70,20 +71,22 @@ class DataTable(QTableView):
         header.sectionEntered.disconnect()
         self.selectionModel().selectionChanged.connect(self._announce_selection)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.add_command("&Copy", self.copy, QKeySequence.StandardKey.Copy)
-        self.add_command("&Export as CSV…", self.ask_export)
+        copy, export = QAction("&Copy", self), QAction("&Export as CSV…", self)
+        copy.triggered.connect(lambda: self.copy())
+        export.triggered.connect(lambda: self.ask_export())
+        self.addActions([copy, export])
+        self.bind_key(QKeySequence.StandardKey.Copy, copy)
 
-    def add_command(
-        self, text: str, run: Callable[[], object], keys: QKeySequence.StandardKey | str | None = None
-    ) -> QAction:
-        """Add an item to the table's right-click menu."""
-        action = QAction(text, self)
-        if keys is not None:
-            action.setShortcut(QKeySequence(keys))
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(lambda: run())
-        self.addAction(action)
-        return action
+    def bind_key(self, key: QKeySequence.StandardKey, action: QAction) -> None:
+        """Not as a shortcut: the Edit menu has the same keys, and Qt runs neither of two shortcuts that clash."""
+        self._keyed_actions[key] = action
+        action.setText(f"{action.text()}\t{QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText)}")
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if action := next((action for key, action in self._keyed_actions.items() if event.matches(key)), None):
+            action.trigger()
+        else:
+            super().keyPressEvent(event)
 
     def set_rows(
         self,

@@ -126,8 +126,8 @@ class SheetTable(DataTable):
         self._model.entered.connect(self._enter)
         # Queued, so that the cell's editor has closed before the rows change or a message opens.
         self._fill_wanted.connect(self._fill_or_explain, Qt.ConnectionType.QueuedConnection)
-        self.paste_action = command(self, "&Paste", self.paste, QKeySequence.StandardKey.Paste)
-        self.paste_action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        self.paste_action = command(self, "&Paste", self.paste)
+        self.bind_key(QKeySequence.StandardKey.Paste, self.paste_action)
         tip = "Give one value to the current column in every selected row, or multiply them all."
         self.fill_action = command(self, "&Set values…", self._ask_to_fill, tip=tip)
         self.insertActions(self.actions()[1], [self.paste_action, self.fill_action])
