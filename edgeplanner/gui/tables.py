@@ -28,6 +28,8 @@ from edgeplanner.gui.rows_model import Row, RowsModel
 from edgeplanner.gui.theme import current_theme
 
 _MAX_COLUMN_WIDTH = 420
+_MIN_WRAPPED_WIDTH = 130
+_WRAPPED_PADDING = 6
 _CELL_PADDING = 17
 _SWATCH_WIDTH = 16
 
@@ -42,6 +44,7 @@ class DataTable(QTableView):
         self._name, self._placeholder = name, ""
         self._quiet = self._sized_by_user = False
         self._widths: list[int] = []
+        self._wrapped: Sequence[int] = ()
         self._shown_keys: list[Hashable] = []
         self._selected: set[Hashable] = set()
         self._keyed_actions: dict[QKeySequence.StandardKey, QAction] = {}
@@ -69,6 +72,7 @@ class DataTable(QTableView):
         # A click on a heading sorts; it should not select the column too.
         header.sectionPressed.disconnect()
         header.sectionEntered.disconnect()
+        self.verticalScrollBar().valueChanged.connect(self._fit_rows)
         self.selectionModel().selectionChanged.connect(self._announce_selection)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         copy, export = QAction("&Copy", self), QAction("&Export as CSV…", self)
@@ -111,6 +115,17 @@ class DataTable(QTableView):
         """What to say while there are no rows."""
         self._placeholder = text
         self.viewport().update()
+
+    def wrap_columns(self, columns: Sequence[int], hiding: Sequence[int] = ()) -> None:
+        """In a narrow table, `columns` give way and their text takes more lines. `hiding` others makes more room."""
+        for column in range(self.rows_model.columnCount()):
+            self.setColumnHidden(column, column in hiding)
+        if columns != self._wrapped:
+            self._wrapped = columns
+            self.setWordWrap(bool(columns))
+            for row in range(self.rows_model.rowCount()):
+                self.setRowHeight(row, self.verticalHeader().defaultSectionSize())
+        self._spread_columns()
 
     def shown_rows(self) -> list[Row]:
         return [self.rows_model.rows[row] for row in self.rows_model.order]
@@ -183,6 +198,7 @@ class DataTable(QTableView):
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
             self.setAutoScroll(True)
         self._restore_selection(columns)
+        self._fit_rows()
 
     def _restore_selection(self, columns: Sequence[int] = ()) -> list[int]:
         """Select the rows of the remembered keys. Returns those rows, or none if they were selected already."""
@@ -229,14 +245,29 @@ class DataTable(QTableView):
         shown = [column for column in range(len(self._widths)) if not self.isColumnHidden(column)]
         if self._sized_by_user or not shown:
             return
-        spare = max(0, self.viewport().width() - sum(self._widths[column] for column in shown))
-        extra = 0 if self.horizontalHeader().stretchLastSection() else spare // len(shown)
+        spare = self.viewport().width() - sum(self._widths[column] for column in shown)
+        extra = 0 if self.horizontalHeader().stretchLastSection() else max(0, spare) // len(shown)
+        yielding = sum(self._widths[column] for column in shown if column in self._wrapped)
         for column in shown:
-            self.setColumnWidth(column, self._widths[column] + extra)
+            width = self._widths[column]
+            if spare < 0 and column in self._wrapped:
+                width = max(width + spare * width // yielding, min(width, _MIN_WRAPPED_WIDTH))
+            self.setColumnWidth(column, width + extra)
+        self._fit_rows()
+
+    def _fit_rows(self) -> None:
+        """Make room for wrapped text. Only in the rows in view, as there can be thousands."""
+        if not self._wrapped:
+            return
+        first, least = max(0, self.rowAt(0)), self.verticalHeader().defaultSectionSize()
+        for row in range(first, min(first + self.viewport().height() // least + 2, self.rows_model.rowCount())):
+            self.setRowHeight(row, max(least, self.sizeHintForRow(row) + _WRAPPED_PADDING))
 
     def _note_resize(self) -> None:
         dragged = self.horizontalHeader().underMouse() and QApplication.mouseButtons() == Qt.MouseButton.LeftButton
         self._sized_by_user |= dragged and self.horizontalHeader().cursor().shape() == Qt.CursorShape.SplitHCursor
+        if self._sized_by_user:
+            self._fit_rows()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from edgeplanner.analysis.comparison_results import Table
 from edgeplanner.analysis.explanation import Explanation
@@ -24,6 +24,8 @@ class Page:
     bars: Bars
     places: Sequence[Place] = ()  # one for each row and bar, or none
     empty: str = ""
+    wrapped: Sequence[int] = ()  # the columns whose text may take several lines
+    hidden: Sequence[int] = ()  # those that make room for them, and are only exported
 
 
 def cost_page(explanation: Explanation) -> Page:
@@ -115,7 +117,11 @@ def outage_page(ranking: OutageRanking) -> Page:
     series = ("Cost after re-routing" if whole else "Increase after re-routing", heights)
     names = ["–".join(loss.sites) for loss in losses]
     bars = Bars(names, "ENs and links, worst loss first", "Cost", series, alarm="Breaks a limit")
-    return Page(sentence if losses else "", ranking.table(), bars, places, "There is nothing to lose.")
+    page = Page(sentence if losses else "", ranking.table(), bars, places, "There is nothing to lose.")
+    if not broken:
+        return page
+    header = page.table[0]
+    return replace(page, wrapped=(0, len(header) - 1), hidden=(header.index("Kind"),))
 
 
 def _with_names(explanation: Explanation, links: Table) -> Table:

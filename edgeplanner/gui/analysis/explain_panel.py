@@ -139,6 +139,7 @@ class ExplainPanel(AnalysisPanel):
         page = self.page
         self.plot.name, self.plot.caption = words.lower(), words
         self.table.set_rows(*(page.table if page else ([], [])), keys=page.places or None if page else None)
+        self.table.wrap_columns(page.wrapped if page else (), hiding=page.hidden if page else ())
         self.plot.setVisible(bool(page and page.bars.names))
         self.export_button.setEnabled(bool(page and page.bars.names))
         self._show_selection()
@@ -151,7 +152,8 @@ class ExplainPanel(AnalysisPanel):
             max(header.sectionSizeHint(each), self.table.sizeHintForColumn(each)) for each in range(header.count())
         )
         wanted = sum(width + _COLUMN_PADDING for width in widths) + self.table.verticalScrollBar().sizeHint().width()
-        width = min(wanted, round(_TABLE_SHARE * self.width()))
+        most = round(_TABLE_SHARE * self.width())
+        width = most if self.page and self.page.wrapped else min(wanted, most)
         self._splitter.setSizes([width, self.width() - width - self._splitter.handleWidth()])
 
     def _show_selection(self) -> None:

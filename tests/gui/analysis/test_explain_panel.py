@@ -1,9 +1,11 @@
 import pytest
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Qt
 
 from edgeplanner.analysis.explanation import explain
 from edgeplanner.analysis.outages import rank_outages
+from edgeplanner.files.loading import load_case
 from tests.gui.analysis.driving import CASE, LEFT, click_row, export_everything, settle
+from tests.gui.driving import catch_up, column_of
 from tests.gui.map.driving import click, describe_when, links_of, sites_of
 
 
@@ -69,3 +71,22 @@ def test_every_page_explains_the_plan_together_with_the_map(qtbot, make_window, 
     workspace.change_settings({"demand_scale": 9})
     assert turn_to("Cost") == []
     assert not panel.export_button.isEnabled()
+
+
+def test_the_limit_that_an_outage_breaks_is_read_whole_on_a_small_screen(qtbot, make_window):
+    window = make_window(load_case("americas").with_settings(max_delay_ms=22))
+    panel = window.tabs.show_panel("Explain")
+    qtbot.mouseClick(panel.pages.buttons[-1], LEFT)
+    settle(qtbot, window, panel)
+    table, model = panel.table, panel.table.model()
+    cells = [model.index(row, column_of(table, "Limit that breaks")) for row in range(model.rowCount())]
+    broken = [cell for cell in cells if cell.data()]
+    assert broken
+    for cell in broken:
+        table.scrollTo(model.index(cell.row(), 0))
+        catch_up()
+        box = table.visualRect(cell)
+        assert box.right() < table.viewport().width()
+        assert table.fontMetrics().boundingRect(box, Qt.TextFlag.TextWordWrap, cell.data()).height() <= box.height()
+    qtbot.mouseClick(panel.pages.buttons[1], LEFT)
+    assert not table.isColumnHidden(1) and table.rowHeight(0) == table.verticalHeader().defaultSectionSize()
