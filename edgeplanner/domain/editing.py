@@ -77,9 +77,10 @@ def typical_site(case: Case, site_id: str, role: Role, lat: float, lon: float) -
     return Site(site_id, "", role, lat, lon, **values)
 
 
-def free_site_id(case: Case, role: Role) -> str:
-    first = len(case.aps if role == "ap" else case.ens) + 1
-    return next(name for number in count(first) if (name := f"{role.upper()}{number}") not in case.site_by_id)
+def free_site_id(case: Case, role: Role, taken: Collection[str] = ()) -> str:
+    """An id that is neither in the case nor `taken`, as by other scenarios."""
+    names = (f"{role.upper()}{number}" for number in count(len(case.aps if role == "ap" else case.ens) + 1))
+    return next(name for name in names if name not in case.site_by_id and name not in taken)
 
 
 def add_sites(case: Case, sites: Sequence[Site]) -> Case:

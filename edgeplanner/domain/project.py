@@ -183,6 +183,15 @@ class Project:
         keys = [scenario.key for scenario in scenarios]
         return Project(tuple(scenarios), keys.index(self.scenarios[self.current].key))
 
+    def site_ids(self) -> set[str]:
+        """Every id in use. That includes a site that the base has lost, while a scenario holds a change to it."""
+        ids = set(self.base.site_by_id)
+        for scenario in self.scenarios[1:]:
+            sites, links = scenario.changes.sites, scenario.changes.links
+            ids.update(sites.removed, sites.edited, (site.id for site in sites.added))
+            ids.update(*links.removed, *links.edited, *(link.key for link in links.added))
+        return ids
+
     def free_name(self, stem: str) -> str:
         taken = {scenario.name.casefold() for scenario in self.scenarios}
         names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2)))

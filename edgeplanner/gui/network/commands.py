@@ -58,7 +58,8 @@ class NetworkCommands(QObject):
 
     def add_site(self, role: Role, lat: float, lon: float) -> None:
         case = self._workspace.case
-        site = editing.typical_site(case, editing.free_site_id(case, role), role, round(lat, 4), round(lon, 4))
+        site_id = editing.free_site_id(case, role, self._workspace.project.site_ids())
+        site = editing.typical_site(case, site_id, role, round(lat, 4), round(lon, 4))
         if attempt(self, "Add a site", self._workspace.apply_edit, f"Add {site.id}", editing.add_sites, [site]):
             self._workspace.select([site.id])
 

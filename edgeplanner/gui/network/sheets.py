@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal
 
 from edgeplanner.domain import editing
@@ -11,8 +11,16 @@ from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, LINK_FIELDS, Case, Sit
 from edgeplanner.domain.changes import field_label
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import QUANTITIES
-from edgeplanner.files.cells import parse_flag, parse_number, parse_quantity, parse_whole, quoted, restore
-from edgeplanner.files.table import column_key
+from edgeplanner.files.cells import (
+    heading_scale,
+    parse_flag,
+    parse_number,
+    parse_quantity,
+    parse_whole,
+    quoted,
+    restore,
+)
+from edgeplanner.files.table import column_key, find_columns, heading_keys
 
 Cell = tuple[Any, "Column", str]  # the row's key, the column, and the new text
 
@@ -25,10 +33,18 @@ class Column:
     title: str
     kind: Literal["fixed", "text", "number", "flag", "level"]
     help: str = ""
+    scale: float = field(default=1.0, compare=False)  # from the unit in a pasted heading
 
     @property
     def quantity(self) -> str:
         return self.name if self.name in QUANTITIES else self.name.partition("_")[0]
+
+    @property
+    def spellings(self) -> list[str]:
+        return [column_key(self.name), *heading_keys(self.title), column_key(self.name.removesuffix("_ms"))]
+
+    def headed(self, heading: str) -> Column:
+        return replace(self, scale=heading_scale(heading, self.quantity)) if self.kind == "number" else self
 
 
 def _number(name: str, title: str = "") -> Column:
@@ -87,7 +103,7 @@ class Sheet:
             return self._parse_level(restore(text), None if column.name == "pinned_level" else 0)
         if text.startswith(_SCALING_SIGNS):
             return float(f"{old * parse_number(text[1:]):.12g}")
-        return parse_quantity(text, column.quantity)
+        return parse_quantity(text, column.quantity, scale=column.scale)
 
     def _parse_level(self, text: str, blank: int | None) -> int | None:
         names = [self.case.level_name(level).casefold() for level in range(self.case.level_count + 1)]
@@ -97,9 +113,11 @@ class Sheet:
 
     def columns_headed(self, headings: Sequence[str]) -> list[Column | None] | None:
         """The columns that a pasted first row names, or None if it is not a row of headings with the ids in it."""
-        known = {column_key(word): column for column in self.columns for word in (column.name, column.title)}
-        found = [known.get(column_key(heading)) for heading in headings]
-        return found if {column.name for column in found if column}.issuperset(self.key_names) else None
+        places = find_columns(headings, {column.name: column.spellings for column in self.columns})
+        if not places.keys() >= set(self.key_names):
+            return None
+        found = {places[column.name]: column for column in self.columns if column.name in places}
+        return [found[at].headed(heading) if at in found else None for at, heading in enumerate(headings)]
 
     def with_records(self, columns: Sequence[Column | None], lines: Sequence[Sequence[str]]) -> Case:
         """The case with pasted rows matched by their ids. Rows that it does not have are added."""
@@ -115,6 +133,16 @@ class Sheet:
         grown = self._grown({key: record for key, record in records.items() if key not in known})
         cells = ((key, column, text) for key, record in records.items() for column, text in record.items())
         return type(self)(grown).with_cells(cells)
+
+
+def unused_columns(columns: Sequence[Column | None], lines: Sequence[Sequence[str]]) -> list[str]:
+    """The pasted columns that hold something and match none of the sheet's. `lines` starts with the headings."""
+    headings, *rows = lines
+    filled = {at for line in rows for at, text in enumerate(line) if text.strip()}
+    unused = sorted(filled - {at for at, column in enumerate(columns) if column})
+    return [
+        quoted(headings[at]) if at < len(headings) and headings[at].strip() else f"column {at + 1}" for at in unused
+    ]
 
 
 class SiteSheet(Sheet):

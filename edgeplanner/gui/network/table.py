@@ -7,9 +7,10 @@ import io
 from collections.abc import Callable, Collection
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, Qt, Signal
+from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
     QApplication,
     QComboBox,
     QLineEdit,
@@ -21,10 +22,10 @@ from PySide6.QtWidgets import (
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.wording import counted
+from edgeplanner.domain.wording import counted, listed
 from edgeplanner.files.cells import format_cell
 from edgeplanner.gui import dialogs
-from edgeplanner.gui.network.sheets import Cell, Column, Sheet
+from edgeplanner.gui.network.sheets import Cell, Column, Sheet, unused_columns
 from edgeplanner.gui.rows_model import Index, RowsModel
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.text import plain_tooltip
@@ -34,6 +35,7 @@ from edgeplanner.gui.workspace import Workspace
 _CHECK, _EDIT, _DISPLAY = int(Qt.ItemDataRole.CheckStateRole), int(Qt.ItemDataRole.EditRole), 0
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE, _CHECKABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable, _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable
+_MOST_NAMED = 8
 
 
 class _SheetModel(RowsModel):
@@ -145,7 +147,19 @@ class SheetTable(DataTable):
         self._fill_wanted.emit(frozenset(selected if key in selected else [key]), column, text)
 
     def _fill_or_explain(self, keys: Collection, column: Column, text: str) -> None:
-        attempt(self, "Nothing was changed", self._fill, keys, column, text)
+        if not attempt(self, "Nothing was changed", self._fill, keys, column, text) and len(keys) == 1:
+            # Enter has moved on, and a second try must not land in the next row.
+            self._go_to(next((row for row, key in enumerate(self._shown_keys) if key in keys), -1))
+
+    def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        super().closeEditor(editor, hint)
+        # This hint is Enter's. Several rows that were filled at once stay selected.
+        if hint == QAbstractItemDelegate.EndEditHint.SubmitModelCache and len(self.selected_rows()) <= 1:
+            self._go_to(self.currentIndex().row() + 1)
+
+    def _go_to(self, row: int) -> None:
+        if (index := self._model.index(row, self.currentIndex().column())).isValid():
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def _ask_to_fill(self) -> None:
         keys, position = self.selected_keys(), self.currentIndex().column()
@@ -169,10 +183,27 @@ class SheetTable(DataTable):
         if not lines:
             return
         if columns := self.sheet.columns_headed(lines[0]):
-            self._edit(f"Paste {self.sheet.noun}s", lambda sheet: sheet.with_records(columns, lines[1:]))
+            self._paste_records(columns, lines)
         else:
             cells = self._cells_at_selection([line or [""] for line in lines])
             self._edit(f"Paste {counted(len(cells), 'cell')}", lambda sheet: sheet.with_cells(cells))
+
+    def _paste_records(self, columns: list[Column | None], lines: list[list[str]]) -> None:
+        before = self._workspace.case
+        self._edit(f"Paste {self.sheet.noun}s", lambda sheet: sheet.with_records(columns, lines[1:]))
+        notes = []
+        if unused := unused_columns(columns, lines):
+            titles = listed([column.title for column in self.sheet.columns])
+            notes.append(f"Not used: {_some_of(unused)}. The headings that this table takes, once each, are {titles}.")
+        added = self._workspace.case.site_by_id.keys() - before.site_by_id.keys()
+        if added and self._workspace.scenario_index == 0:
+            for scenario in self._workspace.project.scenarios[1:]:
+                if own := [site.id for site in scenario.changes.sites.added if site.id in added]:
+                    notes.append(
+                        f"The scenario {scenario.name} keeps its own {_some_of(own)}. Use new ids to reach it."
+                    )
+        if notes:
+            dialogs.show_error(self, "Check what was pasted", "\n\n".join(notes))
 
     def _cells_at_selection(self, lines: list[list[str]]) -> list[Cell]:
         """A single row is repeated down the selection. Anything larger starts at its top left corner."""
@@ -193,3 +224,8 @@ class SheetTable(DataTable):
 
     def _edit(self, label: str, change: Callable[[Sheet], Case]) -> None:
         self._workspace.apply_edit(label, lambda case: change(self._kind(case)))
+
+
+def _some_of(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return listed([*names[:_MOST_NAMED], f"{more:,} more"] if more > 0 else names)

@@ -90,11 +90,12 @@ def test_a_whole_table_pastes_back_as_it_was(qtbot, request, workspace, small_ca
     assert (workspace.case, answers.errors) == (small_case, [])
 
 
-def test_rows_with_headings_are_matched_by_id_and_new_ones_are_added(qtbot, sites, workspace):
+def test_rows_with_headings_are_matched_by_id_and_new_ones_are_added(qtbot, sites, workspace, answers):
     paste(qtbot, sites.table, "ID\trole\tlat\tlon\tdemand\tcolour\n007\tap\t41\t-95\t12\tred\nAP2\tap\t\t\t7\t\n")
     case = workspace.case
     assert (case.site_by_id["007"].demand, case.site_by_id["AP2"].demand) == (12, 7)
     assert sum(link.ap == "007" for link in case.links) == 3
+    assert answers.errors[0].startswith("Not used: 'colour'.")
 
 
 @pytest.mark.parametrize(
