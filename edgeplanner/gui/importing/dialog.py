@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -26,6 +26,7 @@ from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.preview import CasePart, Columns, Inputs, Outlook, SitePreview
 
 REPAIR, AS_IT_IS, GO_BACK = "Change it and import", "Import as it is", "Go back"
+TO_FILTERS = "Back to the filters"
 
 _TASKS = "edgeplanner.importing.tasks"
 _TYPING_PAUSE_MS = 250
@@ -34,10 +35,19 @@ _WARNINGS_SHOWN = 2
 
 
 class ImportDialog(QDialog):
-    """After accept, `case` is the new case. The dialog changes nothing else, and writes no case."""
+    """After accept, `case` is the new case. The dialog changes nothing else, and writes no case.
 
-    def __init__(self, paths: Iterable[str | Path] = (), parent: QWidget | None = None) -> None:
+    `may_finish` is asked last. If it says no, the dialog stays open with all its settings.
+    """
+
+    def __init__(
+        self,
+        paths: Iterable[str | Path] = (),
+        parent: QWidget | None = None,
+        may_finish: Callable[[], bool] = lambda: True,
+    ) -> None:
         super().__init__(parent)
+        self._may_finish = may_finish
         self.case: Case | None = None
         self._findings = Findings()
         self._unused: list[str] = []
@@ -208,8 +218,15 @@ class ImportDialog(QDialog):
                 return
             if choice == REPAIR and advice.repair:
                 case = advice.repair.apply(case)
-        self.case = case
-        self.accept()
+        elif advice.verdict == "unknown" and advice.reasons:
+            question = "\n\n".join(advice.reasons)
+            if dialogs.ask_choice(self, "The case may not solve", question, [AS_IT_IS, TO_FILTERS]) == TO_FILTERS:
+                self._show_banner(" ".join(advice.reasons), "warning")
+                self.form.show_filters()
+                return
+        if self._may_finish():
+            self.case = case
+            self.accept()
 
 
 def _assembled(outline: Case, parts: list[CasePart]) -> Case:

@@ -83,6 +83,9 @@ class OptionsForm(QTabWidget):
                 self.setCurrentIndex(self._delays_page)
         return [path.name for path in (*lists[2:], *topologies[1:], *inputs.traces[1:])]
 
+    def show_filters(self) -> None:
+        self.setCurrentIndex(self._filter_page)
+
     def show_preview(self, preview: SitePreview) -> None:
         self.site_columns.show_columns(preview.columns)
         self.filter.show_preview(preview)
@@ -123,7 +126,7 @@ class OptionsForm(QTabWidget):
         roles = [_AUTOMATIC, ("Access points", "ap"), ("Edge nodes", "en"), ("Both", "both")]
         self.role = Choice(roles, "Automatic makes every site an AP, and places ENs in the middles of clusters.")
         self.ap_sites = PathField("Choose a list of access points", _TABLES)
-        self._add_page(
+        self._filter_page = self._add_page(
             "Filter and roles",
             "Keep only",
             self.filter,

@@ -25,6 +25,7 @@ _INTERVAL_MS = 5000
 
 class Autosave(QObject):
     failed = Signal(str)
+    recovered = Signal(object)  # when the copy that has just been opened was made
 
     def __init__(self, workspace: Workspace, window: QWidget) -> None:
         super().__init__(window)
@@ -74,6 +75,7 @@ class Autosave(QObject):
             dialogs.show_error(self._window, "The work could not be recovered", str(error))
             return False
         self._workspace.open(project, copy.original, modified=True)
+        self.recovered.emit(copy.saved_at)
         if wait_for(self.save_now().result):  # the old copy stays until there is a new one
             copy.discard()
         return True

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from concurrent.futures import Future
+from datetime import datetime
 from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.project import Project
@@ -34,6 +35,21 @@ class Document(NamedTuple):
     notes: Sequence[str] = ()  # what the reader had to guess
 
 
+class _Stamp(NamedTuple):
+    """What tells one state of a file from the next."""
+
+    modified_ns: int
+    size: int
+
+
+def _stamp_of(path: Path | None) -> _Stamp | None:
+    try:
+        status = path.stat() if path else None
+    except (OSError, ValueError):
+        return None
+    return _Stamp(status.st_mtime_ns, status.st_size) if status else None
+
+
 def read_source(source: str | Path) -> Document:
     """Read a case folder, a sample or a project file."""
     notes: list[str] = []
@@ -46,13 +62,14 @@ def read_source(source: str | Path) -> Document:
     return Document(read_project(source, on_note=notes.append), None, notes)
 
 
-def _read_for_showing(source: str | Path) -> Document:
+def _read_for_showing(source: str | Path) -> tuple[Document, _Stamp | None]:
     """Also work out what the panels ask for first, which a case and a result remember."""
+    stamp = _stamp_of(Path(source))  # first, so that a change during the reading counts as one
     document = read_source(source)
     scenario = document.project.scenarios[document.project.current]
     _ = scenario.stale, scenario.case.arrays, scenario.case.link_index
     _ = [result.evaluation for result in (scenario.result, scenario.unhardened) if result]
-    return document
+    return document, stamp
 
 
 class Documents(QObject):
@@ -63,7 +80,22 @@ class Documents(QObject):
         super().__init__(window)
         self._workspace, self._window = workspace, window
         self.reading, self.reading_name = BackgroundCall(self), ""
+        self._stamp: _Stamp | None = None  # of the project's file, when it was opened or last saved
         workspace.opened.connect(self.reading.cancel)
+        workspace.opened.connect(self._note_file)
+
+    @property
+    def _front(self) -> QWidget:
+        """What a question must appear over. It can come from the import dialog."""
+        return QApplication.activeModalWidget() or self._window
+
+    def _note_file(self) -> None:
+        self._stamp = _stamp_of(self._workspace.path)
+
+    def note_recovery(self, made: datetime) -> None:
+        """Recovered work knows nothing of what was saved to its file after the copy was made."""
+        if self._stamp and self._stamp.modified_ns / 1e9 > made.timestamp():
+            self._stamp = None
 
     def shutdown(self) -> None:
         self.reading.cancel()
@@ -74,7 +106,7 @@ class Documents(QObject):
         if not self._workspace.modified:
             return True
         question = f"Save the changes to {self._workspace.title}?"
-        choice = dialogs.ask_choice(self._window, "Unsaved changes", question, ("Save", "Discard", "Cancel"))
+        choice = dialogs.ask_choice(self._front, "Unsaved changes", question, ("Save", "Discard", "Cancel"))
         return self.save() if choice == "Save" else choice == "Discard"
 
     def new(self) -> None:
@@ -94,22 +126,24 @@ class Documents(QObject):
         self.reading_name = Path(source).name
         self.reading.start(partial(_read_for_showing, source), partial(attempt, self, _NOT_OPENED, self._show, source))
 
-    def _show(self, source: str | Path, read: Future[Document]) -> None:
-        project, path, notes = read.result()
+    def _show(self, source: str | Path, read: Future[tuple[Document, _Stamp | None]]) -> None:
+        (project, path, notes), stamp = read.result()
         was_modified = self._workspace.modified
         if not self.may_discard():
             return
         if was_modified and path and path == self._workspace.path:
-            project = wait_for(read_project, path)  # it may just have been saved
+            stamp, project = _stamp_of(path), wait_for(read_project, path)  # it may just have been saved
         self._workspace.open(project, path)
+        self._stamp = stamp
         self.guessed.emit(notes)
         remember(source)
 
     def import_files(self, paths: Sequence[Path] = ()) -> None:
-        dialog = wait_for(import_module, "edgeplanner.gui.importing").ImportDialog(paths, self._window)
+        importing = wait_for(import_module, "edgeplanner.gui.importing")
+        dialog = importing.ImportDialog(paths, self._window, may_finish=self.may_discard)
         case = dialog.case if dialog.exec() else None
         dialog.deleteLater()
-        if case is not None and self.may_discard():
+        if case is not None:
             self._workspace.open(Project.of(case), modified=True)
 
     def take_dropped(self, paths: Sequence[Path]) -> None:
@@ -121,10 +155,18 @@ class Documents(QObject):
 
     def save(self) -> bool:
         path = self._workspace.path
-        return self._save_to(path) if path else self.save_as()
+        if path is None:
+            return self.save_as()
+        if _stamp_of(path) in (None, self._stamp):  # a file that has gone holds nothing to lose
+            return self._save_to(path)
+        question = f"{path.name} has changed on disk since you opened or saved it. Overwriting loses those changes."
+        choice = dialogs.ask_choice(self._front, "The file has changed", question, ("Save As…", "Overwrite", "Cancel"))
+        if choice == "Overwrite":
+            return self._save_to(path)
+        return choice != "Cancel" and self.save_as()
 
     def save_as(self) -> bool:
-        path = dialogs.ask_save_path(self._window, "Save the project", f"{self._workspace.title}{SUFFIX}", _PROJECTS)
+        path = dialogs.ask_save_path(self._front, "Save the project", f"{self._workspace.title}{SUFFIX}", _PROJECTS)
         if path and path.suffix.lower() != SUFFIX:
             path = path.with_name(f"{path.name}{SUFFIX}")
             if path.exists() and not self._may_replace(path.name):
@@ -134,9 +176,10 @@ class Documents(QObject):
     def _save_to(self, path: Path) -> bool:
         finish_typing()
         project = self._workspace.project
-        if not attempt(self, _NOT_SAVED, wait_for, write_project, project, path):
+        if not attempt(self._front, _NOT_SAVED, wait_for, write_project, project, path):
             return False
         self._workspace.mark_saved(path.resolve(), project)
+        self._note_file()
         remember(path)
         self.announced.emit(f"Saved {path}")
         return True
@@ -151,7 +194,7 @@ class Documents(QObject):
             self.announced.emit(f"Saved the case to {folder}")
 
     def _may_replace(self, what: str) -> bool:
-        return dialogs.ask_choice(self._window, "Replace", f"Replace {what}?", ("Replace", "Cancel")) == "Replace"
+        return dialogs.ask_choice(self._front, "Replace", f"Replace {what}?", ("Replace", "Cancel")) == "Replace"
 
 
 def remember(source: str | Path) -> None:

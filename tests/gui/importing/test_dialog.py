@@ -41,6 +41,25 @@ def roles(dialog):
     return {cells[4] or cells[0]: cells[1] for cells in dialog.pane.rows.shown_rows()}
 
 
+def import_with(window, work):
+    """Choose File > Import, and do the work in the modal dialog."""
+    failures = []
+
+    def work_the_modal_dialog():
+        dialog = QApplication.activeModalWidget()
+        try:
+            work(dialog)
+        except BaseException as failure:
+            failures.append(failure)
+        if dialog.isVisible():
+            dialog.reject()
+
+    QTimer.singleShot(0, work_the_modal_dialog)
+    choose(window, "File", "Import")
+    if failures:
+        raise failures[0]
+
+
 @pytest.fixture
 def save(tmp_path):
     def write(name, text):
@@ -74,7 +93,7 @@ def test_from_a_messy_spreadsheet_to_an_exported_plan(qtbot, make_window, answer
     book.active["A7"].data_type = "s"
     book.save(tmp_path / "sites.xlsx")
     answers.paths += [tmp_path / "sites.xlsx", tmp_path / "plan.csv"]
-    window, failures = make_window("paper"), []
+    window = make_window("paper")
 
     def work(dialog):
         form, pane = dialog.form, dialog.pane
@@ -107,19 +126,7 @@ def test_from_a_messy_spreadsheet_to_an_exported_plan(qtbot, make_window, answer
         press(qtbot, dialog.import_button)
         settle(qtbot, dialog)
 
-    def work_the_modal_dialog():
-        dialog = QApplication.activeModalWidget()
-        try:
-            work(dialog)
-        except BaseException as failure:
-            failures.append(failure)
-        if dialog.isVisible():
-            dialog.reject()
-
-    QTimer.singleShot(0, work_the_modal_dialog)
-    choose(window, "File", "Import")
-    if failures:
-        raise failures[0]
+    import_with(window, work)
     wait_until_idle(qtbot, window.solver)
     case, result = window.workspace.case, window.workspace.result
     assert [(ap.id, ap.name, ap.demand) for ap in case.aps] == [
@@ -132,6 +139,43 @@ def test_from_a_messy_spreadsheet_to_an_exported_plan(qtbot, make_window, answer
     exported = read_plan(case, tmp_path / "plan.csv")
     assert exported == result.plan
     assert (evaluate(case, exported).breaches, answers.errors) == ((), [])
+
+
+def test_cancelling_the_question_about_unsaved_work_keeps_the_import(qtbot, make_window, small_case, save, answers):
+    window = make_window(small_case, auto_solve=False)
+    window.workspace.change_settings({"budget": 7})
+    answers.choices += ["Cancel", "Discard"]
+
+    def work(dialog):
+        dialog.add_paths([save("list.csv", LIST)])
+        settle(qtbot, dialog)
+        pick(dialog.form.role, "Both")
+        for stays_open in (True, False):
+            settle(qtbot, dialog)
+            press(qtbot, dialog.import_button)
+            settle(qtbot, dialog)
+            assert dialog.isVisible() == stays_open and window.workspace.case.parameters.budget == 7
+
+    import_with(window, work)
+    assert (len(window.workspace.case.aps), len(window.workspace.case.ens), answers.choices) == (4, 4, [])
+
+
+def test_a_case_that_the_solver_would_refuse_offers_the_filters(qtbot, make_window, small_case, save, answers):
+    window = make_window(small_case, auto_solve=False)
+    answers.choices += ["Back to the filters", "Import as it is"]
+
+    def work(dialog):
+        dialog.add_paths([save("list.csv", "id,lat,lon,demand\nA,40,-75,20000000\nB,41,-74,5\n")])
+        for stays_open in (True, False):
+            settle(qtbot, dialog)
+            press(qtbot, dialog.import_button)
+            settle(qtbot, dialog)
+            assert dialog.isVisible() == stays_open
+            assert dialog.form.tabText(dialog.form.currentIndex()) == "Filter and roles"
+            assert "The solver takes" in answers.questions[-1] and "The solver takes" in dialog.message.text()
+
+    import_with(window, work)
+    assert [ap.id for ap in window.workspace.case.aps] == ["A", "B"]
 
 
 def test_dropped_files_find_their_fields_and_the_times_must_be_stated(qtbot, open_dialog, save, answers, tmp_path):

@@ -8,9 +8,12 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication
 
+from edgeplanner.domain.project import Project
 from edgeplanner.files.case_folder import read_case_folder, write_case_folder
-from edgeplanner.files.project_file import read_project
+from edgeplanner.files.project_file import read_project, write_project
+from edgeplanner.files.recovery import RecoveryCopy
 from edgeplanner.gui.importing import ImportDialog
+from edgeplanner.gui.preferences import data_folder
 from edgeplanner.gui.shell import documents
 from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, enter, press
 
@@ -52,6 +55,50 @@ def test_closing_with_unsaved_work_asks_first_and_saves_what_is_still_being_type
     assert not window.close()
     assert window.close()
     assert read_project(tmp_path / "v1.2.edgeplan").base.parameters.budget == 42
+
+
+@pytest.mark.parametrize("launched", [True, False])
+def test_saving_over_a_file_that_changed_on_disk_asks_first(
+    qtbot, make_window, small_case, answers, tmp_path, launched
+):
+    path, theirs = tmp_path / "p.edgeplan", Project.of(small_case).with_duplicate(0, "Theirs")
+    write_project(Project.of(small_case), path)
+    window = make_window(path if launched else small_case, auto_solve=False)
+    if not launched:
+        with qtbot.waitSignal(window.workspace.opened):
+            window.documents.open(path)
+
+    def save(budget, *choices):
+        answers.choices += choices
+        enter(qtbot, window.sidebar.form.fields["budget"], budget)
+        qtbot.keyClick(window, Qt.Key.Key_S, Qt.KeyboardModifier.ControlModifier)
+        assert not answers.choices
+        return read_project(path)
+
+    assert [save(budget).base.parameters.budget for budget in ("1", "2")] == [1, 2]
+    write_project(theirs, path)
+    assert save("3", "Cancel") == theirs and window.workspace.modified
+    assert "p.edgeplan has changed on disk" in answers.questions[0]
+    assert save("4", "Overwrite").base.parameters.budget == 4
+    path.unlink()
+    assert save("5").base.parameters.budget == 5
+    write_project(theirs, path)
+    answers.paths.append(tmp_path / "mine.edgeplan")
+    assert save("6", "Save As…") == theirs
+    assert read_project(tmp_path / "mine.edgeplan").base.parameters.budget == 6
+
+
+@pytest.mark.parametrize("file_is_newer", [True, False])
+def test_recovered_work_asks_before_it_overwrites_a_newer_file(window, small_case, answers, tmp_path, file_is_newer):
+    path, project = tmp_path / "p.edgeplan", Project.of(small_case)
+    copy = RecoveryCopy(data_folder() / "recovery" / "1-1-a.edgeplan")
+    copy.write(project.with_duplicate(0, "Recovered"), path)
+    write_project(project, path)
+    os.utime(copy.path if file_is_newer else path, (1e9, 1e9))
+    answers.choices += ["Recover", "Cancel"]
+    window.autosave.offer_recovery()
+    choose(window, "File", "Save")
+    assert (read_project(path) == project) == file_is_newer
 
 
 def test_a_full_disk_keeps_the_saved_file_and_the_open_work(qtbot, window, answers, tmp_path, monkeypatch):
