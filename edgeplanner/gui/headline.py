@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.wording import counted, listed
+from edgeplanner.gui.text import format_number, format_percent, shortened
 from edgeplanner.gui.workspace import Workspace
 from edgeplanner.reports.figures import Figure, progress_figures, result_figures
+
+_MOST_NAMED = 3
 
 
 def headline_figures(workspace: Workspace) -> list[Figure]:
@@ -20,3 +25,17 @@ def headline_figures(workspace: Workspace) -> list[Figure]:
     elif workspace.solving and workspace.result is None:
         figures[0] = figures[0]._replace(detail="solving…")
     return figures
+
+
+def dropped_demand(case: Case) -> str:
+    """A warning if access points are out of service, because that lowers the cost and so looks like a gain."""
+    down = [ap for ap in case.aps if not ap.in_service and ap.demand]
+    if not down:
+        return ""
+    dropped, total = (sum(ap.demand for ap in aps) for aps in (down, case.aps))
+    names = [shortened(ap.label) for ap in down]
+    who = listed(names) if len(names) <= _MOST_NAMED else counted(len(names), "access point")
+    return (
+        f"Demand of {format_number(dropped)} ({format_percent(dropped / total)}) is dropped, and counts neither in the "
+        f"cost nor as unmet: {who} {'is' if len(down) == 1 else 'are'} out of service."
+    )

@@ -64,6 +64,12 @@ class SolveController(QObject):
         """The keys of the scenarios that are still to be solved."""
         return tuple(self._waiting)
 
+    @property
+    def saving_missing(self) -> bool:
+        """Whether the plan on screen has nothing to be compared with and nothing is under way, as after a cancel."""
+        work = _missing_work(self._workspace.scenario)
+        return work is not None and work.unhardened and not self.busy
+
     def set_auto_solve(self, enabled: bool) -> None:
         self.auto_solve = enabled
         self._pause.stop()
@@ -75,6 +81,11 @@ class SolveController(QObject):
 
     def solve_all(self) -> None:
         self._waiting = [scenario.key for scenario in self._workspace.project.scenarios]
+        self._carry_on()
+
+    def work_out_saving(self) -> None:
+        """Do the second step alone, and keep the plan."""
+        self._waiting.insert(0, self._workspace.scenario.key)
         self._carry_on()
 
     def cancel(self) -> None:

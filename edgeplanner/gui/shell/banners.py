@@ -21,7 +21,7 @@ Remedy = tuple[str, Callable[[], None]]  # a button's text, and what it does
 _MAX_CHARACTERS = 300
 _THINGS_TO_TRY = (
     ("1  Drag the Budget slider", "The plan is solved again as you go."),
-    ("2  Take a site out of service", "Click it on the map, then press Ctrl+K."),
+    ("2  Take an edge node out of service", "Click a square on the map, then Ctrl+K."),
     ("3  Present it", "F11 fills the screen, for a room."),
 )
 
@@ -100,10 +100,14 @@ class ProblemBanner(_Banner):
         self._failed &= not self._solver.busy
         if self._failed:
             return
-        if result is None or result.plan is not None or (workspace.stale and not self._solver.busy):
+        plan_found = workspace.progress is not None and workspace.progress.plan is not None
+        if result is None or result.plan is not None or plan_found or (workspace.stale and not self._solver.busy):
             self.hide()
         elif workspace.stale or workspace.solving:
-            self.setEnabled(False)  # it stays until the next answer, or the map would jump under a dragged slider
+            # It keeps its place until there is a plan, or the map would jump under a dragged slider.
+            set_role(self, "")
+            self.title.setText("Solving again. This is from the last solve:")
+            self._set_current(False)
         elif result.status == "no_plan":
             advice = "The solver stopped before it found a plan. Allow it more time, or choose e-RDDU, accelerated."
             self._say("warning", "No plan was found", result.reasons or [advice])
@@ -135,8 +139,12 @@ class ProblemBanner(_Banner):
         if remedy:
             self.button.setText(remedy[0])
             self._remedy = remedy[1]
-        self.setEnabled(True)
+        self._set_current(True)
         self.show()
+
+    def _set_current(self, current: bool) -> None:
+        for part in (self.message, self.details, self.button):
+            part.setEnabled(current)
 
     def _show_details(self) -> None:
         dialogs.show_information(self, self.title.text(), self._everything)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from PySide6.QtWidgets import QFrame, QSizePolicy
+from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
-from edgeplanner.gui.headline import headline_figures
-from edgeplanner.gui.text import ElidedLabel, plain_tooltip, set_role
+from edgeplanner.gui.headline import dropped_demand, headline_figures
+from edgeplanner.gui.solving import SolveController
+from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip, set_role
 from edgeplanner.gui.widgets import Panel, column, row
 from edgeplanner.gui.workspace import Workspace
 from edgeplanner.reports.figures import Figure
+
+_SAVING = 1
 
 
 class FigureCard(QFrame):
@@ -19,7 +22,8 @@ class FigureCard(QFrame):
         self.label, self.value, self.detail = ElidedLabel(role="muted"), ElidedLabel(), ElidedLabel(role="muted")
         self.value.setObjectName("figure")
         self.detail.setObjectName("caption")
-        layout = column(self.label, self.value, self.detail, spacing=0)
+        self.middle = row(self.value)
+        layout = column(self.label, self.middle, self.detail, spacing=0)
         layout.setContentsMargins(11, 6, 8, 6)
         self.setLayout(layout)
 
@@ -33,12 +37,34 @@ class FigureCard(QFrame):
 
 
 class HeadlineBar(Panel):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace.result_changed, workspace.unhardened_changed, workspace.progress_changed)
-        self._workspace = workspace
+    """With a solver, it offers to work out a saving that is missing."""
+
+    def __init__(self, workspace: Workspace, solver: SolveController | None = None) -> None:
+        super().__init__(
+            workspace.case_changed, workspace.result_changed, workspace.unhardened_changed, workspace.progress_changed
+        )
+        self._workspace, self._solver = workspace, solver
         self.cards = [FigureCard() for _ in headline_figures(workspace)]
-        self.setLayout(row(*self.cards, spacing=8))
+        self.work_out = QToolButton()
+        self.work_out.setText("Work it out")
+        self.work_out.setObjectName("link")
+        self.work_out.setToolTip(plain_tooltip("Solve the case with zero budget. The plan on screen stays."))
+        self.cards[_SAVING].middle.addWidget(self.work_out)
+        self.warning = plain_label(role="warning", wrap=True)
+        self.setLayout(column(row(*self.cards, spacing=8), self.warning, spacing=4))
+        self.work_out.hide()
+        self.warning.hide()
+        if solver:
+            solver.state_changed.connect(self.invalidate)
+            self.work_out.clicked.connect(solver.work_out_saving)
 
     def refresh(self) -> None:
-        for card, figure in zip(self.cards, headline_figures(self._workspace), strict=True):
+        figures = headline_figures(self._workspace)
+        missing = self._solver is not None and self._solver.saving_missing
+        if missing:
+            figures[_SAVING] = figures[_SAVING]._replace(detail="the solve stopped before this")
+        for card, figure in zip(self.cards, figures, strict=True):
             card.show_figure(figure)
+        self.work_out.setVisible(missing)
+        self.warning.setText(dropped_demand(self._workspace.case))
+        self.warning.setVisible(bool(self.warning.text()))

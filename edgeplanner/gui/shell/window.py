@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QMimeData, Qt, QTimer
+from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
@@ -36,7 +36,9 @@ from edgeplanner.gui.workspace import Workspace
 if TYPE_CHECKING:
     from edgeplanner.gui.presentation import PresentationWindow
 
-_USUAL_SIZE = (1600, 960)
+_USUAL_SIZE = QSize(1600, 960)
+# Room for the title bar and the borders, whose size is not known until the window is on screen.
+_FRAME = QSize(16, 48)
 _SIDEBAR_WIDTH = 290
 _TABS_SHARE = 0.4
 
@@ -74,7 +76,7 @@ class MainWindow(QMainWindow):
     def _make_parts(self) -> None:
         workspace, solver = self.workspace, self.solver
         self.sidebar = Sidebar(workspace, solver, self.scenarios, self.auto_solve)
-        self.headline = HeadlineBar(workspace)
+        self.headline = HeadlineBar(workspace, solver)
         self.tips, self.problem = TipsBanner(), ProblemBanner(workspace, solver)
         self.guesses = GuessesBanner(workspace)
         self.map = MapPane(workspace, self.network)
@@ -99,6 +101,7 @@ class MainWindow(QMainWindow):
         self.documents.guessed.connect(self.guesses.show_notes)
         self.network.announced.connect(self.status.say)
         self.autosave.failed.connect(self.status.say)
+        self.autosave.recovered.connect(self.documents.note_recovery)
         for exports in (self.plan_exports, self.report_exports):
             exports.exported.connect(self._announce_export)
 
@@ -131,8 +134,7 @@ class MainWindow(QMainWindow):
         self._rows.setSizes([round(10_000 * (1 - _TABS_SHARE)), round(10_000 * _TABS_SHARE)])
 
     def _restore_layout(self) -> None:
-        room = self.screen().availableSize()
-        self.resize(min(room.width(), _USUAL_SIZE[0]), min(room.height(), _USUAL_SIZE[1]))
+        self.resize(_USUAL_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
         self.reset_layout()
         saved = preferences()
         restorers = (self.restoreGeometry, self._columns.restoreState, self._rows.restoreState)

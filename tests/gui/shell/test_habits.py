@@ -1,8 +1,13 @@
 from collections import Counter
+from types import SimpleNamespace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSplitter
 
+from edgeplanner.domain.project import Project
+from edgeplanner.gui.launch import open_window
+from edgeplanner.gui.preferences import preferences
+from edgeplanner.gui.shell.window import MainWindow
 from edgeplanner.gui.theme import DARK, current_theme, set_theme
 from tests.gui.driving import catch_up, choose, enter, press
 from tests.gui.map.driving import TIMEOUT_MS, describe, point_of, sites_of
@@ -67,6 +72,18 @@ def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot
 
     qtbot.keyClick(window, Qt.Key.Key_F11)
     assert window.presentation.isFullScreen()
+
+
+def test_the_first_window_leaves_room_for_its_frame_on_a_small_screen(small_case, monkeypatch):
+    room = QSize(1366, 768 - 40)  # with a task bar
+    monkeypatch.setattr(MainWindow, "screen", lambda _: SimpleNamespace(availableSize=lambda: room))
+    preferences().setValue("auto_solve", False)
+    window = open_window(Project.of(small_case))
+    catch_up()
+    spare = room - window.size()
+    window.close()
+    window.deleteLater()
+    assert 2 <= spare.width() < 40 and 40 <= spare.height() < 80
 
 
 def test_nothing_is_clipped_in_the_smallest_window(qtbot, make_window):
