@@ -81,9 +81,13 @@ def dialog_rows(folder, count):
     from PySide6.QtWidgets import QApplication
     from window import pause, shows_answer, stall_row, until
 
+    from edgeplanner.gui import dialogs
+    from edgeplanner.gui.importing.dialog import AS_IT_IS
     from edgeplanner.gui.launch import keep_responsive, open_window
     from edgeplanner.gui.shell.documents import read_source
     from edgeplanner.gui.tasks import TaskRunner
+
+    dialogs.ask_choice = lambda *_: AS_IT_IS  # the list is too large to solve, and the dialog asks
 
     def watched(step, work):
         reports = [time.perf_counter()]

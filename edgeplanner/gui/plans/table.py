@@ -48,17 +48,17 @@ class PlanPanel(Panel):
         )
         lay_out_panel(self, bar, self.table)
         workspace.selection_changed.connect(self._show_selection)
+        workspace.progress_changed.connect(self._explain_empty_table)
 
     def refresh(self) -> None:
         result, stale = self._workspace.result, self._workspace.stale
         set_role(self.summary, "warning" if stale else "muted")
+        self._explain_empty_table()
         if result is None or result.plan is None:
             self._shown = ()
             self.table.set_rows(_HEADER, [])
-            self.table.set_placeholder("No plan keeps the limits." if result and not stale else "No plan yet.")
             self.summary.setText("")
             return
-        self.table.set_placeholder("This plan hardens no link.")
         plan = Plan(result.plan.hardened) if self.hardened_only.isChecked() else result.plan
         if (shown := (plan, result.case, current_theme())) != self._shown:
             self._shown = shown
@@ -67,6 +67,18 @@ class PlanPanel(Panel):
         served, unmet = result.evaluation.link_workload.sum(), result.evaluation.ap_unmet.sum()
         summary = f"{counted(int(served), 'unit')} served, {format_number(unmet)} unmet"
         self.summary.setText("Stale: the inputs have changed since this plan was made." if stale else summary)
+
+    def _explain_empty_table(self) -> None:
+        result, progress = self._workspace.result, self._workspace.progress
+        if result and result.plan is not None:
+            words = "This plan hardens no link."
+        elif progress and progress.plan is not None:
+            words = "Solving. The best plan so far is on the map; cancel to keep it."
+        elif result and result.status == "infeasible" and not self._workspace.stale:
+            words = "No plan keeps the limits."
+        else:
+            words = "No plan yet."
+        self.table.set_placeholder(words)
 
     def _show_rows(self, case: Case, plan: Plan) -> None:
         plan = Plan(tuple(sorted(plan.rows, key=lambda line: (-line.level, -line.workload))))

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
+from edgeplanner.gui.plans.table import PlanPanel
 from tests.gui.driving import SOLVE_TIMEOUT_MS, catch_up, choose, enter, press, wait_until_idle
 
 
@@ -26,6 +27,7 @@ def test_the_no_plan_banner_is_outdated_by_the_fix_and_goes_with_the_first_plan(
     assert banner.title.text().startswith("Solving again") and not banner.property("role")
     wait_for_a_first_plan(qtbot, workspace)
     assert workspace.solving and not banner.isVisible()
+    assert "best plan so far is on the map" in window.findChild(PlanPanel).table._placeholder
 
 
 def test_after_a_cancel_the_saving_is_one_click_away(qtbot, make_window):
