@@ -13,7 +13,7 @@ import numpy as np
 from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, Case, Link, LinkKey, Role, Site
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import ROUND_TRIP_FITS, distance_km, one_way_delay_ms
-from edgeplanner.domain.patch import Values, link_with
+from edgeplanner.domain.patch import Values, link_with, with_next_level
 from edgeplanner.domain.plan import Plan
 
 NO_RULES: Values = {"pinned_level": None, "forbid_hardening": False, "existing_level": 0}
@@ -137,17 +137,9 @@ def name_level(case: Case, level: int, name: str) -> Case:
 
 
 def add_level(case: Case) -> Case:
-    """A new top level that costs one more step and removes half of what the old top level leaves."""
     if not case.links:
         raise InputError("Levels belong to links, and there are none yet. Add an access point and an edge node first.")
-
-    def extended(link: Link) -> Link:
-        below, top = (0.0, 0.0, *link.costs)[-2:]
-        cost = top + abs(top - below) or _FIRST_LINK.costs[0]
-        impact = (1 + link.impact_at(len(link.impacts))) / 2
-        return replace(link, costs=(*link.costs, float(f"{cost:.12g}")), impacts=(*link.impacts, round(impact, 12)))
-
-    return replace(case, links=tuple(map(extended, case.links)))
+    return replace(case, links=tuple(map(with_next_level, case.links)))
 
 
 def remove_top_level(case: Case) -> Case:

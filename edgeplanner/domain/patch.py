@@ -18,6 +18,9 @@ PLAIN_LINK_FIELDS = tuple(item.name for item in fields(Link) if item.name not in
 LABEL_FIELDS = ("name", "notes", "level_names")
 RULE_FIELDS = ("pinned_level", "forbid_hardening", "existing_level")
 
+_LEVEL_PREFIXES = ("cost_", "impact_")
+_FIRST_COST = 1.0
+
 
 @dataclass(frozen=True)
 class ItemChanges(Generic[Item]):
@@ -72,6 +75,28 @@ class Patch:
         parameters = replace(base.parameters, **self.parameters)
         return replace(base, sites=sites, links=links, parameters=parameters, **self.labels)
 
+    def following_levels(self, base: Case, levels: int) -> Patch:
+        """The changes for a base that goes to so many levels, as if they were added or removed in the scenario too.
+
+        Otherwise a new level at the base's price could undercut the scenario's own, dearer levels below it.
+        """
+        if self.level_count is not None:
+            return self
+        edited = {}
+        for key, values in self.links.edited.items():
+            if key in base.link_index and any(name.startswith(_LEVEL_PREFIXES) for name in values):
+                values = _values_for_levels(base.links[base.link_index[key]], values, levels)
+            if values:
+                edited[key] = values
+        added = tuple(_with_levels(link, levels) for link in self.links.added)
+        labels = {name: value[:levels] if name == "level_names" else value for name, value in self.labels.items()}
+        return replace(self, labels=labels, links=replace(self.links, edited=edited, added=added))
+
+    def sets_level(self, level: int, case: Case) -> bool:
+        """True if every link of the changed case has this level's cost and impact from here, not from the base."""
+        added, names = {link.key for link in self.links.added}, set(_level_fields(level))
+        return all(link.key in added or names.issubset(self.links.edited.get(link.key, ())) for link in case.links)
+
 
 def changed_values(before: object, after: object, names: Sequence[str]) -> dict[str, Any]:
     return {name: getattr(after, name) for name in names if getattr(before, name) != getattr(after, name)}
@@ -103,8 +128,36 @@ def link_with(link: Link, values: Values, levels: int) -> Link:
     for kind, old in (("cost", link.costs), ("impact", link.impacts)):
         padded = (old + (old[-1] if old else 0.0,) * levels)[:levels]
         ladders[f"{kind}s"] = tuple([values.get(f"{kind}_{n}", value) for n, value in enumerate(padded, 1)])
-    plain = {name: value for name, value in values.items() if not name.startswith(("cost_", "impact_"))}
+    plain = {name: value for name, value in values.items() if not name.startswith(_LEVEL_PREFIXES)}
     return replace(link, **plain, **ladders)
+
+
+def with_next_level(link: Link) -> Link:
+    """A new top level that costs one more step and removes half of what the old top level leaves."""
+    below, top = (0.0, 0.0, *link.costs)[-2:]
+    cost = top + abs(top - below) or _FIRST_COST
+    impact = (1 + link.impact_at(len(link.impacts))) / 2
+    return replace(link, costs=(*link.costs, float(f"{cost:.12g}")), impacts=(*link.impacts, round(impact, 12)))
+
+
+def _level_fields(level: int) -> list[str]:
+    return [f"{prefix}{level}" for prefix in _LEVEL_PREFIXES]
+
+
+def _with_levels(link: Link, levels: int) -> Link:
+    while len(link.costs) < levels:
+        link = with_next_level(link)
+    return _edited_link(link, {}, levels)
+
+
+def _values_for_levels(link: Link, values: Values, levels: int) -> Values:
+    """A scenario's values for a link of the base, without the levels that go and with its own for those that come."""
+    low, high = sorted((len(link.costs), levels))
+    changing = [name for level in range(low + 1, high + 1) for name in _level_fields(level)]
+    own = _with_levels(_edited_link(link, values, len(link.costs)), levels)
+    differing = link_edits(_with_levels(link, levels), own)
+    kept = {name: value for name, value in values.items() if name not in changing}
+    return kept | {name: differing[name] for name in changing if name in differing}
 
 
 def _link_edits_with_rules(before: Link, after: Link) -> dict[str, Any]:

@@ -13,8 +13,10 @@ from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_SDDU
 from edgeplanner.domain.patch import Patch
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.domain.result import Result
+from edgeplanner.domain.wording import counted
 
 BASE_NAME = "Base"
+_MOST_NAMED = 8
 
 OPTION_QUANTITIES = {
     quantity.name: quantity
@@ -161,7 +163,12 @@ class Project:
         if index:
             return self.with_scenario(index, variant=Variant(self.base, case))
         base, *others = self.scenarios
-        rebased = (replace(scenario, variant=Variant(case, scenario.changes)) for scenario in others)
+        changes = [scenario.changes for scenario in others]
+        if case.links and base.case.links and case.level_count != base.case.level_count:
+            for level in range(base.case.level_count, case.level_count, -1):
+                _require_unused(level, others)
+            changes = [each.following_levels(base.case, case.level_count) for each in changes]
+        rebased = (replace(each, variant=Variant(case, own)) for each, own in zip(others, changes, strict=True))
         return replace(self, scenarios=(replace(base, variant=Variant(case, case)), *rebased))
 
     def with_duplicate(self, index: int, name: str) -> Project:
@@ -196,6 +203,30 @@ class Project:
         taken = {scenario.name.casefold() for scenario in self.scenarios}
         names = (stem, *(f"{stem} {number}" for number in range(2, len(taken) + 2)))
         return next(name for name in names if name.casefold() not in taken)
+
+
+def _require_unused(level: int, scenarios: list[Scenario]) -> None:
+    uses = [f"“{scenario.name}”: {use}." for scenario in scenarios if (use := _use_of_level(level, scenario))]
+    if len(uses) > _MOST_NAMED:
+        uses[_MOST_NAMED:] = [f"And {counted(len(uses) - _MOST_NAMED, 'more scenario')}."]
+    if uses:
+        raise InputError("\n".join([f"Level {level} is still in use in scenarios. Clear that first.", "", *uses]))
+
+
+def _use_of_level(level: int, scenario: Scenario) -> str:
+    """Why the scenario cannot do without this level of the base, or nothing if it can."""
+    changes = scenario.changes
+    if changes.level_count is not None:
+        if changes.level_count < level or changes.sets_level(level, scenario.case):
+            return ""
+        return f"it has its own number of levels, {changes.level_count}, and takes level {level} from the base"
+    users = [link for link in scenario.case.links if level in (link.pinned_level, link.existing_level)]
+    if not users:
+        return ""
+    first, *rest = users
+    use = "is pinned to it" if first.pinned_level == level else "has it already"
+    more = f", and it is used on {counted(len(rest), 'more link')}" if rest else ""
+    return f"the link {first.ap} – {first.en} {use}{more}"
 
 
 def same_problem(first: Case, second: Case) -> bool:

@@ -125,7 +125,13 @@ class Workspace(QObject):
             self.undo_stack.push(_Edit(self, label, project, merge))
 
     def edit_case(self, label: str, case: Case, merge: str | None = None) -> None:
-        if case != self.case:
+        if case.level_count != self.case.level_count:  # on the base, this goes through every scenario's links
+            source = None
+            while source is not self.project:  # a result may have come meanwhile
+                source = self.project
+                edited = wait_for(source.with_case, source.current, case)
+            self.edit_project(label, edited, merge)
+        elif case != self.case:
             self.edit_project(label, self.project.with_case(self.scenario_index, case), merge)
 
     def edit_scenario(self, label: str, merge: str | None = None, **changed: Any) -> None:

@@ -33,7 +33,7 @@ def test_a_scenario_keeps_its_value_while_the_base_passes_through_it():
 def test_changes_to_what_the_base_has_lost_are_passed_over():
     grown = editing.add_sites(CASE, [editing.typical_site(CASE, "New", "ap", 40, -95)])
     project = with_variant(editing.edit_links(grown, {LINK: {"pinned_level": 3}, ("AP1", "EN2"): {"pinned_level": 3}}))
-    case = project.with_case(0, editing.remove_top_level(editing.remove(CASE, ["EN1"]))).scenarios[1].case
+    case = project.scenarios[1].changes.apply(editing.remove_top_level(editing.remove(CASE, ["EN1"])))
     assert {link.en for link in case.links if link.ap == "New"} == {"EN2", "EN3"}
     assert case.level_count == 2
     assert all(link.pinned_level is None for link in case.links)
