@@ -18,6 +18,7 @@ from edgeplanner.domain.changes import compare_plans
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import price
 from edgeplanner.domain.plan import Plan
+from edgeplanner.maps.caveat import sample_caveat
 from edgeplanner.maps.palette import change_colours, level_colours, surface_colours
 
 State = dict[str, Any]
@@ -41,6 +42,7 @@ def empty_state(theme: str = "light") -> State:
         "spiked": [],
         "unused": False,
         "notice": "",
+        "caveat": "",
         "editing": False,
         "areaTool": False,
         "area": None,
@@ -58,6 +60,7 @@ def case_state(case: Case, plan: Plan | None = None, theme: str = "light") -> St
         **theme_state(theme, case.level_count),
         "network": network_data(case, [row.key for row in plan.rows] if plan else ()),
         "plan": None if plan is None else plan_data(plan, case),
+        "caveat": sample_caveat(case),
     }
 
 

@@ -24,6 +24,7 @@ class MapApp {
       this.emit("unused", unused);
     });
     this.notice = element("div", "panel notice");
+    this.caveat = element("div", "panel caveat");
     this.credit = element("div", "credit");
     this.controls = element(
       "div",
@@ -35,7 +36,8 @@ class MapApp {
       ),
     );
     const side = element("div", "side", this.tools.node, this.tools.hint, this.notice, this.legend.node);
-    document.body.append(side, this.controls, this.credit, this.tooltip.node);
+    const foot = element("div", "foot", this.caveat, this.credit);
+    document.body.append(side, this.controls, foot, this.tooltip.node);
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
 
     const basemap = decodeBasemap(basemapData);
@@ -67,6 +69,8 @@ class MapApp {
     this.tools.refresh();
     this.notice.textContent = state.notice || (state.stale ? STALE_NOTICE : "");
     this.notice.hidden = !this.notice.textContent;
+    this.caveat.textContent = state.caveat;
+    this.caveat.hidden = !state.caveat;
     this.controls.hidden = state.still;
     document.body.classList.toggle("still", state.still);
 
@@ -124,7 +128,7 @@ class MapApp {
   #paintContent(pen, view) {
     const { state } = this;
     this.picture = this.network && new NetworkPicture(this.network, state, view);
-    const panels = [this.legend.node, this.tools.node, this.tools.hint, this.notice, this.controls];
+    const panels = [this.legend.node, this.tools.node, this.tools.hint, this.notice, this.caveat, this.controls];
     const boxes = panels.filter((node) => !node.hidden).map((node) => node.getBoundingClientRect());
     this.picture?.paint(pen, boxes);
     this.points?.paint(pen, view, state.theme.surface);
@@ -163,6 +167,7 @@ class MapApp {
       }),
       legend: text(this.legend.node),
       notice: text(this.notice),
+      caveat: text(this.caveat),
       tooltip: text(this.tooltip.node),
       credit: text(this.credit),
       stale: this.state.stale,

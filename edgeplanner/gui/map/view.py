@@ -17,6 +17,7 @@ from edgeplanner.gui.map.tiles import saved_tile_source, tile_events
 from edgeplanner.gui.text import plain_label
 from edgeplanner.gui.theme import current_theme, theme_events
 from edgeplanner.maps import scene
+from edgeplanner.maps.caveat import sample_caveat
 
 Area = tuple[float, float, float, float]  # south, west, north, east; west > east across the date line
 
@@ -63,7 +64,7 @@ class MapView(QWidget):
             network = self.browser.state["network"]
         self._drawn_case = case if network["complete"] else None
         data = None if plan is None else scene.plan_data(plan, None if stale else case)
-        self._show(case.level_count, network=network, plan=data, stale=stale and plan is not None)
+        self._show(case, network=network, plan=data, stale=stale and plan is not None)
 
     def show_difference(
         self, before_case: Case, before_plan: Plan, case: Case, plan: Plan, *, keep_level_colours: bool = False
@@ -72,7 +73,7 @@ class MapView(QWidget):
         self._drawn_case = None
         needed = [row.key for row in (*plan.rows, *before_plan.hardened)]
         data = scene.difference_data(before_plan, plan, case, colour_by_change=not keep_level_colours)
-        self._show(case.level_count, network=scene.network_data(case, needed, before_case), plan=data)
+        self._show(case, network=scene.network_data(case, needed, before_case), plan=data)
 
     def show_points(
         self,
@@ -85,10 +86,11 @@ class MapView(QWidget):
     ) -> None:
         """Places that are not a network yet. A role is "ap", "en", "both" or ""."""
         self._drawn_case = None
-        self._show(0, points=scene.points_data(lats, lons, roles, labels, included))
+        self._show(None, points=scene.points_data(lats, lons, roles, labels, included))
 
-    def _show(self, level_count: int, **content: Any) -> None:
-        self._level_count = level_count
+    def _show(self, case: Case | None, **content: Any) -> None:
+        self._level_count = level_count = case.level_count if case else 0
+        content["caveat"] = sample_caveat(case) if case else ""
         nothing = {"network": None, "plan": None, "points": None, "stale": False}
         self.browser.change(**nothing | content, **scene.theme_state(current_theme().name, level_count))
 

@@ -15,8 +15,8 @@ from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip
 from edgeplanner.gui.widgets import action_button, column, push_button, row
 from edgeplanner.gui.workspace import Workspace
+from edgeplanner.maps.caveat import sample_caveat
 
-_SAMPLE_NOTE = "Delays and demands are illustrative."
 _SCROLL_BAR_WIDTH = 10
 
 
@@ -66,7 +66,7 @@ class Sidebar(QWidget):
         self.title.setText(workspace.title)
         sizes = counted(len(case.aps), "AP"), counted(len(case.ens), "EN"), counted(len(case.links), "link")
         self.size_line.setText(" · ".join(sizes))
-        self.note.setText(_SAMPLE_NOTE if "illustrative" in case.notes else case.notes)
+        self.note.setText(sample_caveat(case) or case.notes)
         self.note.setToolTip(plain_tooltip(case.notes))
         self.note.setHidden(not case.notes)
         options = [(index, each.name, each.notes) for index, each in enumerate(workspace.project.scenarios)]
