@@ -44,7 +44,8 @@ def delay_page(explanation: Explanation) -> Page:
     if aps:
         over = sum(ap.worst_ms > ap.limit_ms + DELAY_TOLERANCE_MS for ap in aps)
         tight = min(aps, key=lambda ap: ap.limit_ms - ap.worst_ms)
-        lead = f"{over} of {len(aps)} APs can pass their limit. Worst" if over else "Every AP keeps its limit. Closest"
+        passing = f"{over} of {counted(len(aps), 'AP')} can pass {'its' if over == 1 else 'their'} limit. Worst"
+        lead = passing if over else "Every AP keeps its limit. Closest"
         sentence = f"{lead} is {tight.label}: {format_number(tight.worst_ms)} of {format_number(tight.limit_ms)} ms."
     bars = Bars(
         [ap.site for ap in aps],
@@ -53,6 +54,9 @@ def delay_page(explanation: Explanation) -> Page:
         ("Worst", [ap.worst_ms for ap in aps]),
         ("Nominal", [ap.nominal_ms for ap in aps]),
         ("Limit", [ap.limit_ms for ap in aps]),
+        labels=[ap.label for ap in aps],
+        rank=[ap.limit_ms - ap.worst_ms for ap in aps],
+        foremost="with the least headroom",
     )
     return Page(sentence, explanation.ap_table(), bars, bars.names, "The case has no access points.")
 
@@ -70,6 +74,9 @@ def load_page(explanation: Explanation) -> Page:
         "Workload (units)",
         ("Load", [en.load for en in ens]),
         ticks=("Capacity", [en.capacity for en in ens]),
+        labels=[en.label for en in ens],
+        rank=[-en.load / (en.capacity or 1) for en in ens],
+        foremost="fullest",
     )
     return Page(sentence, explanation.en_table(), bars, bars.names, "The case has no edge nodes.")
 
@@ -79,8 +86,9 @@ def spike_page(explanation: Explanation) -> Page:
     added = format_number(sum(hit.cost for hit in hits))
     sentence = f"The worst case hits {counted(len(hits), 'link')}, marked on the map, and adds {added} to the cost."
     keys = [hit.key for hit in hits]
-    bars = Bars(_link_names(keys), "Links, costliest first", "Cost", ("Cost of the spike", [hit.cost for hit in hits]))
     table = _with_names(explanation, explanation.spike_table())
+    series = ("Cost of the spike", [hit.cost for hit in hits])
+    bars = Bars(_link_names(keys), "Links, costliest first", "Cost", series, labels=_link_labels(table))
     return Page(sentence if hits else "", table, bars, keys, "The worst case hits no link.")
 
 
@@ -90,14 +98,15 @@ def saving_page(explanation: Explanation) -> Page:
     if needed := sum(bool(link.needed_by) for link in links):
         sentence += f" A delay limit depends on {needed} of the {len(links)}."
     keys = [link.key for link in links]
+    table = _with_names(explanation, explanation.saving_table())
     bars = Bars(
         _link_names(keys),
         "Hardened links, best first",
         "Cost",
         ("Delay cost saved", [link.delay_saved for link in links]),
         ticks=("Payment", [link.payment for link in links]),
+        labels=_link_labels(table),
     )
-    table = _with_names(explanation, explanation.saving_table())
     return Page(sentence if links else "", table, bars, keys, "The plan hardens no link.")
 
 
@@ -106,17 +115,19 @@ def outage_page(ranking: OutageRanking) -> Page:
     broken = sum(loss.cost is None for loss in losses)
     scope = f"{len(losses):,}" if ranking.done else f"the first {len(losses):,} of {ranking.total:,}"
     sentence = f"Of {scope} single losses, {broken or 'none'} would break a limit."
+    if ranking.total == 1:
+        sentence = f"The only single loss would break {'a' if broken else 'no'} limit."
     if ranking.done and (worst := next((loss for loss in losses if loss.increase), None)):
-        sentence += (
-            f" The costliest{' of the rest' * bool(broken)} adds {format_number(worst.increase)}: {worst.label}."
-        )
+        which = "It" if ranking.total == 1 else f"The costliest{' of the rest' * bool(broken)}"
+        sentence += f" {which} adds {format_number(worst.increase)}: {worst.label}."
     places: list[Place] = [loss.sites[0] if loss.kind == "en" else (loss.sites[0], loss.sites[1]) for loss in losses]
     # With no cost to compare with, because the plan breaks a limit as it is, the whole cost is all there is to show.
     whole = ranking.base_cost is None
     heights = [loss.cost if whole else loss.increase for loss in losses]
     series = ("Cost after re-routing" if whole else "Increase after re-routing", heights)
     names = ["–".join(loss.sites) for loss in losses]
-    bars = Bars(names, "ENs and links, worst loss first", "Cost", series, alarm="Breaks a limit")
+    labels = [loss.label for loss in losses]
+    bars = Bars(names, "ENs and links, worst loss first", "Cost", series, alarm="Breaks a limit", labels=labels)
     page = Page(sentence if losses else "", ranking.table(), bars, places, "There is nothing to lose.")
     if not broken:
         return page
@@ -129,6 +140,10 @@ def _with_names(explanation: Explanation, links: Table) -> Table:
     label = {ap.site: ap.label for ap in explanation.aps} | {en.site: en.label for en in explanation.ens}
     header, rows = links
     return ["Access point", "Edge node", *header[2:]], [[label[ap], label[en], *rest] for ap, en, *rest in rows]
+
+
+def _link_labels(named: Table) -> list[str]:
+    return [f"{ap} – {en}" for ap, en, *_ in named[1]]
 
 
 def _link_names(keys: Sequence[LinkKey]) -> list[str]:

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from edgeplanner.analysis.explanation import Explanation
 from edgeplanner.analysis.outages import OutageRanking
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.result import Result
 from edgeplanner.gui.analysis import explain_pages, work
 from edgeplanner.gui.analysis.controls import ExportButton, Switch
@@ -25,6 +26,7 @@ from edgeplanner.gui.plots.bars import BarPlot
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.widgets import lay_out_panel, row
 from edgeplanner.gui.workspace import Workspace
+from edgeplanner.maps.caveat import sample_caveat
 
 _PAGES = (
     ("Cost", "The parts of the worst-case cost.", explain_pages.cost_page),
@@ -137,7 +139,8 @@ class ExplainPanel(AnalysisPanel):
         else:
             self.page = explain_pages.outage_page(self.ranking) if self.ranking else None
         page = self.page
-        self.plot.name, self.plot.caption = words.lower(), words
+        self.plot.name = words.lower()
+        self.plot.caption = _caption(words, self._explained.case) if self._explained else words
         self.table.set_rows(*(page.table if page else ([], [])), keys=page.places or None if page else None)
         self.table.wrap_columns(page.wrapped if page else (), hiding=page.hidden if page else ())
         self.plot.setVisible(bool(page and page.bars.names))
@@ -170,3 +173,8 @@ class ExplainPanel(AnalysisPanel):
 
     def _select_bar(self, index: int) -> None:
         self._select(self.page.places[index : index + 1] if self.page else ())
+
+
+def _caption(page: str, case: Case) -> str:
+    title = f"{case.name}: {page}" if case.name else page
+    return f"{title}\n{sample_caveat(case)}".strip()

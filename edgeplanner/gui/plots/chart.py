@@ -109,15 +109,16 @@ class Chart(pg.GraphicsView):
         self._arrange()
         self.viewport().update()
 
-    def export(self, path: Path, size: QSize = EXPORT_SIZE) -> None:
+    def export(self, path: Path, size: QSize | None = None) -> None:
         """Write a .png or .svg file at a size fit for a document, whatever the size on screen."""
         twin = self._twin()
         try:
-            twin._heading.entries = [LegendEntry(line) for line in self.caption.splitlines()]
+            lines = [*self.caption.splitlines(), *twin.caption.splitlines()]
+            twin._heading.entries = [LegendEntry(line) for line in lines]
             twin.hidden_series = set(self.hidden_series)
             twin._export_ratio = PNG_SCALE if Path(path).suffix.lower() == ".png" else 1
             twin.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-            twin.resize(size)
+            twin.resize(size or twin._export_size())
             twin.show()
             twin.redraw()
             write_picture(twin, Path(path), self.caption or self.name)
@@ -151,8 +152,11 @@ class Chart(pg.GraphicsView):
         return [index for index, key in enumerate(keys) if key not in self.hidden_series]
 
     def _twin(self) -> Self:
-        """A new chart with the same data."""
+        """A new chart with the same data, to export. Any caption that it has follows this chart's."""
         raise NotImplementedError
+
+    def _export_size(self) -> QSize:
+        return EXPORT_SIZE
 
     def _pen(self, colour: QColor | str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
         # pyqtgraph's pens count the device's own pixels, so they would be hairlines on a dense screen.

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import re
 from pathlib import Path
 
 import pyqtgraph as pg
@@ -36,8 +38,15 @@ def write_picture(view: pg.GraphicsView, path: Path, title: str) -> None:
         generator.setTitle(title)
         generator.setDescription("Made by edgeplanner")
         _paint(view, generator)
+    content = bytes(buffer.data().data())
     with atomic_write(path) as file:
-        file.write(buffer.data().data())
+        file.write(content if kind == "png" else _with_css_fonts(content, view.fontInfo().family()))
+
+
+def _with_css_fonts(svg: bytes, family: str) -> bytes:
+    """Qt writes its own alias, such as "Sans Serif", which a browser does not know and draws as serif."""
+    families = f"'{html.escape(family)}', sans-serif"
+    return re.sub(rb'font-family="[^"]*"', lambda _: f'font-family="{families}"'.encode(), svg)
 
 
 def _paint(view: pg.GraphicsView, device: QPaintDevice) -> None:

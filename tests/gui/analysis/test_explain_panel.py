@@ -1,8 +1,11 @@
+from xml.etree import ElementTree
+
 import pytest
 from PySide6.QtCore import QPointF, Qt
 
 from edgeplanner.analysis.explanation import explain
 from edgeplanner.analysis.outages import rank_outages
+from edgeplanner.domain import editing
 from edgeplanner.files.loading import load_case
 from tests.gui.analysis.driving import CASE, LEFT, click_row, export_everything, settle
 from tests.gui.driving import catch_up, column_of
@@ -90,3 +93,24 @@ def test_the_limit_that_an_outage_breaks_is_read_whole_on_a_small_screen(qtbot, 
         assert table.fontMetrics().boundingRect(box, Qt.TextFlag.TextWordWrap, cell.data()).height() <= box.height()
     qtbot.mouseClick(panel.pages.buttons[1], LEFT)
     assert not table.isColumnHidden(1) and table.rowHeight(0) == table.verticalHeader().defaultSectionSize()
+
+
+def test_an_exported_plot_names_every_bar(qtbot, make_window, answers, tmp_path):
+    window = make_window("americas")
+    panel = window.tabs.show_panel("Explain")
+    for button, name_columns in zip(panel.pages.buttons[1:], (1, 1, 2, 2, 1), strict=True):
+        qtbot.mouseClick(button, LEFT)
+        settle(qtbot, window, panel)
+        export_everything(panel, answers, tmp_path)
+        texts = {text.strip() for text in ElementTree.parse(tmp_path / "export 1.svg").getroot().itertext()}
+        names = {" – ".join(row[:name_columns]) for row in panel.table.shown_rows()}
+        assert len(names) > 10 and names <= texts
+        assert {f"{window.workspace.case.name}: {button.text()}", "Delays and demands are illustrative."} <= texts
+
+
+def test_one_possible_loss_is_spoken_of_in_the_singular(qtbot, make_window):
+    window = make_window(editing.remove(CASE, [site.id for site in CASE.sites if site.id != "EN1"]))
+    panel = window.tabs.show_panel("Explain")
+    qtbot.mouseClick(panel.pages.buttons[-1], LEFT)
+    settle(qtbot, window, panel)
+    assert panel.status.text == "The only single loss would break no limit."

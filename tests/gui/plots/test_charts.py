@@ -131,6 +131,22 @@ def test_bars_name_themselves_and_answer_clicks(qtbot, tmp_path):
     assert heard.args == [1]
 
 
+def test_an_export_of_too_many_bars_names_the_foremost_and_says_so(qtbot, tmp_path):
+    plot, values = shown(qtbot, BarPlot(), *SIZE), list(range(300))
+    names, rank = [f"Site {value}" for value in values], [-value for value in values]
+    plot.show_bars(Bars(names, "Sites", "Load", ("Load", values), rank=rank, foremost="fullest"))
+    texts = svg_texts(plot, tmp_path)
+    assert [text for text in texts if text in names] == names[:199:-1]
+    assert "Of 300, these are the 100 fullest." in texts
+
+
+def test_an_svg_asks_for_a_font_that_browsers_know(plot, tmp_path):
+    plot.caption = 'font-family="Mine"'
+    assert plot.caption in svg_texts(plot, tmp_path)
+    families = {node.get("font-family") for node in ElementTree.parse(tmp_path / "chart.svg").iter()}
+    assert families == {None, f"'{plot.fontInfo().family()}', sans-serif"}
+
+
 @pytest.mark.parametrize(("room_per_name", "labelled"), [(1.4, False), (4, True)])
 def test_names_under_a_few_narrow_bars_never_run_together(qtbot, room_per_name, labelled):
     names, plot = ["AP-Chicago–Chicago", "AP-Boston–Boston", "AP-Toronto–Toronto"], BarPlot()
