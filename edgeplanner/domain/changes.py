@@ -158,10 +158,14 @@ def cost_verdict(before: Result, after: Result) -> str:
     difference = after.cost - before.cost
     if abs(difference) <= 1e-12 * before.cost:
         return "The worst-case cost is the same."
-    share = f" ({abs(difference) / before.cost:.2%})" if before.cost else ""
+    share = f" ({_percent(abs(difference) / before.cost)})" if before.cost else ""
     size = f"{abs(difference):,.4g}" if abs(difference) < 1000 else f"{abs(difference):,.0f}"
     verdict = f"The worst-case cost is {size}{share} {'higher' if difference > 0 else 'lower'}."
     # Only the dearer plan's slack can overturn the order.
     if abs(difference) <= cost_slack(after if difference > 0 else before):
-        verdict += " That is smaller than the solver's gap, so it may not be a real difference."
+        verdict += " That is smaller than the dearer plan's gap, so it may not be real."
     return verdict
+
+
+def _percent(share: float) -> str:
+    return f"{share:.2%}" if share >= 0.00005 else "<0.01%"

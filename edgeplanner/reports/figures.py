@@ -14,7 +14,8 @@ _HELP = {
     "Worst-case cost": "Hardening, unmet demand and delay together, when the spikes fall where they hurt most.",
     "Saving against zero budget": (
         "How much lower the worst-case cost is than that of the best plan with zero budget, which hardens nothing but "
-        "routes with spikes and load in mind. The “No hardening” schemes route with less care, so their costs differ."
+        "routes with spikes and load in mind. The “No hardening” schemes route with less care, so their costs differ. "
+        "The zero-budget plan has a gap of its own, and a saving smaller than that is unproven."
     ),
     "Budget used": "What the plan pays for hardening.",
     "Links hardened": "How many links the plan hardens, including those that are hardened already.",
@@ -48,6 +49,21 @@ def result_figures(result: Result | None, unhardened: Result | None) -> list[Fig
     return _figures([_cost(result), _saving(result, unhardened), _budget(result), _links(result), _gap(result)])
 
 
+def result_numbers(result: Result | None, unhardened: Result | None) -> list[float | None]:
+    """The numbers behind `result_figures`, in full. The saving and the gap are shares."""
+    if result is None or result.plan is None:
+        return [None] * len(_HELP)
+    return [result.cost, _saved_share(result, unhardened), result.payment, len(result.plan.hardened), result.gap]
+
+
+def _saved_share(result: Result, unhardened: Result | None) -> float | None:
+    assert result.evaluation is not None
+    if unhardened is None or unhardened.cost is None or result.evaluation.breaches:
+        return None
+    saving = unhardened.cost - result.evaluation.cost
+    return saving / unhardened.cost if unhardened.cost and abs(saving) > 1e-12 * unhardened.cost else 0.0
+
+
 def _figures(readings: list[_Reading]) -> list[Figure]:
     return [Figure(label, *reading, help) for (label, help), reading in zip(_HELP.items(), readings, strict=True)]
 
@@ -71,11 +87,14 @@ def _saving(result: Result, unhardened: Result | None) -> _Reading:
     if unhardened.cost is None:
         return NO_VALUE, "no zero-budget plan was found", "muted"
     saving = unhardened.cost - result.evaluation.cost
-    share = format_percent(saving / unhardened.cost if unhardened.cost else 0)
+    share = format_percent(_saved_share(result, unhardened))
     if abs(saving) <= 1e-12 * unhardened.cost:
         return "0%", "the same cost", ""
-    if abs(saving) <= cost_slack(unhardened if saving > 0 else result):
-        return share, "smaller than the solver's gap", ""
+    # Only the dearer plan's gap can overturn the order, and the one on the next tile is this plan's.
+    if 0 < saving <= cost_slack(unhardened):
+        return share, f"within zero-budget gap, {format_percent(cost_slack(unhardened) / unhardened.cost)}", ""
+    if 0 < -saving <= cost_slack(result):
+        return share, "within this plan's gap", ""
     detail = f"{format_brief(abs(saving), 3)} {'below' if saving > 0 else 'above'} {format_brief(unhardened.cost, 5)}"
     return share, detail, "good" if saving > 0 else "warning"
 

@@ -34,7 +34,7 @@ def format_brief(value: float | None, digits: int = 4) -> str:
 def format_percent(share: float | None) -> str:
     if share is None or math.isnan(share):
         return NO_VALUE
-    if 0 < share < 0.00005:
-        return "<0.01%"
+    if 0 < abs(share) < 0.00005:
+        return "<0.01%" if share > 0 else ">-0.01%"
     decimals = 0 if share == 0 else 2 if abs(share) < 0.01 else 1
     return f"{100 * share:,.{decimals}f}".removesuffix(".0") + "%"

@@ -86,7 +86,12 @@ def _worth(report: Report) -> str:
     saving = _proven_saving(report)
     other = f"the best plan with zero budget, at {format_number(unhardened.cost, 5)}"
     if saving is None:
-        return f"{start}, hardening included. That is within the solver's gap of {other}."
+        whose, loose = ("that", unhardened) if unhardened.cost > result.evaluation.cost else ("this", result)
+        gap = f", {format_percent(loose.gap)}" if cost_slack(loose) and loose.gap else ""
+        return (
+            f"{start}, hardening included, against {format_number(unhardened.cost, 5)} for the best plan with zero "
+            f"budget. The difference is within the solver's gap on {whose} plan{gap}."
+        )
     share = format_percent(abs(saving))
     return f"{start}, hardening included: {share} {'less' if saving > 0 else 'more'} than {other}."
 

@@ -43,5 +43,5 @@ def test_a_difference_within_the_dearer_plans_gap_is_called_so(slack, is_open):
     dear = replace(dear, lower_bound=dear.cost - slack * (dear.cost - cheap.cost))
     assert "higher" in cost_verdict(cheap, dear)
     assert "lower" in cost_verdict(dear, cheap)
-    assert ("smaller than the solver's gap" in cost_verdict(cheap, dear)) == is_open
-    assert ("smaller than the solver's gap" in cost_verdict(dear, cheap)) == is_open
+    assert ("smaller than the dearer plan's gap" in cost_verdict(cheap, dear)) == is_open
+    assert ("smaller than the dearer plan's gap" in cost_verdict(dear, cheap)) == is_open

@@ -29,7 +29,7 @@ def test_a_saving_that_the_gap_could_explain_is_not_claimed():
     assert "cuts" in summary(report)
     loose = replace(report, unhardened=replace(report.unhardened, lower_bound=0.0))
     assert "cuts" not in summary(loose)
-    assert "within the solver's gap" in summary(loose)
+    assert "within the solver's gap on that plan, 100%" in summary(loose)
 
 
 def test_a_baseline_that_breaks_limits_claims_no_proof():

@@ -1,5 +1,7 @@
 """What the headline and the banners say while the inputs and the result are out of step."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
@@ -55,3 +57,13 @@ def test_the_headline_says_when_demand_is_dropped(make_window, small_case):
     assert f"Demand of {ap.demand:g} (" in words_of(window.headline) and ap.label in words_of(window.headline)
     choose(window, "Edit", "Undo")
     assert "is dropped" not in words_of(window.headline)
+
+
+def test_an_unproven_saving_names_the_gap_that_leaves_it_open(make_window, small_case, small_results):
+    window, (result, unhardened) = make_window(small_case, auto_solve=False), small_results
+    window.workspace.set_result(result, replace(unhardened, lower_bound=0.5 * unhardened.cost))
+    catch_up()
+    detail = window.headline.cards[1].detail
+    assert result.gap < 1 - result.cost / unhardened.cost < 0.5
+    assert detail.text() == "within zero-budget gap, 50%"
+    assert detail.sizeHint().width() <= detail.width()
