@@ -38,6 +38,17 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _MEASURED_ROWS = 40
 
 
+class Worded(float):
+    """A number that is shown in the given words, and sorted, copied and exported as itself. None exports as empty."""
+
+    words: str
+
+    def __new__(cls, value: float | None, words: str) -> Worded:
+        number = super().__new__(cls, math.nan if value is None else value)
+        number.words = words
+        return number
+
+
 class RowsModel(QAbstractTableModel):
     """Sorts and filters by itself: a proxy model would call into Python for every comparison."""
 
@@ -87,6 +98,8 @@ class RowsModel(QAbstractTableModel):
     def text(self, value: Any, column: int) -> str:
         if value is None or isinstance(value, str):
             return value or ""
+        if isinstance(value, Worded):
+            return value.words
         if isinstance(value, bool):
             return "yes" if value else "no"
         if isinstance(value, Integral):

@@ -159,11 +159,11 @@ class Switch(QWidget):
 class ExportButton(MenuButton):
     """Offers a panel's plot as PNG and SVG, and its table as CSV."""
 
-    def __init__(self, plot: Chart, table: DataTable) -> None:
+    def __init__(self, plot: Chart, table: DataTable, noun: str = "table") -> None:
         super().__init__("Export", "Save the plot or the table as a file.")
         self.setEnabled(False)
         self.menu().addActions(plot.actions())
-        self.add("Export table as CSV…", table.ask_export)
+        self.add(f"Export {noun} as CSV…", table.ask_export)
 
     def add(self, text: str, run: Callable[[], object]) -> None:
         self.menu().addAction(text).triggered.connect(lambda: run())

@@ -18,10 +18,11 @@ from edgeplanner.domain.changes import (
 )
 from edgeplanner.domain.project import Scenario
 from edgeplanner.domain.result import Result
-from edgeplanner.gui.analysis.controls import STRESS_OPTIONS
+from edgeplanner.gui.analysis.controls import STRESS_OPTIONS, ExportButton
 from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.form.fields import Choice
 from edgeplanner.gui.plots import DistributionPlot, Sample
+from edgeplanner.gui.rows_model import Worded
 from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.tables import DataTable
 from edgeplanner.gui.tasks import TaskRunner
@@ -30,7 +31,9 @@ from edgeplanner.gui.theme import current_theme, theme_events
 from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 from edgeplanner.maps.palette import change_colours
-from edgeplanner.reports.figures import result_figures
+from edgeplanner.reports.figures import result_figures, result_numbers
+
+_SHARES = (1, 4)  # among the figures: the saving and the gap
 
 
 class ScenarioComparisonPanel(Panel):
@@ -64,11 +67,15 @@ class ScenarioComparisonPanel(Panel):
         for table, title in ((self.numbers, "Numbers"), (self.inputs, "Inputs"), (self.links, "Links")):
             self.tables.addTab(table, title)
         self.plot = DistributionPlot(compact=True)
+        self.export_button = ExportButton(self.plot, self.numbers, "numbers")
+        self.export_button.add("Export changed inputs as CSV…", self.inputs.ask_export)
+        self.export_button.add("Export changed links as CSV…", self.links.ask_export)
         body = QSplitter()
         body.addWidget(self.tables)
         body.addWidget(self.plot)
         body.setSizes([480, 560])
-        bar = row(self.sides[0], plain_label("→", "muted"), self.sides[1], self.solve_button, self.stress)
+        arrow = plain_label("→", "muted")
+        bar = row(self.sides[0], arrow, self.sides[1], self.solve_button, self.stress, self.export_button)
         bar.insertWidget(3, self.verdict, 1)
         lay_out_panel(self, bar, body)
 
@@ -85,8 +92,9 @@ class ScenarioComparisonPanel(Panel):
         self.inputs.set_placeholder("The inputs are the same.")
         self.inputs.set_rows(["Input", *self._names], inputs)
         before, after = (scenario.result if scenario.solved else None for scenario in (first, second))
-        figures = [result_figures(r, s.unhardened) for r, s in ((before, first), (after, second))]
-        self.numbers.set_rows(["", *self._names], [(a.label, a.value, b.value) for a, b in zip(*figures, strict=True)])
+        left, right = _numbers(before, first.unhardened), _numbers(after, second.unhardened)
+        self.numbers.set_rows(["Number", *self._names], [(label, left[label], right[label]) for label in left])
+        self.export_button.setEnabled(first is not second)
         changes = compare_plans(before.plan, after.plan) if before and after and before.plan and after.plan else []
         self._show_links(changes, first, second)
         self.tables.setTabText(1, f"Inputs ({len(inputs):,})")
@@ -148,6 +156,7 @@ class ScenarioComparisonPanel(Panel):
 
     def _take_outcomes(self, outcomes: list[SchemeOutcome]) -> None:
         self._outcomes = outcomes
+        self.plot.caption = self._options.description
         named = zip(self._names, outcomes, strict=True)
         self.plot.show_samples([Sample(name, outcome.costs, outcome.breached) for name, outcome in named])
 
@@ -178,6 +187,18 @@ class ScenarioComparisonPanel(Panel):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self._leave()
+
+
+def _numbers(result: Result | None, unhardened: Result | None) -> dict[str, Worded]:
+    """The headline numbers by their labels, which hold the unit so that an export needs none in its cells."""
+    found = {}
+    pairs = zip(result_figures(result, unhardened), result_numbers(result, unhardened), strict=True)
+    for index, (figure, number) in enumerate(pairs):
+        if index in _SHARES:
+            found[f"{figure.label} (%)"] = Worded(number and 100 * number, figure.value.removesuffix("%"))
+        else:
+            found[figure.label] = Worded(number, figure.value)
+    return found
 
 
 def _verdict(first: Scenario, second: Scenario, changes: list[LevelChange]) -> str:
