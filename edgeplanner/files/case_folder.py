@@ -108,7 +108,7 @@ def _read_sites(path: Path, on_note: OnNote) -> tuple[Site, ...]:
         for name in ("lat", "lon") if in_one_cell else ("coordinates",):
             columns.pop(name, None)
         table.require(columns, ("id", "role", *(() if in_one_cell else ("lat", "lon")), *_SITE_NUMBERS))
-        return _read_items(table, columns, _read_site, "sites", on_note)
+        return _read_items(table, table.with_hemispheres(columns), _read_site, "sites", on_note)
 
 
 def _read_site(record: Record, extra: Extra) -> Site:

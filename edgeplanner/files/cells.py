@@ -24,7 +24,7 @@ _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 _PERCENT_HEADING = re.compile(r"%|[(\[]\s*(?:percent|per cent|pct)\s*[)\]]", re.IGNORECASE)
-_TIME_HEADING = re.compile(r"[\s_(\[](s|secs?|seconds|us|µs|μs|microseconds)[)\]]?$", re.IGNORECASE)
+_TIME_HEADING = re.compile(r"[\s_(\[](|u|µ|μ|micro|n|nano)(?:s|secs?|seconds)[)\]]?$", re.IGNORECASE)
 _CURRENCY = "$€£¥₹ "
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
 _YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
@@ -59,7 +59,7 @@ def heading_scale(heading: str, name: str) -> float:
     if _is_share(name):
         return 0.01 if _PERCENT_HEADING.search(heading) else 1.0
     unit = _TIME_HEADING.search(heading) if QUANTITIES[name].unit == "ms" else None
-    return 1.0 if not unit else 1000.0 if unit[1].lower().startswith("s") else 0.001
+    return 1.0 if not unit else 1000.0 if not unit[1] else 1e-6 if unit[1][0] in "nN" else 1e-3
 
 
 def _is_share(name: str) -> bool:

@@ -32,6 +32,8 @@ _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST|DEG")
 _WKT_POINT = re.compile(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
 # From the surest way to part two coordinates to the least sure.
 _SEPARATORS = tuple(map(re.compile, (r"[;/|]", r", ", r"(?<=[NSEW]),? ?", r",? ?(?=[NSEW])", r" ", r",(?=-)", r",")))
+_HEMISPHERES = {"lat_hemisphere": {"N", "S", "NORTH", "SOUTH"}, "lon_hemisphere": {"E", "W", "EAST", "WEST"}}
+_HEMISPHERE_HEADING = re.compile(r"hemi|\b(?:lat|lon|lng)|^(?:n\W?s|e\W?w)$", re.IGNORECASE)
 _LETTER = re.compile(r"[NSEW]", re.IGNORECASE)
 _LONGEST = 80
 
@@ -66,18 +68,22 @@ def names_longitude_first(heading: str) -> bool:
     return re.search(r"(?:lon|lng).*lat", heading.casefold()) is not None
 
 
-def hemisphere_letters(header: Sequence[str], cells: Sequence[str], lat: int, lon: int) -> tuple[str, str]:
-    """What to add to each bare coordinate: the letter in the next cell, or that of a heading like `Longitude (W)`."""
-    after = [cells[at + 1].upper() if at + 1 < len(cells) else "" for at in (lat, lon)]
-    if after[0] in ("N", "S", "NORTH", "SOUTH") and after[1] in ("E", "W", "EAST", "WEST"):
-        letters = after[0][0], after[1][0]
-    else:
-        letters = _heading_letter(header[lat]), _heading_letter(header[lon])
-    first, second = (
-        letter if letter and cells[at] and not _LETTER.search(cells[at]) else ""
-        for letter, at in zip(letters, (lat, lon), strict=True)
-    )
-    return first, second
+def hemisphere_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, int]:
+    """The columns that hold only N and S, or only E and W. One alone may be a region, so its heading must tell."""
+    cells = [{row[at].upper() for row in rows if at < len(row)} - {""} for at in range(len(header))]
+    found = {
+        name: [at for at, seen in enumerate(cells) if seen and seen <= words] for name, words in _HEMISPHERES.items()
+    }
+    paired = all(len(places) == 1 for places in found.values())
+    return {
+        name: at for name, places in found.items() for at in places if paired or _HEMISPHERE_HEADING.search(header[at])
+    }
+
+
+def with_hemisphere(text: str, heading: str, own_cell: str) -> str:
+    """A bare coordinate with the letter from its own column, or else from a heading like `Longitude (W)`."""
+    letter = own_cell or _heading_letter(heading)
+    return f"{text} {letter}" if letter and text and not _LETTER.search(text) else text
 
 
 @lru_cache(maxsize=64)

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import heading_scale, parse_flag, parse_quantity, parse_whole, quoted
-from edgeplanner.files.coordinates import hemisphere_letters, names_longitude_first, parse_pair, parse_position
+from edgeplanner.files.coordinates import names_longitude_first, parse_pair, parse_position, with_hemisphere
 from edgeplanner.files.table import Table
 
 Value = TypeVar("Value")
@@ -39,11 +39,13 @@ class Record:
 
     def position(self) -> tuple[float, float]:
         if "lat" in self._columns and "lon" in self._columns:
-            places = self._columns["lat"], self._columns["lon"]
-            letters = hemisphere_letters(self._table.header, self.cells, *places)
-            return parse_position(self.text("lat") + letters[0], self.text("lon") + letters[1])
+            return parse_position(self._angle("lat"), self._angle("lon"))
         heading = self._table.header[self._columns["coordinates"]]
         return parse_pair(self.text("coordinates"), names_longitude_first(heading))
+
+    def _angle(self, axis: str) -> str:
+        heading = self._table.header[self._columns[axis]]
+        return with_hemisphere(self.text(axis), heading, self.text(f"{axis}_hemisphere"))
 
     def parse(self, name: str, parser: Callable[..., Value], *arguments: object) -> Value:
         try:

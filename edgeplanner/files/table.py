@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import DecimalMark, decimal_mark_shown, quoted
-from edgeplanner.files.coordinates import COORDINATE_NAMES
+from edgeplanner.files.coordinates import COORDINATE_NAMES, hemisphere_columns
 from edgeplanner.files.decoding import detect_encoding
 from edgeplanner.files.limits import MAX_COLUMNS, MAX_STREAMED_BYTES, check_cells, check_file, is_archive
 from edgeplanner.files.sheets import OnFraction, Row, open_text_rows, open_workbook, preview_text
@@ -64,6 +64,12 @@ class Table:
     notes: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
     repeated_headings: Collection[str] = ()  # later columns of the same name are called "name (2)"
+    hemispheres: Mapping[str, int] = field(default_factory=dict)
+
+    def with_hemispheres(self, found: Mapping[str, int]) -> dict[str, int]:
+        """The columns, with those that give the coordinates their signs. Those are not kept as the user's own."""
+        wanted = self.hemispheres.items() if {"lat", "lon"} <= found.keys() else ()
+        return {**found, **{name: at for name, at in wanted if at not in found.values()}}
 
     def column_named(self, heading: str) -> int:
         """The column that a user asked for by its heading."""
@@ -201,6 +207,7 @@ def _make_table(path: Path, found: _Header, rows: Iterator[Row], delimiter: str,
     decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, sample, delimiter)
     table = Table(str(path), header, _fit(chain(sample, rows), width), None if headless else found.row, decimals)
     table.repeated_headings = {cell for cell, count in Counter(found.cells).items() if count > 1}
+    table.hemispheres = hemisphere_columns(header, [cells for _, cells in sample])
     if above:
         place = f"Row {above[0]}" if len(above) == 1 else f"Rows {above[0]} to {above[-1]}"
         table.notes.append(f"{place} of {path.name}, above the table, was taken as a title.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -14,11 +14,11 @@ from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import ROUND_TRIP_FITS, distance_km, one_way_delay_ms
 from edgeplanner.domain.wording import counted
-from edgeplanner.files.cells import parse_quantity
+from edgeplanner.files.cells import heading_scale, parse_quantity
 from edgeplanner.files.records import IdMatcher, Record
-from edgeplanner.files.table import column_key
+from edgeplanner.files.table import heading_keys
 from edgeplanner.importing.columns import guess_site_columns
-from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin, some_of
 from edgeplanner.importing.nearest import nearest, positions
 from edgeplanner.importing.readers.topology import Topology, read_topology
 from edgeplanner.importing.site_list import Place
@@ -59,6 +59,7 @@ def pairs_by_topology(
 
     ap_index = {place: at for at, place in enumerate(aps)}
     best, best_en = np.full((len(aps), count), np.inf), np.zeros((len(aps), count), np.int64)
+    reached = np.zeros(len(ens), bool)
     for en, node in enumerate(en_nodes):
         on_progress(ImportProgress("Finding shortest paths", en / len(ens)))
         along, access = network.lengths_from(int(node))[ap_nodes], ap_km + en_km[en]
@@ -68,6 +69,7 @@ def pairs_by_topology(
             delay = along + estimate_delay_ms(access) - one_way_delay_ms(0)
         else:
             delay = estimate_delay_ms(along + access)
+        reached[en] = np.isfinite(delay).any()
         slowest = best.argmax(axis=1)
         better = np.flatnonzero(delay < best[np.arange(len(aps)), slowest])
         best[better, slowest[better]], best_en[better, slowest[better]] = delay[better], en
@@ -82,11 +84,20 @@ def pairs_by_topology(
     order = np.argsort(best, axis=1, kind="stable")
     best, best_en = np.take_along_axis(best, order, 1), np.take_along_axis(best_en, order, 1)
     joined = np.isfinite(best)
+    if cut_ens := [ens[at].name for at in np.setdiff1d(np.flatnonzero(~reached), best_en[joined])]:
+        findings.warnings.append(f"The topology joins no AP to {some_of(cut_ens)}, so nothing is hosted there.")
     return Pairs(np.nonzero(joined)[0], best_en[joined], best[joined])
 
 
 def _km(first: Floats, second: Floats) -> Floats:
     return distance_km(first[:, 0], first[:, 1], second[:, 0], second[:, 1])
+
+
+def _stated_delay_ms(attributes: Mapping[str, str]) -> float | None:
+    for key, value in attributes.items():
+        if value and not _EDGE_DELAY_KEYS.isdisjoint(heading_keys(key)):
+            return parse_quantity(value, "min_delay_ms", scale=heading_scale(key, "min_delay_ms"))
+    return None
 
 
 class _Network:
@@ -152,8 +163,7 @@ class _Network:
             try:
                 if unknown := [name for name in (source, target) if name not in node_of]:
                     raise InputError(f"There is no node {unknown[0]!r}.")
-                stated = [value for key, value in attributes.items() if column_key(key) in _EDGE_DELAY_KEYS and value]
-                delays.append(parse_quantity(stated[0], "min_delay_ms") if stated else None)
+                delays.append(_stated_delay_ms(attributes))
                 ends.append((node_of[source], node_of[target]))
             except InputError as error:
                 self._findings.skip(self._table.file, [number], f"The edge {source} – {target}: {error.problem}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplanner.domain.arrays import Flags
+from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.domain.case import Role, check_size
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
@@ -22,6 +22,7 @@ from edgeplanner.importing.selection import Chosen, assign_roles, filter_by_area
 from edgeplanner.importing.site_list import Place, SiteList, read_site_list
 
 _DELAY_DIGITS = 3
+_WRONG_UNIT_RATIO = 100
 
 
 @dataclass
@@ -59,6 +60,7 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
     pairs = _choose_links(aps, ens, options, findings, on_progress)
     measured = _measure(draft, aps, ens, pairs, options, findings, on_progress)
     is_measured = ~np.isnan(measured.delay_ms)
+    _check_unit(measured.delay_ms[is_measured], pairs.delay_ms[is_measured], findings)
     pairs = pairs._replace(delay_ms=np.where(is_measured, measured.delay_ms, pairs.delay_ms).round(_DELAY_DIGITS))
     spike_ms = defaults.fill_spikes(measured.spike_ms.round(_DELAY_DIGITS), options.max_deviation_ms, findings)
     demand = demands(aps, options, findings, on_progress)
@@ -74,6 +76,15 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
         aps, demand, limits, ens, capacity, pairs, spike_ms, is_measured, routing.workload, load_impact, parameters,
         options.name or options.sites.path.stem, notes, findings,
     )  # fmt: skip
+
+
+def _check_unit(measured_ms: Floats, estimated_ms: Floats, findings: Findings) -> None:
+    usual, expected = (float(np.median(times)) if len(times) else 0.0 for times in (measured_ms, estimated_ms))
+    if usual and expected and not 1 / _WRONG_UNIT_RATIO < usual / expected < _WRONG_UNIT_RATIO:
+        findings.warnings.append(
+            f"The measured delays are about {usual:,.4g} ms, where about {expected:.2g} ms is to be expected. If the "
+            "times are not in ms, end their heading, or a matrix's corner, in (s), (us) or (ns)."
+        )
 
 
 def _provenance(options: ImportOptions, is_measured: Flags) -> str:
@@ -111,7 +122,8 @@ def _choose_links(
     )
     how = f"shortest paths in {topology.name}" if topology else "distance"
     findings.notes.append(
-        f"Each AP links to its {counted(count, 'nearest EN')}. Delays with no measurement are estimated from {how}."
+        f"Each AP links to its {counted(count, 'nearest EN')}{', if it can reach them' * bool(topology)}. "
+        f"Delays with no measurement are estimated from {how}."
     )
     if topology:
         on_progress(ImportProgress(f"Reading {topology.name}"))

@@ -11,12 +11,12 @@ import numpy as np
 
 from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES, Extra
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.wording import counted
+from edgeplanner.domain.wording import counted, listed
 from edgeplanner.files.cells import is_missing
 from edgeplanner.files.limits import MAX_CELLS, check_cells
 from edgeplanner.files.records import Record
 from edgeplanner.files.sheets import Row
-from edgeplanner.files.table import Table, find_columns
+from edgeplanner.files.table import Table, column_key, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COLUMNS, apply_choices, guess_site_columns
 from edgeplanner.importing.findings import Findings, OnProgress, some_of, with_progress
 from edgeplanner.importing.land import share_on_land
@@ -25,6 +25,7 @@ from edgeplanner.importing.readers.remembered import remembered
 from edgeplanner.importing.readers.tables import open_source
 
 _KEPT_AS_OWN_COLUMNS = ("operator", "country")
+_TOTALS = {"total", "totals", "grandtotal", "subtotal", "summe", "gesamt"}
 _CLEARLY_MORE_ON_LAND = 0.3
 
 
@@ -78,6 +79,7 @@ def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress) -
     chosen = {name for name, heading in source.columns if heading}
     if "coordinates" in chosen and not chosen >= {"lat", "lon"}:
         columns = {name: at for name, at in columns.items() if name not in ("lat", "lon")}
+    columns = table.with_hemispheres(columns)
     sites = SiteList(table, columns, findings=Findings(warnings=list(table.notes)))
     if not sites.has_position:
         return sites
@@ -86,6 +88,8 @@ def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress) -
             table.header[columns[name]] for name in ("lat", "lon", "coordinates") if name in columns
         )
         sites.findings.warnings.append(f"No heading names the coordinates. They were taken from {headings}.")
+    if signs := [table.header[columns[name]] for name in table.hemispheres if name in columns]:
+        sites.findings.notes.append(f"The coordinates take their hemispheres from {listed(signs)}.")
     for name, at in columns.items():
         if name not in chosen and table.header[at] in table.repeated_headings:
             sites.findings.warnings.append(f"Two columns are called {table.header[at]}. The first was used.")
@@ -144,6 +148,8 @@ def _read_places(sites: SiteList, rows: list[Row], on_progress: OnProgress) -> N
 def _read_place(number: int, record: Record, columns: Mapping[str, int], own: list[tuple[int, str]]) -> Place:
     if all(is_missing(record.text(name)) for name in ("lat", "lon", "coordinates")):
         raise InputError("It has no coordinates.")
+    if not _TOTALS.isdisjoint(column_key(record.text(name)) for name in ("id", "name")):
+        raise InputError("It is a total, not a site. Rename it if it is one.")
     lat, lon = record.position()
     if lat == lon == 0:
         raise InputError("It is at 0, 0, which stands for no coordinates.")

@@ -144,3 +144,22 @@ def test_a_time_of_zero_within_a_city_is_kept(run, save):
     delays = (Source(save("delays.csv", "src,dst,rtt\nA,E,0\n")),)
     imported = run("id,role,lat,lon\nA,ap,42.4,-71.1\nE,en,42.3,-71.2\n", delays=delays, times="one-way")
     assert (imported.link("A", "E").min_delay_ms, imported.skipped) == (0, {})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "RTT (s),2\n0,0.008\n",
+        "RTT [us],2\n0,8000\n",
+        "from,to,latency (usec)\n0,2,8000\n",
+        "from,to,rtt (ns)\n0,2,8e6\n",
+    ],
+)
+def test_the_unit_in_a_heading_or_a_corner_is_applied(measure, text):
+    imported = measure(text)
+    assert (imported.link("0", "2").min_delay_ms, imported.warnings) == (8, "")
+
+
+@pytest.mark.parametrize("time", ["8000", "0.008"])
+def test_times_in_an_unnamed_unit_get_a_warning(measure, time):
+    assert "not in ms" in measure(f"from,to,latency\n0,2,{time}\n").warnings

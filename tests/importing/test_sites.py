@@ -231,11 +231,28 @@ def test_a_file_that_changed_is_read_again(run):
     "text",
     [
         "id,name,lat,N/S,lon,E/W\nA,Ashburn,39,N,77.5,W\nB,São Paulo,23.5,south,46.625,West\n",
+        "id,name,N/S,lat,E/W,lon\nA,Ashburn,,39,W,77.5\nB,São Paulo,S,23.5,W,46.625\n",
+        "id,name,lat,lon,a,b\nA,Ashburn,39,77.5,N,W\nB,São Paulo,23.5,46.625,S,W\n",
+        "id,name,lat,lon,lon_hem\nA,Ashburn,39,77.5,W\nB,São Paulo,-23.5,46.625,W\n",
         "id,name,Latitude (N),Longitude (°W)\nA,Ashburn,39,77.5\nB,São Paulo,-23.5,46.625 W\n",
     ],
 )
 def test_hemispheres_in_their_own_columns_or_in_a_heading(run, text):
-    assert run(text).places == TWO
+    imported = run(text)
+    assert imported.places == TWO
+    assert not any(site.extra for site in imported.case.sites)  # kept letters would flip a site that is moved later
+
+
+def test_a_region_called_west_is_no_hemisphere(run):
+    case = run("id,lat,lon,region\nCGN,50.9,6.95,West\nBER,52.5,13.4,East\n").case
+    assert [(ap.lon, ap.extra) for ap in case.aps] == [(6.95, (("region", "West"),)), (13.4, (("region", "East"),))]
+
+
+def test_totals_and_cable_routes_are_no_sites(run, save):
+    assert "total" in run("id,lat,lon\nA,10.5,20.5\nB,11.5,21.5\nTotal,22,42\n").skipped[4]
+    line = "<name>Nowhere</name><LineString><coordinates>8.5,47.4 2.3,48.8</coordinates></LineString>"
+    imported = run(save("sites.kml", KML.replace("<name>Nowhere</name>", line)))
+    assert (imported.places, "a long line" in imported.skipped[3]) == (TWO, True)
 
 
 def test_a_workbook_reads_as_it_shows(run, tmp_path):

@@ -64,3 +64,13 @@ def test_other_sites_join_at_the_nearest_node(run, save):
     imported = run("id,role,lat,lon\nA,ap,39,-100\nE,en,40,-96\n", topology=save("net.gml", gml()))
     km = distance_km(39, -100, 40, -100) + 2 * distance_km(40, -100, 44, -98)
     assert imported.link("A", "E").min_delay_ms == pytest.approx(one_way_delay_ms(km), abs=1e-3)
+
+
+def test_an_edge_delay_has_its_unit_and_a_node_out_of_reach_is_named(run, save):
+    nodes = "".join(f'<node id="{name}"><data key="n">{name}</data></node>' for name in ("A", "Near", "Isle"))
+    keys = '<key id="n" for="node" attr.name="label"/><key id="d" for="edge" attr.name="latency (us)"/>'
+    edge = '<edge source="A" target="Near"><data key="d">7000</data></edge>'
+    topology = save("net.graphml", f"<graphml>{keys}<graph>{nodes}{edge}</graph></graphml>")
+    imported = run("id,role,lat,lon\nA,ap,40,-100\nNear,en,41,-99\nIsle,en,42,-98\n", topology=topology)
+    assert [(link.en, link.min_delay_ms) for link in imported.case.links] == [("Near", 7)]
+    assert "joins no AP to Isle" in imported.warnings

@@ -83,7 +83,7 @@ class _Collector:
         for numbers, cells in self._batches():
             problems: dict[int, InputError] = {}
             times = {
-                name: self._times(cells[columns[name]], columns[name], problems)
+                name: self._times(cells[columns[name]], columns[name], columns[name], problems)
                 for name in (*_TIME_FIELDS, "deviation")
                 if name in columns
             }
@@ -108,7 +108,7 @@ class _Collector:
                 if at == side:
                     continue
                 problems: dict[int, InputError] = {}
-                times = self._times(cells[at], at, problems)
+                times = self._times(cells[at], at, side, problems)
                 for index, error in problems.items():
                     self._findings.skip_error(error.at(table.file, numbers[index]))
                 self._keep(numbers, cells[side], [target] * len(numbers), times, times, None)
@@ -144,10 +144,10 @@ class _Collector:
             return False
         return True
 
-    def _times(self, cells: Sequence[str], column: int, problems: dict[int, InputError]) -> Floats:
+    def _times(self, cells: Sequence[str], column: int, unit_column: int, problems: dict[int, InputError]) -> Floats:
         """Milliseconds, or NaN. A cell that is neither a time nor empty adds to `problems`."""
         heading, decimal = self._table.header[column], self._table.decimals[column]
-        scale = heading_scale(heading, "min_delay_ms")
+        scale = heading_scale(self._table.header[unit_column], "min_delay_ms")
         values = _plain_numbers(cells, decimal) * scale
         for at in np.flatnonzero(~((values >= 0) & (values <= MAX_DELAY_MS))).tolist():
             values[at] = np.nan

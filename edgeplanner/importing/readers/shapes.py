@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import pairwise
+from math import dist
 from statistics import fmean
 
 from edgeplanner.files.cells import format_number
 
 Outline = Sequence[tuple[float, float]]  # lon, lat
+_LONGEST_LINE_DEGREES = 0.05
 
 
 def position_cells(outlines: Sequence[Outline]) -> dict[str, str]:
@@ -16,7 +18,9 @@ def position_cells(outlines: Sequence[Outline]) -> dict[str, str]:
     centres = [_area_and_centre(outline) for outline in outlines if outline]
     if not centres:
         return {}
-    _, lon, lat = max(centres, key=lambda centre: centre[0])
+    area, lon, lat = max(centres, key=lambda centre: centre[0])
+    if not area and all(dist(outline[0], outline[-1]) > _LONGEST_LINE_DEGREES for outline in outlines if outline):
+        return {"lat": "a long line", "lon": "a long line"}  # a cable route, which the list of left-out rows then shows
     return {"lat": format_number(lat), "lon": format_number(lon)}
 
 
