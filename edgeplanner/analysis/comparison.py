@@ -66,7 +66,7 @@ def compare(
             results[method] = optimize.solve(
                 run.case, method, gap=gap, time_limit=time_limit, on_progress=partial(run.solving, method),
                 solver="highs" if method == DEFAULT_METHOD else solver,
-                seed=options.seed, scenarios=sddu_scenarios, distribution=distribution,
+                seed=options.seed, sddu_scenarios=sddu_scenarios, distribution=distribution,
             )  # fmt: skip
         return results[method]
 

@@ -87,7 +87,11 @@ class Comparison:
         if not planned:
             return "No scheme found a plan, so there is nothing to compare." if self.done else ""
         unhardened = [self.schemes[name] for name in ("nh", "ro-nh") if name in self.schemes]
-        unhardened += [scheme for scheme in planned[1:] if scheme.plan and not scheme.plan.hardened]
+        if any(scheme.status == "infeasible" and METHODS[scheme.name].robust for scheme in self.schemes.values()):
+            return "No plan keeps the limits in the worst case, so hardening cannot be judged."
+        # The first plan is the one to judge even if it buys nothing, unless a given plan that hardens follows it.
+        first = 0 if any(scheme.status == "given" and scheme.plan and scheme.plan.hardened for scheme in planned) else 1
+        unhardened += [scheme for scheme in planned[first:] if scheme.plan and not scheme.plan.hardened]
         baseline = next((scheme for scheme in unhardened if scheme.plan is not None), None)
         others = [scheme for scheme in self.schemes.values() if scheme not in unhardened]
         others.sort(key=lambda scheme: not (scheme.name in METHODS and METHODS[scheme.name].robust))

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _SETTINGS = {"spread": "Under spread-out spikes", "burst": "Under random bursts", "storm": "In storms"}
 # A difference below this share of the cost is no reason to act, however sure it is.
 NEGLIGIBLE = 0.0005
+_FEWEST_FOR_A_TAIL = 20  # with fewer scenarios, the worst 5% is less than one
 
 
 def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions) -> str:
@@ -36,7 +37,7 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
         finding = "hardening pays" if options.reroute else "hardening with its routing pays"
         if breaches_saved < 0:
             finding += " in money, but not in keeping the limits"
-    elif tail_saving > noise:
+    elif tail_saving > noise and count >= _FEWEST_FOR_A_TAIL:
         finding = "hardening pays in the bad scenarios but not on average"
     elif breaches_saved > 0:
         finding = "hardening pays by keeping the limits, not in money"

@@ -40,6 +40,8 @@ def sweep(
     `on_progress` gets the sweep so far after each point.
     """
     axes = tuple(Axis(name, tuple(values)) for name, values in vary.items())
+    if isinstance(stress, str):
+        raise InputError(f"The stress needs its options. Write stress=StressOptions({stress!r}).")
     chosen = (methods,) if isinstance(methods, str) else tuple(methods)
     definition = SweepDefinition(axes, chosen, stress=stress, gap=gap, time_limit=time_limit, seed=seed)
     so_far = Sweep(case, definition)

@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
             on_progress=on_progress,
             solver=arguments.solver,
             seed=arguments.seed,
-            scenarios=arguments.sddu_scenarios,
+            sddu_scenarios=arguments.sddu_scenarios,
             distribution=arguments.distribution,
         )
     try:

@@ -35,6 +35,15 @@ def _check_numbers(owner: object, names: tuple[str, ...]) -> None:
             object.__setattr__(owner, name, quantity.check(value))
 
 
+def _check_flag(owner: object, name: str) -> None:
+    """Text such as "no" would count as true."""
+    value = getattr(owner, name)
+    if type(value) is not bool:
+        if value not in (True, False):
+            raise InputError(f"It cannot be {value!r}. Give True or False.", column=name)
+        object.__setattr__(owner, name, bool(value))
+
+
 def _check_levels(name: str, values: tuple[float, ...]) -> tuple[float, ...]:
     """A valid tuple is kept as it is, so that links can share one."""
     quantity, values = QUANTITIES[name], tuple(values)
@@ -83,6 +92,7 @@ class Site:
         if self.role not in ("ap", "en"):
             raise InputError(f"The role cannot be {self.role!r}. Enter ap or en.", column="role")
         _check_numbers(self, ("lat", "lon", *AP_FIELDS, *EN_FIELDS))
+        _check_flag(self, "in_service")
 
     @property
     def label(self) -> str:
@@ -112,6 +122,8 @@ class Link:
 
     def __post_init__(self) -> None:
         _check_numbers(self, LINK_FIELDS)
+        _check_flag(self, "in_service")
+        _check_flag(self, "forbid_hardening")
         object.__setattr__(self, "costs", _check_levels("cost", self.costs))
         object.__setattr__(self, "impacts", _check_levels("impact", self.impacts))
         if len(self.costs) != len(self.impacts):
@@ -181,6 +193,9 @@ class Case:
             if len(link.costs) != levels:
                 raise InputError(f"The link {link.ap} – {link.en} needs {levels} levels, as the first link has.")
             seen.add(link.key)
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}: {len(self.sites)} sites, {len(self.links)} links, {self.parameters}>"
 
     def __getstate__(self) -> dict[str, Any]:
         # The cached views are cheaper to rebuild than to send to another process.

@@ -127,9 +127,9 @@ def _describe_breaches(case: Case, pricing: Pricing) -> list[Breach]:
         found.append(Breach("unmet", (ap.id,), f"{ap.label} sends {-pricing.ap_unmet[i]:g} units more than it has."))
     for i in broken["delay"]:
         ap = case.aps[i]
-        message = (
-            f"{ap.label} can reach {pricing.ap_worst_delay_ms[i]:.2f} ms, over its limit of {ap.max_delay_ms:g} ms."
-        )
+        worst = pricing.ap_worst_delay_ms[i]
+        digits = next((digits for digits in range(2, 7) if round(worst, digits) > ap.max_delay_ms), 7)
+        message = f"{ap.label} can reach {worst:.{digits}f} ms, over its limit of {ap.max_delay_ms:g} ms."
         found.append(Breach("delay", (ap.id,), message))
     for k in broken["level"]:
         link = case.links[k]

@@ -29,6 +29,9 @@ class Plan:
 
     rows: tuple[PlanRow, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rows", tuple(row if type(row) is PlanRow else PlanRow(*row) for row in self.rows))
+
     @classmethod
     def from_arrays(cls, case: Case, levels: Ints, workloads: Ints) -> Plan:
         listed = np.flatnonzero((levels > 0) | (workloads > 0))

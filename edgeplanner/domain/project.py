@@ -42,6 +42,10 @@ class SolveOptions:
     scenarios: int = DEFAULT_SDDU_SCENARIOS
     distribution: str = DISTRIBUTIONS[0]
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return {"sddu_scenarios" if name == "scenarios" else name: value for name, value in vars(self).items()}
+
     def __post_init__(self) -> None:
         for name, choices in (("method", tuple(METHODS)), ("distribution", DISTRIBUTIONS)):
             if getattr(self, name) not in choices:

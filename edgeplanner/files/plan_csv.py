@@ -39,8 +39,10 @@ def plan_table(case: Case, plan: Plan) -> tuple[tuple[str, ...], list[tuple[obje
     return PLAN_HEADER, rows
 
 
-def write_plan(case: Case, plan: Plan, path: str | Path) -> None:
+def write_plan(case: Case, plan: Plan | None, path: str | Path) -> None:
     """Write the plan as a CSV file that opens cleanly in Excel."""
+    if plan is None:
+        raise InputError("There is no plan to write. The result's status and reasons say why.", str(path))
     write_csv(path, *plan_table(case, plan))
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -30,7 +30,7 @@ def _warm_start(purpose: str) -> optimize.WarmStart:
 
 
 def solve_case(case: Case, options: SolveOptions, report: Report) -> Result:
-    result = optimize.solve(case, **asdict(options), on_progress=_thinned(report), warm_start=_warm_start("plan"))
+    result = optimize.solve(case, **options.arguments, on_progress=_thinned(report), warm_start=_warm_start("plan"))
     return replace(result, case=_NO_CASE)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from os import PathLike
 from typing import TYPE_CHECKING
 
 from edgeplanner.domain.errors import InputError
@@ -28,14 +29,16 @@ def solve(
     solver: str = "highs",
     warm_start: WarmStart | None = None,
     seed: int = 0,
-    scenarios: int = DEFAULT_SDDU_SCENARIOS,
+    sddu_scenarios: int = DEFAULT_SDDU_SCENARIOS,
     distribution: str = "uniform",
 ) -> Result:
     """Find a plan within the relative `gap` of the best, or the reasons why there is none.
 
     At `time_limit` seconds the best plan so far is returned with its true gap. `solver` runs the MILP methods.
-    `seed` is for `rand` and `sddu`; `scenarios` and `distribution` are for `sddu`.
+    `seed` is for `rand` and `sddu`; `sddu_scenarios` and `distribution` are for `sddu`.
     """
+    if isinstance(case, str | PathLike):
+        raise InputError(f"This is a name, not a case. Write solve(load_case({str(case)!r})).")
     _check_request(method, gap, time_limit, solver)
     check_solvable_size(case)
     if METHODS[method].robust:
@@ -55,7 +58,7 @@ def solve(
         on_progress=on_progress,
         solver=solver,
         seed=seed,
-        scenarios=scenarios,
+        scenarios=sddu_scenarios,
         distribution=distribution,
     )
 

@@ -45,7 +45,7 @@ def solve_report(request: ReportRequest, tell: Tell) -> Report:
     answer = scenario.answer
     if answer is None or scenario.stale:
         tell("Solving…")
-        answer = Answer(optimize.solve(case, **vars(options)), options)
+        answer = Answer(optimize.solve(case, **options.arguments), options)
     unhardened = answer.unhardened
     if unhardened is None and answer.result.plan is not None:
         tell("Solving with zero budget…")

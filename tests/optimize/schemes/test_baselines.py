@@ -73,7 +73,7 @@ def test_rand_is_seeded_spends_until_nothing_fits_and_routes_as_nh():
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [({"seed": -1}, "seed"), ({"scenarios": 0}, "0 scenarios"), ({"distribution": "cauchy"}, "uniform, normal")],
+    [({"seed": -1}, "seed"), ({"sddu_scenarios": 0}, "0 scenarios"), ({"distribution": "cauchy"}, "uniform, normal")],
 )
 def test_bad_options_are_refused(options, words):
     with pytest.raises(InputError, match=words):

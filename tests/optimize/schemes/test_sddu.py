@@ -39,7 +39,10 @@ def enumerated_mean_cost(case, severities):
 
 def assert_exact(case, seed):
     severities = draw_severities(SCENARIOS, "uniform", seed)
-    best, result = enumerated_mean_cost(case, severities), solve(case, "sddu", gap=0, scenarios=SCENARIOS, seed=seed)
+    best, result = (
+        enumerated_mean_cost(case, severities),
+        solve(case, "sddu", gap=0, sddu_scenarios=SCENARIOS, seed=seed),
+    )
     if math.isinf(best):
         assert result.status == "infeasible" and result.reasons
         return
@@ -67,7 +70,7 @@ def test_the_milp_alone_finds_the_best_levels(monkeypatch):
 
 def test_the_objective_is_the_mean_of_a_workload_for_each_scenario():
     case = generate_case(5, 3).with_settings(demand_scale=0.5, delay_penalty=0.4)
-    data, result = case.arrays, solve(case, "sddu", scenarios=4, distribution="normal", seed=2)
+    data, result = case.arrays, solve(case, "sddu", sddu_scenarios=4, distribution="normal", seed=2)
     spike = data.deviation * data.exposure_at(result.plan.to_arrays(case)[0])
     costs = [
         direct_cost(case, data.min_delay + severity * spike, severity * data.deviation * data.load_impact)
