@@ -207,7 +207,7 @@ class SweepPlot(Chart):
         if any(row.limits_broken or row.breach_share for row in sweep.rows):
             entries.append(LegendEntry("Hollow: breaks a limit", None, "o", pen))
         if any(_saturation(sweep, curve) for curve in curves):
-            entries.append(LegendEntry("More money buys nothing", None, "star", pen, brush))
+            entries.append(LegendEntry("More money saves less than the gap", None, "star", pen, brush))
         return entries
 
 

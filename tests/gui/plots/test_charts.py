@@ -114,7 +114,9 @@ def test_a_sweep_shows_points_with_no_plan_and_the_saturation(qtbot, small_case,
     assert list(saturation[0]) == [12, 12]
     assert plot.marks[0].y > plot.panes[0].y_axis.ceiling > 90
     assert "Too little." in plot.describe_at(plot.marks[0].position)
-    assert {"Infeasible", "Invalid", "More money buys nothing", "Budget B", "Payment"} <= set(svg_texts(plot, tmp_path))
+    assert {"Infeasible", "Invalid", "More money saves less than the gap", "Budget B", "Payment"} <= set(
+        svg_texts(plot, tmp_path)
+    )
     for position in (plot.marks[1].position, plot.marks[-1].position, plot.marks[1].position + QPointF(40, 40)):
         click(qtbot, plot, position)
     assert clicked == [rows[1], rows[2], None]
