@@ -129,10 +129,7 @@ def _after_loss(case: Case, levels: Ints, base_cost: float | None, loss: Outage)
 
 
 def _names(aps: Sequence[Site]) -> str:
-    names = [ap.label for ap in aps]
-    if len(names) > _MOST_NAMED + 1:
-        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED} more"]
-    return listed(names)
+    return listed([ap.label for ap in aps], _MOST_NAMED)
 
 
 def _severity(outage: Outage) -> tuple[bool, float, int, tuple[str, ...]]:

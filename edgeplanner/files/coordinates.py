@@ -68,9 +68,9 @@ def names_longitude_first(heading: str) -> bool:
     return re.search(r"(?:lon|lng).*lat", heading.casefold()) is not None
 
 
-def hemisphere_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> dict[str, int]:
+def hemisphere_columns(header: Sequence[str], columns: Sequence[set[str]]) -> dict[str, int]:
     """The columns that hold only N and S, or only E and W. One alone may be a region, so its heading must tell."""
-    cells = [{row[at].upper() for row in rows if at < len(row)} - {""} for at in range(len(header))]
+    cells = [{cell.upper() for cell in column if cell} for column in columns]
     found = {
         name: [at for at, seen in enumerate(cells) if seen and seen <= words] for name, words in _HEMISPHERES.items()
     }

@@ -204,10 +204,11 @@ def _make_table(path: Path, found: _Header, rows: Iterator[Row], delimiter: str,
     width = max(width, widest if headless or path.suffix.lower() == ".xlsx" else min(widest, len(found.cells)))
     _check_column_count(path, width)
     header = _name_columns([*([] if headless else found.cells), *[""] * width][:width])
-    decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, sample, delimiter)
+    columns = [{cells[at] for _, cells in sample if at < len(cells)} for at in range(width)]
+    decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, columns, delimiter)
     table = Table(str(path), header, _fit(chain(sample, rows), width), None if headless else found.row, decimals)
     table.repeated_headings = {cell for cell, count in Counter(found.cells).items() if count > 1}
-    table.hemispheres = hemisphere_columns(header, [cells for _, cells in sample])
+    table.hemispheres = hemisphere_columns(header, columns)
     if above:
         place = f"Row {above[0]}" if len(above) == 1 else f"Rows {above[0]} to {above[-1]}"
         table.notes.append(f"{place} of {path.name}, above the table, was taken as a title.")
@@ -237,9 +238,8 @@ def _fit(rows: Iterable[Row], width: int) -> Iterator[Row]:
         yield row
 
 
-def _decimal_marks(header: Sequence[str], sample: Sequence[Row], delimiter: str) -> list[DecimalMark]:
+def _decimal_marks(header: Sequence[str], columns: Sequence[set[str]], delimiter: str) -> list[DecimalMark]:
     """Each column's own cells decide; failing that, the file's other columns; failing that, nothing is assumed."""
-    columns = [{cells[at] for _, cells in sample if at < len(cells)} for at in range(len(header))]
     shown = [
         {decimal_mark_shown(cell, column_key(heading) not in _NEVER_GROUPED) for cell in cells} - {None}
         for heading, cells in zip(header, columns, strict=True)

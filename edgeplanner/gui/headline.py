@@ -7,7 +7,7 @@ from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.wording import counted, listed
 from edgeplanner.gui.text import format_number, format_percent, shortened
 from edgeplanner.gui.workspace import Workspace
-from edgeplanner.reports.figures import Figure, progress_figures, result_figures
+from edgeplanner.reports.figures import COST, Figure, progress_figures, result_figures
 
 _MOST_NAMED = 3
 
@@ -21,9 +21,9 @@ def headline_figures(workspace: Workspace) -> list[Figure]:
     figures = result_figures(workspace.result, workspace.unhardened)
     if workspace.stale:
         figures = [figure._replace(tone="muted") for figure in figures]
-        figures[0] = figures[0]._replace(detail="stale: for earlier inputs")
+        figures[COST] = figures[COST]._replace(detail="stale: for earlier inputs")
     elif workspace.solving and workspace.result is None:
-        figures[0] = figures[0]._replace(detail="solving…")
+        figures[COST] = figures[COST]._replace(detail="solving…")
     return figures
 
 

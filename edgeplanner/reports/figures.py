@@ -10,6 +10,7 @@ from edgeplanner.domain.result import Progress, Result
 from edgeplanner.domain.wording import counted
 from edgeplanner.reports.numbers import NO_VALUE, format_brief, format_percent
 
+COST, SAVING, GAP = 0, 1, 4  # places among the figures below
 _HELP = {
     "Worst-case cost": "Hardening, unmet demand and delay together, when the spikes fall where they hurt most.",
     "Saving against zero budget": (
@@ -57,6 +58,7 @@ def result_numbers(result: Result | None, unhardened: Result | None) -> list[flo
 
 
 def _saved_share(result: Result, unhardened: Result | None) -> float | None:
+    """Against zero budget. A plan that breaks a limit has none."""
     assert result.evaluation is not None
     if unhardened is None or unhardened.cost is None or result.evaluation.breaches:
         return None

@@ -28,7 +28,7 @@ def stress_among(
     case: Case, plan: Plan, peers: Sequence[Plan], options: StressOptions, *, report: Report
 ) -> Comparison:
     """The same, under a storm that is the same for all the peers."""
-    aim = common_aim(case, peers)
+    aim = common_aim(case, peers or [plan])
     return stress_against_no_hardening(case, plan, options, aim=aim, executor=Executor(), on_progress=report)
 
 

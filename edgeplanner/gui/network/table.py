@@ -194,13 +194,14 @@ class SheetTable(DataTable):
         notes = []
         if unused := unused_columns(columns, lines):
             titles = listed([column.title for column in self.sheet.columns])
-            notes.append(f"Not used: {_some_of(unused)}. The headings that this table takes, once each, are {titles}.")
+            names = listed(unused, _MOST_NAMED)
+            notes.append(f"Not used: {names}. The headings that this table takes, once each, are {titles}.")
         added = self._workspace.case.site_by_id.keys() - before.site_by_id.keys()
         if added and self._workspace.scenario_index == 0:
             for scenario in self._workspace.project.scenarios[1:]:
                 if own := [site.id for site in scenario.changes.sites.added if site.id in added]:
                     notes.append(
-                        f"The scenario {scenario.name} keeps its own {_some_of(own)}. Use new ids to reach it."
+                        f"The scenario {scenario.name} keeps its own {listed(own, _MOST_NAMED)}. Use new ids to reach it."
                     )
         if notes:
             dialogs.show_error(self, "Check what was pasted", "\n\n".join(notes))
@@ -224,8 +225,3 @@ class SheetTable(DataTable):
 
     def _edit(self, label: str, change: Callable[[Sheet], Case]) -> None:
         self._workspace.apply_edit(label, lambda case: change(self._kind(case)))
-
-
-def _some_of(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return listed([*names[:_MOST_NAMED], f"{more:,} more"] if more > 0 else names)

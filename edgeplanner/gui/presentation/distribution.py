@@ -59,7 +59,7 @@ class DistributionCard(QWidget):
         # A storm that followed each slide's own plan would be another storm on each, and the slides would not compare.
         results = (each.result for each in self._slides.scenarios if each.solved)
         peers = tuple(result.plan for result in results if result and result.plan is not None)
-        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, peers or (plan,), options)
+        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, peers, options)
         if key is not None and key == self._wanted:
             return
         self._wanted = key
@@ -72,7 +72,7 @@ class DistributionCard(QWidget):
             self.plot.set_faded(True)
             self.verdict.setText("Waiting for the plan…" if key is None else "Running the scenarios…")
             if key is not None:
-                self.runner.start("edgeplanner.gui.analysis.work:stress_among", scenario.case, *key[2:])
+                self.runner.start("edgeplanner.gui.analysis.work:stress_among", scenario.case, plan, peers, options)
 
     def _remember(self, comparison: Comparison) -> None:
         assert self._wanted is not None

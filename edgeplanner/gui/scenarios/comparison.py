@@ -31,9 +31,7 @@ from edgeplanner.gui.theme import current_theme, theme_events
 from edgeplanner.gui.widgets import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.workspace import Preview, Workspace
 from edgeplanner.maps.palette import change_colours
-from edgeplanner.reports.figures import result_figures, result_numbers
-
-_SHARES = (1, 4)  # among the figures: the saving and the gap
+from edgeplanner.reports.figures import GAP, SAVING, result_figures, result_numbers
 
 
 class ScenarioComparisonPanel(Panel):
@@ -194,7 +192,7 @@ def _numbers(result: Result | None, unhardened: Result | None) -> dict[str, Word
     found = {}
     pairs = zip(result_figures(result, unhardened), result_numbers(result, unhardened), strict=True)
     for index, (figure, number) in enumerate(pairs):
-        if index in _SHARES:
+        if index in (SAVING, GAP):
             found[f"{figure.label} (%)"] = Worded(number and 100 * number, figure.value.removesuffix("%"))
         else:
             found[figure.label] = Worded(number, figure.value)

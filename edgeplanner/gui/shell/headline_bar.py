@@ -9,9 +9,7 @@ from edgeplanner.gui.solving import SolveController
 from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip, set_role
 from edgeplanner.gui.widgets import Panel, column, row
 from edgeplanner.gui.workspace import Workspace
-from edgeplanner.reports.figures import Figure
-
-_SAVING = 1
+from edgeplanner.reports.figures import SAVING, Figure
 
 
 class FigureCard(QFrame):
@@ -49,7 +47,7 @@ class HeadlineBar(Panel):
         self.work_out.setText("Work it out")
         self.work_out.setObjectName("link")
         self.work_out.setToolTip(plain_tooltip("Solve the case with zero budget. The plan on screen stays."))
-        self.cards[_SAVING].middle.addWidget(self.work_out)
+        self.cards[SAVING].middle.addWidget(self.work_out)
         self.warning = plain_label(role="warning", wrap=True)
         self.setLayout(column(row(*self.cards, spacing=8), self.warning, spacing=4))
         self.work_out.hide()
@@ -62,7 +60,7 @@ class HeadlineBar(Panel):
         figures = headline_figures(self._workspace)
         missing = self._solver is not None and self._solver.saving_missing
         if missing:
-            figures[_SAVING] = figures[_SAVING]._replace(detail="the solve stopped before this")
+            figures[SAVING] = figures[SAVING]._replace(detail="the solve stopped before this")
         for card, figure in zip(self.cards, figures, strict=True):
             card.show_figure(figure)
         self.work_out.setVisible(missing)

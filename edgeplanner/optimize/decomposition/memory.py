@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -71,7 +72,7 @@ class Memory:
         return Floor(low, high, lowest, lowest)
 
 
-def _fitted(intervals: list[Interval] | tuple[Interval, ...], low: float, high: float) -> tuple[Interval, ...]:
+def _fitted(intervals: Sequence[Interval], low: float, high: float) -> tuple[Interval, ...]:
     """The intervals cut to exactly this range, or none if they do not cover it."""
     if not intervals:
         return ()

@@ -501,7 +501,7 @@ def price_aps(
     """For each AP, look for a column cheaper than `costs`, which is updated along with `columns` (level, workload).
 
     `bounds` gets a lower bound on all of the AP's columns, or infinity if it has none. `unlimited` gets one that
-    ignores what spikes add to the AP's delay.
+    holds at any Γ, as it ignores the AP's delay limit unless Γ is 0.
     """
     stack = np.empty((_STACK_DEPTH, _most_pieces(links, levels, aps), _PIECE_WIDTH))
     nodes, intervals = np.empty((_STACK_DEPTH, 2)), np.empty((_MAX_INTERVALS, 3))

@@ -154,13 +154,11 @@ class Search:
             floor_on = Floor if memory is None else memory.floor_on
             intervals = [Interval(floor_on(*span), prices) for span in self._spans(start.priced.spike.beta, step)]
         whole, gamma = relaxation.rows.whole, self._problem.data.uncertainty_budget
-        if intervals[-1].floor.bound >= self._record.target:
-            return [Node(floor, whole, prices) for floor, prices in intervals]
-        calm = relaxation.pricer.proof(relaxation.price_once(NO_SPIKES, whole, prices, thorough=False))
-        return [
-            Node(floor.higher(Floor.calm(floor.low, floor.high, calm, gamma)), whole, prices)
-            for floor, prices in intervals
-        ]
+        floors = [interval.floor for interval in intervals]
+        if floors[-1].bound < self._record.target:  # the round is worth its time only while the high β are open
+            calm = relaxation.pricer.proof(relaxation.price_once(NO_SPIKES, whole, prices, thorough=False))
+            floors = [floor.higher(Floor.calm(floor.low, floor.high, calm, gamma)) for floor in floors]
+        return [Node(floor, whole, interval.prices) for floor, interval in zip(floors, intervals, strict=True)]
 
     def _spans(self, beta: float, step: float) -> list[tuple[float, float]]:
         """Narrow intervals near the best β, and wider ones further away, where a rough bound will do."""

@@ -140,9 +140,7 @@ def _site_cause(case: Case, reasons: list[str], changes: list[SiteChange], limit
 
 
 def _listing(names: Sequence[str], things: str) -> str:
-    if len(names) > _NAMED + 1:
-        names = [*names[:_NAMED], f"{len(names) - _NAMED} more {things}"]
-    return listed(names)
+    return listed(names, _NAMED, things)
 
 
 def _round_up(value: float, decimals: int) -> float:
