@@ -182,7 +182,7 @@ def _read_items(
         except InputError as error:
             raise table.locate(error, number, columns) from None
         items.append(item)
-    for note in (*table.notes, *_misspelt_rules(table, columns, things)):
+    for note in (*table.notes, *table.hemisphere_notes(columns), *_misspelt_rules(table, columns, things)):
         on_note(note)
     headings = [heading for _, heading in own]
     if items and _own_columns(items) != headings:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.wording import listed
 from edgeplanner.files.cells import DecimalMark, decimal_mark_shown, quoted
 from edgeplanner.files.coordinates import COORDINATE_NAMES, hemisphere_columns
 from edgeplanner.files.decoding import detect_encoding
@@ -70,6 +71,10 @@ class Table:
         """The columns, with those that give the coordinates their signs. Those are not kept as the user's own."""
         wanted = self.hemispheres.items() if {"lat", "lon"} <= found.keys() else ()
         return {**found, **{name: at for name, at in wanted if at not in found.values()}}
+
+    def hemisphere_notes(self, columns: Mapping[str, int]) -> list[str]:
+        signs = [self.header[columns[name]] for name in self.hemispheres if name in columns]
+        return [f"The coordinates in {Path(self.file).name} take their signs from {listed(signs)}."] if signs else []
 
     def column_named(self, heading: str) -> int:
         """The column that a user asked for by its heading."""

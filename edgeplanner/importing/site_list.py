@@ -11,7 +11,7 @@ import numpy as np
 
 from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES, Extra
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.wording import counted, listed
+from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import is_missing
 from edgeplanner.files.limits import MAX_CELLS, check_cells
 from edgeplanner.files.records import Record
@@ -88,8 +88,7 @@ def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress) -
             table.header[columns[name]] for name in ("lat", "lon", "coordinates") if name in columns
         )
         sites.findings.warnings.append(f"No heading names the coordinates. They were taken from {headings}.")
-    if signs := [table.header[columns[name]] for name in table.hemispheres if name in columns]:
-        sites.findings.notes.append(f"The coordinates take their hemispheres from {listed(signs)}.")
+    sites.findings.notes += table.hemisphere_notes(columns)
     for name, at in columns.items():
         if name not in chosen and table.header[at] in table.repeated_headings:
             sites.findings.warnings.append(f"Two columns are called {table.header[at]}. The first was used.")

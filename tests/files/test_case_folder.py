@@ -233,3 +233,13 @@ def test_a_misspelt_rule_is_pointed_out(folder, heading, meant):
     notes = []
     read_case_folder(folder(lambda _, text: text.replace("impact_2", f"impact_2,{heading}")), on_note=notes.append)
     assert [note.rpartition("Did you mean ")[2] for note in notes] == [f"{meant}?"] * bool(meant)
+
+
+def test_columns_that_give_the_coordinates_their_signs_are_named(folder):
+    def with_letters(name, text):
+        text = text.replace("lat,lon,", "lat,lon,N/S,E/W,").replace("-23.5,-46.625,", "23.5,46.625,S,W,")
+        return text.replace("47.375,8.5,", "47.375,8.5,N,E,").replace("50.9,6.95,", "50.9,6.95,N,E,")
+
+    notes = []
+    assert read_case_folder(folder(with_letters), on_note=notes.append) == CASE
+    assert notes == ["The coordinates in sites.csv take their signs from N/S and E/W."]
