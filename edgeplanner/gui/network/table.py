@@ -200,9 +200,8 @@ class SheetTable(DataTable):
         if added and self._workspace.scenario_index == 0:
             for scenario in self._workspace.project.scenarios[1:]:
                 if own := [site.id for site in scenario.changes.sites.added if site.id in added]:
-                    notes.append(
-                        f"The scenario {scenario.name} keeps its own {listed(own, _MOST_NAMED)}. Use new ids to reach it."
-                    )
+                    names = listed(own, _MOST_NAMED)
+                    notes.append(f"The scenario {scenario.name} keeps its own {names}. Use new ids to reach it.")
         if notes:
             dialogs.show_error(self, "Check what was pasted", "\n\n".join(notes))
 
