@@ -28,17 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from edgeplanner.benchmark import tables
+    from edgeplanner.benchmark import timing_tables
 
     methods, folders, sizes = _methods(arguments.methods), _folders(arguments), _sizes(arguments.generate)
     if not folders and not sizes:
         raise InputError("There is no case to run. Name a folder that holds case folders, or use --generate 50x20.")
     cases = _cases(folders, sizes)
     if arguments.edits:
-        lines = tables.edit_table(cases, arguments.gap, arguments.time_limit)
+        lines = timing_tables.edit_table(cases, arguments.gap, arguments.time_limit)
     else:
-        lines = tables.method_table(cases, methods, arguments.gap, arguments.time_limit, arguments.peer_limit)
-    print(tables.machine(), end="\n\n")
+        lines = timing_tables.method_table(cases, methods, arguments.gap, arguments.time_limit, arguments.peer_limit)
+    print(timing_tables.machine(), end="\n\n")
     for line in lines:
         print(line, flush=True)
     return 0

@@ -21,7 +21,7 @@ from edgeplanner.files.limits import reading
 from edgeplanner.files.notes import OnNote, log_note
 from edgeplanner.files.parameters_file import parameters_bytes, read_parameters
 from edgeplanner.files.records import IdMatcher, Record
-from edgeplanner.files.table import ColumnNames, Table, column_key, find_columns, heading_keys, open_table
+from edgeplanner.files.table_reader import ColumnNames, Table, column_key, find_columns, heading_keys, open_table
 
 Item = TypeVar("Item", Site, Link)
 

@@ -18,7 +18,7 @@ from edgeplanner.files.cells import parse_quantity
 from edgeplanner.files.decoding import read_text
 from edgeplanner.files.limits import MEGABYTE, check_file, nesting_error
 from edgeplanner.files.notes import OnNote
-from edgeplanner.files.table import column_key
+from edgeplanner.files.table_reader import column_key
 
 _KEYS = {column_key(name): name for name in (*PARAMETER_FIELDS, "name", "notes", "level_names")}
 # Not TOML, but what someone who writes decimal commas types.

@@ -12,7 +12,7 @@ from edgeplanner.files.cells import quoted
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.files.notes import OnNote, log_note
 from edgeplanner.files.records import IdMatcher, Record, loosely
-from edgeplanner.files.table import find_columns, open_table
+from edgeplanner.files.table_reader import find_columns, open_table
 
 PLAN_HEADER = (
     "ap", "en", "level", "workload", "ap_name", "en_name", "level_name", "hardening_cost", "min_delay_ms",

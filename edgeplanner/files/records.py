@@ -11,7 +11,7 @@ from typing import TypeVar
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import heading_scale, parse_flag, parse_quantity, parse_whole, quoted
 from edgeplanner.files.coordinates import names_longitude_first, parse_pair, parse_position, with_hemisphere
-from edgeplanner.files.table import Table
+from edgeplanner.files.table_reader import Table
 
 Value = TypeVar("Value")
 

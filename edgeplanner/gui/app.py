@@ -38,7 +38,7 @@ def ensure_application() -> QApplication:
     from PySide6.QtCore import QLoggingCategory
     from PySide6.QtWidgets import QApplication
 
-    from edgeplanner.gui.theme import current_theme, set_theme
+    from edgeplanner.gui.widgets.theme import current_theme, set_theme
 
     application = QApplication.instance()
     if not isinstance(application, QApplication):

@@ -13,11 +13,11 @@ from PySide6.QtWidgets import QApplication
 
 from edgeplanner.domain.project import Project
 from edgeplanner.gui.app import ensure_application
-from edgeplanner.gui.garbage import GarbageCollector
 from edgeplanner.gui.shell.appearance import follow_chosen_theme, theme_to_show
 from edgeplanner.gui.shell.crashes import CrashGuard
+from edgeplanner.gui.shell.garbage import GarbageCollector
 from edgeplanner.gui.shell.window import MainWindow
-from edgeplanner.gui.theme import set_theme
+from edgeplanner.gui.widgets.theme import set_theme
 from edgeplanner.resource_paths import resource_path
 
 # The window waits this long for a busy background thread each time it needs the interpreter. The default is 5 ms.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.coordinates import COORDINATE_NAMES, parse_pair, parse_position
-from edgeplanner.files.table import ColumnNames, Table, column_key, find_columns
+from edgeplanner.files.table_reader import ColumnNames, Table, column_key, find_columns
 from edgeplanner.importing.options import ColumnChoices
 
 SITE_COLUMNS: ColumnNames = {

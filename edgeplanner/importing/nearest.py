@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
-from edgeplanner.files.sheets import OnFraction
+from edgeplanner.files.raw_rows import OnFraction
 
 _CLUSTER_ROUNDS = 12
 _MEAN_ROUNDS = 4

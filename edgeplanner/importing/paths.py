@@ -16,7 +16,7 @@ from edgeplanner.domain.geography import ROUND_TRIP_FITS, distance_km, one_way_d
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import heading_scale, parse_quantity
 from edgeplanner.files.records import IdMatcher, Record
-from edgeplanner.files.table import heading_keys
+from edgeplanner.files.table_reader import heading_keys
 from edgeplanner.importing.columns import guess_site_columns
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin, some_of
 from edgeplanner.importing.nearest import nearest, positions

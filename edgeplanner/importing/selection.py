@@ -14,8 +14,8 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.case_folder import ROLE_WORDS
 from edgeplanner.files.cells import quoted
-from edgeplanner.files.sheets import OnFraction
-from edgeplanner.files.table import column_key
+from edgeplanner.files.raw_rows import OnFraction
+from edgeplanner.files.table_reader import column_key
 from edgeplanner.importing.findings import Findings, some_of
 from edgeplanner.importing.nearest import positions, spread_out
 from edgeplanner.importing.options import Area, ImportOptions, ImportRole, Match

@@ -14,15 +14,15 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import is_missing
 from edgeplanner.files.limits import MAX_CELLS, check_cells
+from edgeplanner.files.raw_rows import Row
 from edgeplanner.files.records import Record
-from edgeplanner.files.sheets import Row
-from edgeplanner.files.table import Table, column_key, find_columns
+from edgeplanner.files.table_reader import Table, column_key, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COLUMNS, apply_choices, guess_site_columns
 from edgeplanner.importing.findings import Findings, OnProgress, some_of, with_progress
 from edgeplanner.importing.land import share_on_land
 from edgeplanner.importing.options import SITE_FIELDS, Source
+from edgeplanner.importing.readers.any_table import open_source
 from edgeplanner.importing.readers.remembered import remembered
-from edgeplanner.importing.readers.tables import open_source
 
 _KEPT_AS_OWN_COLUMNS = ("operator", "country")
 _TOTALS = {"total", "totals", "grandtotal", "subtotal", "summe", "gesamt"}

@@ -12,7 +12,7 @@ from edgeplanner.analysis.stress import STRESSES
 from edgeplanner.maps.page import content_policy, map_page
 from edgeplanner.maps.palette import level_colours
 from edgeplanner.maps.scene import State, case_state
-from edgeplanner.reports import charts, tables, wording
+from edgeplanner.reports import charts, report_tables, wording
 from edgeplanner.reports.contents import Report
 from edgeplanner.reports.figures import result_figures
 from edgeplanner.reports.numbers import NO_VALUE
@@ -40,9 +40,9 @@ def report_page(report: Report, *, for_print: bool = False) -> str:
         figures=result_figures(result, report.unhardened),
         map=map_page({**plan_state(report), **display}),
         level_colours=level_colours(case.level_count),
-        scenarios=tables.scenarios(request.project) if request.scenario_name else None,
+        scenarios=report_tables.scenarios(request.project) if request.scenario_name else None,
         stresses=STRESSES,
-        tables=tables,
+        tables=report_tables,
         wording=wording,
         for_print=for_print,
         **_distribution(report),
@@ -63,7 +63,7 @@ def picture_page(state: State, width: int, height: int, pixel_ratio: float) -> s
 
 def _distribution(report: Report) -> dict[str, Any]:
     drawn = [scheme for scheme in report.comparison.schemes.values() if len(scheme.costs)] if report.comparison else []
-    labels = (tables.scheme_label(scheme.name, scheme.label, report.result.method) for scheme in drawn)
+    labels = (report_tables.scheme_label(scheme.name, scheme.label, report.result.method) for scheme in drawn)
     return {
         "series": list(map(Series, labels, _SERIES_COLOURS)),
         "charts": charts.distribution_charts([scheme.costs for scheme in drawn]) if drawn else (),
@@ -71,7 +71,7 @@ def _distribution(report: Report) -> dict[str, Any]:
     }
 
 
-def _cell_text(value: Any, column: tables.Column, decimals: int) -> str:
+def _cell_text(value: Any, column: report_tables.Column, decimals: int) -> str:
     if value is None:
         return NO_VALUE
     if column.kind == "number":

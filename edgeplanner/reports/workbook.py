@@ -13,9 +13,9 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from edgeplanner.files.plan_csv import plan_table
-from edgeplanner.reports import tables, wording
+from edgeplanner.reports import report_tables, wording
 from edgeplanner.reports.contents import Report
-from edgeplanner.reports.tables import Column, Table
+from edgeplanner.reports.report_tables import Column, Table
 
 _HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1C2733")
 _BOLD, _TITLE = Font(bold=True), Font(bold=True, size=15)
@@ -42,20 +42,20 @@ def _tables(report: Report) -> dict[str, Table]:
     if result.plan is not None and explanation is not None:
         found = {
             "Plan": _plain_table(*plan_table(case, result.plan)),
-            "Hardened links": tables.hardened_links(case, explanation),
-            "Cost parts": tables.cost_parts(explanation),
-            "Limits": tables.tightest_limits(result, explanation),
-            "Access points": tables.access_points(explanation),
-            "Edge nodes": tables.edge_nodes(explanation),
+            "Hardened links": report_tables.hardened_links(case, explanation),
+            "Cost parts": report_tables.cost_parts(explanation),
+            "Limits": report_tables.tightest_limits(result, explanation),
+            "Access points": report_tables.access_points(explanation),
+            "Edge nodes": report_tables.edge_nodes(explanation),
         }
     # For the comparison's own stress, its table takes the place of the shorter one.
     for test in (*report.stress_tests, *filter(None, [report.comparison])):
-        found[f"Stress - {test.options.stress}"] = tables.schemes(test, result.method)
+        found[f"Stress - {test.options.stress}"] = report_tables.schemes(test, result.method)
     if report.comparison:
         found["Simulated costs"] = _plain_table(*report.comparison.scenario_table())
     if report.request.scenario_name:
-        found["Scenarios"] = tables.scenarios(report.request.project)
-    return {**found, "Parameters": tables.parameters(case), "Levels": tables.levels(case)}
+        found["Scenarios"] = report_tables.scenarios(report.request.project)
+    return {**found, "Parameters": report_tables.parameters(case), "Levels": report_tables.levels(case)}
 
 
 def _plain_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:

@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from edgeplanner.importing import tasks
+from edgeplanner.importing import dialog_jobs
 from edgeplanner.importing.options import ImportOptions, Source
 from edgeplanner.importing.pipeline import choose_sites, design_network
 
@@ -54,7 +54,7 @@ def ping_log(folder, count):
 
 def measure(options):
     """CPU seconds, the most memory added in bytes, and the longest wait for a progress report, where a cancel acts."""
-    tasks.prepare()
+    dialog_jobs.prepare()
     process, finished = psutil.Process(), threading.Event()
     sizes, reports = [process.memory_info().rss], [time.process_time()]
 
@@ -81,11 +81,11 @@ def dialog_rows(folder, count):
     from PySide6.QtWidgets import QApplication
     from window import pause, shows_answer, stall_row, until
 
-    from edgeplanner.gui import dialogs
     from edgeplanner.gui.importing.dialog import AS_IT_IS
     from edgeplanner.gui.launch import keep_responsive, open_window
     from edgeplanner.gui.shell.documents import read_source
-    from edgeplanner.gui.tasks import TaskRunner
+    from edgeplanner.gui.state.task_runner import TaskRunner
+    from edgeplanner.gui.widgets import dialogs
 
     dialogs.ask_choice = lambda *_: AS_IT_IS  # the list is too large to solve, and the dialog asks
 

@@ -15,7 +15,8 @@ VERSION_1 = Path(__file__).parent / "fixtures" / "version-1.edgeplan"
 SEALED = VERSION_1.with_name("version-1-sealed.edgeplan")
 SAVE_AGAIN = """
 import os, sys, time
-from edgeplanner.files.project_file import read_project, write_project
+from edgeplanner.files.project_file import read_project
+from edgeplanner.files.project_file import write_project
 project = read_project(sys.argv[1]).without(1)
 {trouble}
 write_project(project, sys.argv[1])

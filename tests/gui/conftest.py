@@ -10,11 +10,11 @@ from PySide6.QtCore import QEvent, QLoggingCategory
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.project import Project, without_hardening
-from edgeplanner.gui import dialogs
 from edgeplanner.gui.app import ensure_application
-from edgeplanner.gui.preferences import preferences
-from edgeplanner.gui.theme import set_theme
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.preferences import preferences
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.theme import set_theme
 from tests.gui.driving import wait_until_idle
 
 # These belong to the libraries, and end with the test run.

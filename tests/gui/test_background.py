@@ -2,7 +2,7 @@ import time
 
 from PySide6.QtWidgets import QDialog
 
-from edgeplanner.gui.background import BackgroundCall, wait_for
+from edgeplanner.gui.state.background import BackgroundCall, wait_for
 
 
 def test_only_the_latest_call_is_heard(qtbot, workspace):

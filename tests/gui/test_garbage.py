@@ -4,7 +4,7 @@ import weakref
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from edgeplanner.gui.garbage import GarbageCollector
+from edgeplanner.gui.shell.garbage import GarbageCollector
 
 
 class Cycle:

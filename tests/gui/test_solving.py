@@ -5,9 +5,9 @@ import pytest
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.project import Project, SolveOptions
 from edgeplanner.files.loading import load_case
-from edgeplanner.gui.headline import headline_figures
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.headline import headline_figures
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.optimize import solve
 from tests.gui.driving import SOLVE_TIMEOUT_MS, wait_until_idle
 

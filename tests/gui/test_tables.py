@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextDocumentFragment
 
-from edgeplanner.gui.tables import DataTable
+from edgeplanner.gui.widgets.result_table import DataTable
 from tests.gui.driving import click_cell, click_heading, shown
 
 MARKUP = "<img src=x onerror=alert(1)>"

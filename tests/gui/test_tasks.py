@@ -6,7 +6,7 @@ import time
 import psutil
 import pytest
 
-from edgeplanner.gui.tasks import TaskRunner
+from edgeplanner.gui.state.task_runner import TaskRunner
 
 HERE = "tests.jobs.sample_jobs"
 

@@ -11,7 +11,7 @@ from edgeplanner.domain.project import Answer, Project, SolveOptions
 from edgeplanner.domain.result import Result
 from edgeplanner.files.case_folder import read_case_folder, write_case_folder
 from edgeplanner.files.project_file import read_project, write_project
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
 
 SETTINGS = ("budget", "uncertainty_budget", "max_delay_ms", "load_impact", "first_cost", "impact_step", "impact_1")
 RULES = ({"pinned_level": 2}, {"forbid_hardening": True}, {"existing_level": 1}, {"in_service": False}, {"cost_1": 7})

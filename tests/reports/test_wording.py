@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.files.loading import load_case
-from edgeplanner.reports import tables, wording
+from edgeplanner.reports import report_tables, wording
 from edgeplanner.reports.numbers import format_percent
 from tests.maps.hostile import hostile_case
 from tests.reports.making import make_report
@@ -62,7 +62,7 @@ def test_the_fingerprint_follows_the_numbers_and_not_the_name():
 
 def test_decimals_suit_the_unit_of_money():
     rows = [(0.00123, 4.51, 2012.2, 3_500_000.5, 40), (0.0004, 1.0, None, 1.5, 0)]
-    assert tables.Table(tuple(map(tables.Column, "abcde")), rows).decimals == [5, 2, 1, 0, 0]
+    assert report_tables.Table(tuple(map(report_tables.Column, "abcde")), rows).decimals == [5, 2, 1, 0, 0]
 
 
 def test_only_a_plan_that_lowers_the_worst_case_is_called_insurance():

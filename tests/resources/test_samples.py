@@ -10,7 +10,9 @@ from edgeplanner.optimize import solve
 
 
 def test_the_samples_are_what_their_script_makes(tmp_path):
-    subprocess.run([sys.executable, Path(__file__).parents[2] / "packaging" / "make_samples.py", tmp_path], check=True)
+    subprocess.run(
+        [sys.executable, Path(__file__).parents[2] / "resources/samples/make_samples.py", tmp_path], check=True
+    )
     assert sample_names() == ("americas", "europe", "paper")
     for name in sample_names():
         assert read_case_folder(tmp_path / name) == load_case(name)

@@ -13,17 +13,17 @@ from PySide6.QtWidgets import QProgressDialog, QWidget
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.atomic import atomic_write
 from edgeplanner.files.project_file import SUFFIX
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.tasks import TaskRunner
-from edgeplanner.gui.text import plain_label
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.task_runner import TaskRunner
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.text import plain_label
 
 if TYPE_CHECKING:
     from edgeplanner.gui.map import MapView
     from edgeplanner.maps.scene import State
     from edgeplanner.reports.request import ReportRequest
 
-_WORK = "edgeplanner.gui.exports.work"
+_WORK = "edgeplanner.gui.exports.export_jobs"
 _SMALLEST_PICTURE = (480, 270)  # room for the legend, when the map is squeezed or hidden
 
 

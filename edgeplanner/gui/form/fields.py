@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.files.cells import parse_number
-from edgeplanner.gui.text import format_number, plain_tooltip, set_role
+from edgeplanner.gui.widgets.text import format_number, plain_tooltip, set_role
 
 _SLIDER_STEPS = 100
 _BOX_PADDING = 17

@@ -13,10 +13,10 @@ from edgeplanner.domain import editing
 from edgeplanner.domain.case import MAX_LEVELS, Case
 from edgeplanner.gui.form.fields import NumberField, TextField
 from edgeplanner.gui.form.section import Section
-from edgeplanner.gui.text import plain_label, plain_tooltip
-from edgeplanner.gui.theme import current_theme
-from edgeplanner.gui.widgets import action_button, command
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.parts import action_button, command
+from edgeplanner.gui.widgets.text import plain_label, plain_tooltip
+from edgeplanner.gui.widgets.theme import current_theme
 from edgeplanner.maps.palette import level_colours
 
 _ROOMY_NAME = "A two-word name…"

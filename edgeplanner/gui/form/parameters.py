@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.settings import setting_quantity, setting_values
-from edgeplanner.gui.background import BackgroundCall
 from edgeplanner.gui.form.fields import NumberField, ValueSlider
 from edgeplanner.gui.form.levels import LevelsSection
 from edgeplanner.gui.form.section import Section
-from edgeplanner.gui.theme import theme_events
-from edgeplanner.gui.widgets import column
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.background import BackgroundCall
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.parts import column
+from edgeplanner.gui.widgets.theme import theme_events
 
 _SECTIONS = {
     "Budget and risk": ("budget", "uncertainty_budget"),

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QGridLayout, QToolButton, QWidget
 
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.gui.form.fields import NumberField, TextField, describe
-from edgeplanner.gui.preferences import flag, preferences
-from edgeplanner.gui.text import plain_label, plain_tooltip
-from edgeplanner.gui.widgets import column, row
+from edgeplanner.gui.state.preferences import flag, preferences
+from edgeplanner.gui.widgets.parts import column, row
+from edgeplanner.gui.widgets.text import plain_label, plain_tooltip
 from edgeplanner.resource_paths import resource_path
 
 

@@ -10,7 +10,7 @@ from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
 from edgeplanner.domain.project import OPTION_QUANTITIES
 from edgeplanner.gui.form.fields import Choice, NumberField
 from edgeplanner.gui.form.section import Section
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
 
 _METHODS = [(method.name, method.label, method.help) for method in METHODS.values()]
 _DISTRIBUTIONS = [

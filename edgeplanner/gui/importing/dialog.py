@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QDialog, QFrame, QProgressBar, QPushButton, QVBoxL
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.importing.options_form import OptionsForm
 from edgeplanner.gui.importing.preview_pane import PreviewPane
-from edgeplanner.gui.tasks import TaskRunner
-from edgeplanner.gui.text import ElidedLabel, plain_label, set_role
-from edgeplanner.gui.widgets import column, push_button, row
+from edgeplanner.gui.state.background import wait_for
+from edgeplanner.gui.state.task_runner import TaskRunner
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.parts import column, push_button, row
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, set_role
 from edgeplanner.importing.advice import Advice
 from edgeplanner.importing.findings import Findings, ImportProgress, some_of, without_flags
 from edgeplanner.importing.options import ImportOptions
@@ -28,7 +28,7 @@ from edgeplanner.importing.preview import CasePart, Columns, Inputs, Outlook, Si
 REPAIR, AS_IT_IS, GO_BACK = "Change it and import", "Import as it is", "Go back"
 TO_FILTERS = "Back to the filters"
 
-_TASKS = "edgeplanner.importing.tasks"
+_TASKS = "edgeplanner.importing.dialog_jobs"
 _TYPING_PAUSE_MS = 250
 _PATIENCE_SECONDS = 2.0  # a process that stops by itself keeps the files that it has read
 _WARNINGS_SHOWN = 2

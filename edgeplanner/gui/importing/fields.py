@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QToolButton, QW
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import parse_number
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip, set_role
-from edgeplanner.gui.widgets import row
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.parts import row
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, plain_tooltip, set_role
 from edgeplanner.importing.options import OPTION_QUANTITIES, ColumnChoices, ImportOptions
 from edgeplanner.importing.preview import Columns
 

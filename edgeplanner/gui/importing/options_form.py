@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLineEdit, QScrollArea, QTabWidget, QWidget
 from edgeplanner.domain.errors import InputError
 from edgeplanner.gui.importing.fields import Choice, ColumnFields, Form, NumberField, PathField
 from edgeplanner.gui.importing.value_filter import ValueFilter
-from edgeplanner.gui.text import plain_label
+from edgeplanner.gui.widgets.text import plain_label
 from edgeplanner.importing.formats import SUFFIXES
 from edgeplanner.importing.options import DELAY_FIELDS, OPTION_QUANTITIES, SITE_FIELDS, ImportOptions, Source
 from edgeplanner.importing.preview import Inputs, SitePreview

@@ -10,9 +10,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
 from edgeplanner.gui.map import MapView
-from edgeplanner.gui.tables import DataTable
-from edgeplanner.gui.text import ElidedLabel, plain_label
-from edgeplanner.gui.widgets import filter_box, lay_out_panel, push_button, row
+from edgeplanner.gui.widgets.parts import filter_box, lay_out_panel, push_button, row
+from edgeplanner.gui.widgets.result_table import DataTable
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label
 from edgeplanner.importing.findings import Findings, without_flags
 from edgeplanner.importing.options import Area, Match
 from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, PREVIEW_HEADER, SitePreview

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QToolButton, QWidget
 
 from edgeplanner.gui.importing.fields import Choice
-from edgeplanner.gui.text import plain_label
-from edgeplanner.gui.widgets import column, row
+from edgeplanner.gui.widgets.parts import column, row
+from edgeplanner.gui.widgets.text import plain_label
 from edgeplanner.importing.findings import some_of
 from edgeplanner.importing.options import Match
 from edgeplanner.importing.preview import SitePreview

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout,
 
 from edgeplanner import __version__
 from edgeplanner.domain.errors import InputError
-from edgeplanner.gui.preferences import flag, preferences
-from edgeplanner.gui.text import plain_label
+from edgeplanner.gui.state.preferences import flag, preferences
+from edgeplanner.gui.widgets.text import plain_label
 
 _PLACEHOLDER = re.compile(r"\{([^}]*)\}")
 

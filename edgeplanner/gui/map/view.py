@@ -14,8 +14,8 @@ from edgeplanner.domain.case import Case, LinkKey
 from edgeplanner.domain.plan import Plan
 from edgeplanner.gui.map.browser import MapBrowser
 from edgeplanner.gui.map.tiles import saved_tile_source, tile_events
-from edgeplanner.gui.text import plain_label
-from edgeplanner.gui.theme import current_theme, theme_events
+from edgeplanner.gui.widgets.text import plain_label
+from edgeplanner.gui.widgets.theme import current_theme, theme_events
 from edgeplanner.maps import scene
 from edgeplanner.maps.caveat import sample_caveat
 

@@ -1,1 +1,1 @@
-"""Editing sites and links."""
+"""The Network tab: what is it based on?"""

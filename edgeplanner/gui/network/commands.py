@@ -12,9 +12,9 @@ from edgeplanner.domain.case import Role
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.patch import Values
 from edgeplanner.domain.wording import counted
-from edgeplanner.gui.text import menu_text
-from edgeplanner.gui.widgets import attempt, command
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.parts import attempt, command
+from edgeplanner.gui.widgets.text import menu_text
 
 _FORBID: Values = {"forbid_hardening": True, "pinned_level": None}
 

@@ -6,12 +6,12 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.domain.wording import counted
+from edgeplanner.gui.network.columns import LinkSheet, Sheet, SiteSheet
 from edgeplanner.gui.network.commands import NetworkCommands
-from edgeplanner.gui.network.sheets import LinkSheet, Sheet, SiteSheet
-from edgeplanner.gui.network.table import SheetTable
-from edgeplanner.gui.text import ElidedLabel
-from edgeplanner.gui.widgets import MenuButton, Panel, action_button, filter_box, lay_out_panel, row
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.network.editable_table import SheetTable
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.parts import MenuButton, Panel, action_button, filter_box, lay_out_panel, row
+from edgeplanner.gui.widgets.text import ElidedLabel
 
 
 class _SheetPanel(Panel):

@@ -12,8 +12,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF
 from PySide6.QtWidgets import QGraphicsGridLayout
 
-from edgeplanner.gui.text import format_number
-from edgeplanner.gui.theme import Theme
+from edgeplanner.gui.widgets.text import format_number
+from edgeplanner.gui.widgets.theme import Theme
 
 _GRID_ALPHA = 110
 

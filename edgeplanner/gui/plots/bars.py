@@ -14,8 +14,8 @@ from PySide6.QtWidgets import QWidget
 from edgeplanner.gui.plots.axes import Pane
 from edgeplanner.gui.plots.chart import EXPORT_SIZE, Chart
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import format_number
-from edgeplanner.gui.theme import current_theme
+from edgeplanner.gui.widgets.text import format_number
+from edgeplanner.gui.widgets.theme import current_theme
 
 Series = tuple[str, Sequence[float | None]]
 

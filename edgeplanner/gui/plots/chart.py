@@ -22,13 +22,13 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from edgeplanner.gui import dialogs
 from edgeplanner.gui.plots.axes import Pane
 from edgeplanner.gui.plots.export import FORMATS, PNG_SCALE, write_picture
 from edgeplanner.gui.plots.legend import Legend, LegendEntry
-from edgeplanner.gui.text import plain_tooltip
-from edgeplanner.gui.theme import current_theme, theme_events
-from edgeplanner.gui.widgets import attempt
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.parts import attempt
+from edgeplanner.gui.widgets.text import plain_tooltip
+from edgeplanner.gui.widgets.theme import current_theme, theme_events
 
 EXPORT_SIZE = QSize(1100, 400)
 

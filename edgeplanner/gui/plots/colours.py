@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pyqtgraph as pg
 
-from edgeplanner.gui.theme import Theme
+from edgeplanner.gui.widgets.theme import Theme
 
 _SCHEME_ORDER = ("fast", "nh", "sddu", "rand", "ro-nh", "e-rddu", "rddu")
 _MOST_DISTINCT = 5

@@ -16,8 +16,8 @@ from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import format_number, format_percent, shortened
-from edgeplanner.gui.theme import current_theme
+from edgeplanner.gui.widgets.text import format_number, format_percent, shortened
+from edgeplanner.gui.widgets.theme import current_theme
 
 _COST_TITLE = "Actual cost"
 _BINS = (24, 90)

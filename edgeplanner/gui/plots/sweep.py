@@ -19,8 +19,8 @@ from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.colours import method_colour, ordered_colours
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.text import format_number, format_percent
-from edgeplanner.gui.theme import current_theme
+from edgeplanner.gui.widgets.text import format_number, format_percent
+from edgeplanner.gui.widgets.theme import current_theme
 
 _MEASURES = {"mean": "Mean actual cost", "cost": "Worst-case cost", "payment": "Payment"}
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "h")

@@ -12,9 +12,9 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.gui.plots.colours import method_colour
 from edgeplanner.gui.plots.distribution import DistributionPlot, Sample
 from edgeplanner.gui.presentation.slides import Slides
-from edgeplanner.gui.tasks import TaskRunner
-from edgeplanner.gui.text import ElidedLabel, plain_label
-from edgeplanner.gui.widgets import column
+from edgeplanner.gui.state.task_runner import TaskRunner
+from edgeplanner.gui.widgets.parts import column
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label
 
 _Key = tuple[str, Parameters, Plan, tuple[Plan, ...], StressOptions]
 # Long enough for a replaced test to stop by itself, which keeps its process warm.
@@ -72,7 +72,9 @@ class DistributionCard(QWidget):
             self.plot.set_faded(True)
             self.verdict.setText("Waiting for the plan…" if key is None else "Running the scenarios…")
             if key is not None:
-                self.runner.start("edgeplanner.gui.analysis.work:stress_among", scenario.case, plan, peers, options)
+                self.runner.start(
+                    "edgeplanner.gui.state.analysis_jobs:stress_among", scenario.case, plan, peers, options
+                )
 
     def _remember(self, comparison: Comparison) -> None:
         assert self._wanted is not None

@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from edgeplanner.domain.changes import compare_plans, cost_verdict, describe_plan_changes
 from edgeplanner.domain.project import Project, Scenario, Variant
 from edgeplanner.domain.result import Result
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import format_number
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.text import format_number
 from edgeplanner.reports.outlines import describe_size, summarise_changes
 
 

@@ -16,9 +16,9 @@ from edgeplanner.gui.presentation.distribution import DistributionCard
 from edgeplanner.gui.presentation.slides import Slides
 from edgeplanner.gui.presentation.style import scale_for, style_sheet
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
-from edgeplanner.gui.text import ElidedLabel, plain_label, shortened
-from edgeplanner.gui.widgets import column, row
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.parts import column, row
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, shortened
 from edgeplanner.reports.numbers import format_brief
 
 _SIDE_WIDTH = 370

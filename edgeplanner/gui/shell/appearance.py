@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
 
-from edgeplanner.gui.preferences import preferences
-from edgeplanner.gui.theme import change_theme
+from edgeplanner.gui.state.preferences import preferences
+from edgeplanner.gui.widgets.theme import change_theme
 
 THEME_CHOICES = {"system": "Follow the &System", "light": "&Light", "dark": "&Dark"}
 

@@ -13,10 +13,10 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.project import Project
 from edgeplanner.files.project_file import read_project
 from edgeplanner.files.recovery import RecoveryCopy, abandoned_copies
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.background import wait_for
-from edgeplanner.gui.preferences import data_folder
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.background import wait_for
+from edgeplanner.gui.state.preferences import data_folder
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets import dialogs
 
 _log = logging.getLogger(__name__)
 

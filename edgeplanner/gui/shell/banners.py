@@ -9,12 +9,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from edgeplanner.domain.wording import counted
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.preferences import flag, preferences
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import plain_label, set_role
-from edgeplanner.gui.widgets import column, push_button, row
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.preferences import flag, preferences
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.parts import column, push_button, row
+from edgeplanner.gui.widgets.text import plain_label, set_role
 
 Remedy = tuple[str, Callable[[], None]]  # a button's text, and what it does
 

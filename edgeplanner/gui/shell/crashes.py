@@ -15,8 +15,8 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QWidget
 
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.preferences import data_folder
+from edgeplanner.gui.state.preferences import data_folder
+from edgeplanner.gui.widgets import dialogs
 
 _log = logging.getLogger(__name__)
 

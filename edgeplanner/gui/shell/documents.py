@@ -18,11 +18,11 @@ from edgeplanner.domain.project import Project
 from edgeplanner.files.case_folder import is_case_folder, read_case_folder, write_case_folder
 from edgeplanner.files.loading import case_folder_of, load_case
 from edgeplanner.files.project_file import SUFFIX, read_project, write_project
-from edgeplanner.gui import dialogs
-from edgeplanner.gui.background import BackgroundCall, wait_for
-from edgeplanner.gui.preferences import recent_paths, set_recent_paths
-from edgeplanner.gui.widgets import attempt, finish_typing
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.background import BackgroundCall, wait_for
+from edgeplanner.gui.state.preferences import recent_paths, set_recent_paths
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.parts import attempt, finish_typing
 from edgeplanner.resource_paths import resource_path
 
 _PROJECTS = f"Projects (*{SUFFIX})"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 
-from edgeplanner.gui.headline import dropped_demand, headline_figures
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip, set_role
-from edgeplanner.gui.widgets import Panel, column, row
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.headline import dropped_demand, headline_figures
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.parts import Panel, column, row
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, plain_tooltip, set_role
 from edgeplanner.reports.figures import SAVING, Figure
 
 

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import QApplication, QMenu
 
 from edgeplanner import __version__
 from edgeplanner.files.loading import sample_names
-from edgeplanner.gui import dialogs
 from edgeplanner.gui.map import TilesDialog
-from edgeplanner.gui.preferences import data_folder, recent_paths, set_recent_paths
 from edgeplanner.gui.shell.appearance import THEME_CHOICES, choose_theme, chosen_theme
-from edgeplanner.gui.text import menu_text
-from edgeplanner.gui.widgets import command
+from edgeplanner.gui.state.preferences import data_folder, recent_paths, set_recent_paths
+from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.parts import command
+from edgeplanner.gui.widgets.text import menu_text
 
 if TYPE_CHECKING:
     from edgeplanner.gui.shell.window import MainWindow

@@ -10,11 +10,11 @@ from edgeplanner.domain.wording import counted
 from edgeplanner.gui.form.fields import Choice
 from edgeplanner.gui.form.parameters import ParameterForm
 from edgeplanner.gui.form.solver import SolverSection
-from edgeplanner.gui.scenarios.commands import ScenarioCommands
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import ElidedLabel, plain_label, plain_tooltip
-from edgeplanner.gui.widgets import action_button, column, push_button, row
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.what_if.scenario_commands import ScenarioCommands
+from edgeplanner.gui.widgets.parts import action_button, column, push_button, row
+from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, plain_tooltip
 from edgeplanner.maps.caveat import sample_caveat
 
 _SCROLL_BAR_WIDTH = 10

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QStatusBar, QToolButton
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.gui.shell.documents import Documents
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.text import format_number, format_percent, plain_label, set_role, shortened
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.text import format_number, format_percent, plain_label, set_role, shortened
 
 _TICK_MS = 200
 _MESSAGE_MS = 8000

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from edgeplanner.gui.widgets import column
+from edgeplanner.gui.widgets.parts import column
 
 
 class PanelTabs(QTabWidget):

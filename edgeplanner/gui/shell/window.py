@@ -11,27 +11,27 @@ from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
-from edgeplanner.gui.background import wait_for
 from edgeplanner.gui.exports import ExportActions
+from edgeplanner.gui.exports.plan_exports import PlanExports
+from edgeplanner.gui.map.pane import MapPane
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
-from edgeplanner.gui.plans.table import PlanPanel
-from edgeplanner.gui.preferences import flag, preferences
-from edgeplanner.gui.scenarios.commands import ScenarioCommands
-from edgeplanner.gui.scenarios.overview import ScenariosPanel
+from edgeplanner.gui.plan.routing_panel import PlanPanel
 from edgeplanner.gui.shell.autosave import Autosave
 from edgeplanner.gui.shell.banners import GuessesBanner, ProblemBanner, TipsBanner
 from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
-from edgeplanner.gui.shell.map_pane import MapPane
 from edgeplanner.gui.shell.menus import build_menus
-from edgeplanner.gui.shell.plan_exports import PlanExports
 from edgeplanner.gui.shell.sidebar import Sidebar
 from edgeplanner.gui.shell.status import StatusLine
 from edgeplanner.gui.shell.tabs import PanelTabs
-from edgeplanner.gui.solving import SolveController
-from edgeplanner.gui.widgets import action_button, column, command, finish_typing, row, switch
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.background import wait_for
+from edgeplanner.gui.state.preferences import flag, preferences
+from edgeplanner.gui.state.solving import SolveController
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.what_if.scenario_commands import ScenarioCommands
+from edgeplanner.gui.what_if.scenario_overview import ScenariosPanel
+from edgeplanner.gui.widgets.parts import action_button, column, command, finish_typing, row, switch
 
 if TYPE_CHECKING:
     from edgeplanner.gui.presentation import PresentationWindow
@@ -85,15 +85,15 @@ class MainWindow(QMainWindow):
         self.tabs = PanelTabs(
             {
                 "Plan": partial(PlanPanel, workspace, self.network, self.plan_exports.plan),
-                "Actual cost": partial(self._panel, "analysis", "DistributionPanel"),
-                "Explain": partial(self._panel, "analysis", "ExplainPanel"),
-                "Schemes": partial(self._panel, "analysis", "ComparePanel"),
-                "Sweeps": partial(self._panel, "analysis", "SweepPanel"),
+                "Actual cost": partial(self._panel, "risk.distribution_panel", "DistributionPanel"),
+                "Explain": partial(self._panel, "plan.explain_panel", "ExplainPanel"),
+                "Schemes": partial(self._panel, "risk.compare_panel", "ComparePanel"),
+                "Sweeps": partial(self._panel, "what_if.sweep_panel", "SweepPanel"),
                 "Sites": partial(SitesPanel, workspace, self.network, self.map.editing),
                 "Links": partial(LinksPanel, workspace, self.network),
                 "Scenarios": partial(ScenariosPanel, workspace, solver, self.scenarios),
-                "Compare scenarios": partial(self._panel, "scenarios.comparison", "ScenarioComparisonPanel", solver),
-                "Check a plan": partial(self._panel, "plans.check", "PlanCheckPanel"),
+                "Compare scenarios": partial(self._panel, "what_if.scenario_comparison", "ScenarioComparisonPanel", solver),
+                "Check a plan": partial(self._panel, "plan.check_panel", "PlanCheckPanel"),
             }
         )
         self.map.editing.triggered.connect(lambda: self.enlarge_tabs.setChecked(False))

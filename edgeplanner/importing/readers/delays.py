@@ -19,13 +19,13 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import MAX_DELAY_MS
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import DecimalMark, heading_scale, is_missing, parse_quantity
-from edgeplanner.files.sheets import Row
-from edgeplanner.files.table import Table, find_columns
+from edgeplanner.files.raw_rows import Row
+from edgeplanner.files.table_reader import Table, find_columns
 from edgeplanner.importing.columns import DELAY_COLUMNS, apply_choices
 from edgeplanner.importing.findings import Findings, OnProgress
 from edgeplanner.importing.options import DELAY_FIELDS, Source
+from edgeplanner.importing.readers.any_table import open_source
 from edgeplanner.importing.readers.remembered import remembered
-from edgeplanner.importing.readers.tables import open_source
 from edgeplanner.importing.readers.timestamps import parse_timestamp
 
 _TIME_FIELDS = ("min", "delay", "max")

@@ -10,7 +10,7 @@ from typing import Any
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.decoding import read_text
 from edgeplanner.files.documents import parse_json
-from edgeplanner.files.table import Table, column_key, table_of_records
+from edgeplanner.files.table_reader import Table, column_key, table_of_records
 from edgeplanner.importing.columns import SITE_COLUMNS
 from edgeplanner.importing.readers.shapes import Outline, position_cells
 

@@ -10,7 +10,7 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.files.decoding import decode, read_text
 from edgeplanner.files.documents import parse_xml
 from edgeplanner.files.limits import is_archive, open_archive
-from edgeplanner.files.table import Table, table_of_records
+from edgeplanner.files.table_reader import Table, table_of_records
 from edgeplanner.importing.readers.shapes import Outline, position_cells
 
 

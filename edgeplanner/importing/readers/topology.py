@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.decoding import read_text
 from edgeplanner.files.documents import check_brackets, parse_xml
-from edgeplanner.files.table import Table, table_of_records
+from edgeplanner.files.table_reader import Table, table_of_records
 from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 
 Attributes = dict[str, str]

@@ -14,7 +14,7 @@ from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import parse_number
 from edgeplanner.files.records import Record
-from edgeplanner.files.table import find_columns, open_table
+from edgeplanner.files.table_reader import find_columns, open_table
 from edgeplanner.importing.columns import TRACE_COLUMNS
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress
 from edgeplanner.importing.options import Source

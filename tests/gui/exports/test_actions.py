@@ -8,7 +8,7 @@ from edgeplanner.analysis.comparison import compare
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.gui.exports import ExportActions
 from edgeplanner.gui.map import MapView
-from edgeplanner.gui.theme import set_theme
+from edgeplanner.gui.widgets.theme import set_theme
 from edgeplanner.maps.palette import surface_colours
 from tests.gui.driving import SOLVE_TIMEOUT_MS
 from tests.gui.map.driving import describe

@@ -6,7 +6,7 @@ from edgeplanner.domain import editing
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.project import Project
 from edgeplanner.gui.form.parameters import ParameterForm
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
 from tests.gui.driving import shown
 
 BASE = generate_case(4, 3)

@@ -9,7 +9,7 @@ from edgeplanner.domain.case import Case, Link, Site
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.plan import Plan, PlanRow
 from edgeplanner.files.loading import load_case
-from edgeplanner.gui.theme import set_theme
+from edgeplanner.gui.widgets.theme import set_theme
 from edgeplanner.maps.palette import change_colours, level_colours
 from tests.gui.map.driving import (
     describe,

@@ -12,7 +12,7 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.gui.plots import DistributionPlot, Sample
 from edgeplanner.gui.plots.bars import BarPlot, Bars
 from edgeplanner.gui.plots.sweep import SweepPlot
-from edgeplanner.gui.theme import DARK, LIGHT, set_theme
+from edgeplanner.gui.widgets.theme import DARK, LIGHT, set_theme
 from tests.gui.driving import shown
 
 SIZE = (1050, 200)

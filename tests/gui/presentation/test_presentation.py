@@ -8,8 +8,8 @@ from edgeplanner.domain.project import Answer, Project, SolveOptions, without_ha
 from edgeplanner.files.loading import load_case
 from edgeplanner.gui.map import MapView
 from edgeplanner.gui.presentation import PresentationWindow
-from edgeplanner.gui.text import format_number
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.text import format_number
 from edgeplanner.optimize import solve
 from tests.gui.driving import SOLVE_TIMEOUT_MS, catch_up, shown
 from tests.gui.map.driving import click, describe, describe_when

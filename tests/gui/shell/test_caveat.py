@@ -10,7 +10,7 @@ from edgeplanner.domain.project import Project
 from edgeplanner.files.loading import load_case
 from edgeplanner.gui.exports import ExportActions
 from edgeplanner.gui.presentation import PresentationWindow
-from edgeplanner.gui.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.maps.scene import case_state
 from tests.gui.driving import SOLVE_TIMEOUT_MS, choose
 from tests.gui.map.driving import describe, describe_when

@@ -13,8 +13,8 @@ from edgeplanner.files.case_folder import read_case_folder, write_case_folder
 from edgeplanner.files.project_file import read_project, write_project
 from edgeplanner.files.recovery import RecoveryCopy
 from edgeplanner.gui.importing import ImportDialog
-from edgeplanner.gui.preferences import data_folder
 from edgeplanner.gui.shell import documents
+from edgeplanner.gui.state.preferences import data_folder
 from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, enter, press
 
 

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSplitter
 
 from edgeplanner.domain.project import Project
 from edgeplanner.gui.launch import open_window
-from edgeplanner.gui.preferences import preferences
 from edgeplanner.gui.shell.window import MainWindow
-from edgeplanner.gui.theme import DARK, current_theme, set_theme
+from edgeplanner.gui.state.preferences import preferences
+from edgeplanner.gui.widgets.theme import DARK, current_theme, set_theme
 from tests.gui.driving import catch_up, choose, enter, press
 from tests.gui.map.driving import TIMEOUT_MS, describe, point_of, sites_of
 

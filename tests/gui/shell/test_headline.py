@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from edgeplanner.gui.plans.table import PlanPanel
+from edgeplanner.gui.plan.routing_panel import PlanPanel
 from tests.gui.driving import SOLVE_TIMEOUT_MS, catch_up, choose, enter, press, wait_until_idle
 
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import QTimer
 from edgeplanner.cli import main
 from edgeplanner.files.project_file import write_project
 from edgeplanner.files.recovery import abandoned_copies
-from edgeplanner.gui.preferences import data_folder
 from edgeplanner.gui.shell.crashes import CrashGuard, log_path
+from edgeplanner.gui.state.preferences import data_folder
 
 # The real command, with an edit made once the first plan is in.
 WORK_UNTIL_KILLED = """

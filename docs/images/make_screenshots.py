@@ -1,0 +1,218 @@
+"""Take the manual's pictures, by driving the real window at 1366×768.
+
+    python docs/images/make_screenshots.py                          writes docs/images/*.png
+    python docs/images/make_screenshots.py --all FOLDER [CASE...]   every view, menu and dialog, in both themes
+
+A CASE is a case folder, a project file or a sample's name. On a machine with no display it runs offscreen.
+"""
+
+import argparse
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, QSize, QTimer, QUrl
+from PySide6.QtWebEngineWidgets import QWebEngineView
+from PySide6.QtWidgets import QApplication, QMenu, QToolButton, QWidget
+
+from edgeplanner.files.plan_csv import write_plan
+from edgeplanner.gui.app import ensure_application
+from edgeplanner.gui.importing import ImportDialog
+from edgeplanner.gui.launch import open_window
+from edgeplanner.gui.map import MapView
+from edgeplanner.gui.selfcheck import wait_until
+from edgeplanner.gui.shell.documents import read_source
+from edgeplanner.gui.shell.window import MainWindow
+from edgeplanner.gui.widgets.theme import THEMES, set_theme
+
+HERE = Path(__file__).resolve().parent
+MANUAL_FOLDER = HERE
+SITE_LIST = HERE.parents[1] / "resources/samples/sample_places.csv"
+SCREEN = QSize(1366, 768)
+PAINT_SECONDS = 0.4
+PATIENCE_SECONDS = 600
+TIGHT_DELAY_MS, OTHER_BUDGET = "14", "50"
+DIALOGS = ("Duplicate", "Online Map Tiles", "About")
+
+Views = Iterator[tuple[str, QWidget]]  # each is ready for its picture until the next is asked for
+
+
+def settle(condition):
+    """Wait until the condition has held for long enough to be painted."""
+    since = time.monotonic()
+
+    def held():
+        nonlocal since
+        since = since if condition() else time.monotonic()
+        return time.monotonic() - since > PAINT_SECONDS
+
+    wait_until(held, "The window did not come to rest.", PATIENCE_SECONDS)
+
+
+def rest(window: MainWindow) -> MainWindow:
+    runner = getattr(window.tabs.show_panel(window.tabs.current_title), "runner", None)
+    settle(lambda: not window.solver.busy and window.map.view.is_settled and not (runner and runner.running))
+    return window
+
+
+def tab(window: MainWindow, title: str) -> MainWindow:
+    window.tabs.show_panel(title)
+    return rest(window)
+
+
+def run_tab(window: MainWindow, title: str) -> MainWindow:
+    window.tabs.show_panel(title).run_button.click()
+    return rest(window)
+
+
+def manual_views(window: MainWindow, scratch: Path) -> Views:
+    workspace, fields = window.workspace, window.sidebar.form.fields
+    window.tips.dismiss.click()
+    yield "window", tab(window, "Actual cost")
+    fields["max_delay_ms"].submit(TIGHT_DELAY_MS)
+    yield "infeasible", tab(window, "Plan")
+    workspace.undo_stack.undo()
+    window.tabs.show_panel("Explain").pages.buttons[3].click()
+    yield "explain", rest(window)
+    window.enlarge_tabs.setChecked(True)
+    yield "schemes", run_tab(window, "Schemes")
+    yield "sweep", run_tab(window, "Sweeps")
+    window.enlarge_tabs.setChecked(False)
+    yield from report_view(window, scratch)
+    workspace.edit_project("Duplicate", workspace.project.with_duplicate(0, f"Budget {OTHER_BUDGET}"))
+    fields["budget"].submit(OTHER_BUDGET)
+    yield "scenarios", tab(window, "Compare scenarios")
+    yield from presentation_view(window)
+    yield from import_view(window)
+
+
+def report_view(window: MainWindow, scratch: Path) -> Views:
+    exports, path = window.report_exports, scratch / "report.html"
+    exports.export_to(path, ".html")
+    settle(lambda: exports.progress is None)
+    window.status.clearMessage()
+    browser, loaded = QWebEngineView(), []
+    browser.loadFinished.connect(loaded.append)
+    browser.resize(SCREEN)
+    browser.load(QUrl.fromLocalFile(path))
+    browser.show()
+    settle(lambda: loaded)
+    yield "report", browser
+    browser.close()
+
+
+def presentation_view(window: MainWindow) -> Views:
+    window.present.trigger()
+    shown = window.presentation
+    shown.showNormal()
+    shown.resize(SCREEN)
+    settle(lambda: shown.map.is_settled and not shown.slides.solver.busy and not shown.distribution.runner.running)
+    yield "presentation", shown
+    shown.close()
+
+
+def import_view(window: MainWindow) -> Views:
+    dialog = ImportDialog([SITE_LIST], window)
+    dialog.resize(1200, 690)
+    dialog.show()
+    settle(lambda: not dialog.is_busy and dialog.pane.map.is_settled)
+    yield "import", dialog
+    dialog.reject()
+
+
+def other_views(window: MainWindow, scratch: Path) -> Views:
+    """What the manual has no picture of. It goes on from the two scenarios that `manual_views` leaves."""
+    base = window.workspace.project.scenarios[0].result
+    if base and base.plan:
+        write_plan(base.case, base.plan, scratch / "plan.csv")
+        window.tabs.show_panel("Check a plan").load(scratch / "plan.csv")
+    window.tips.show()
+    for title in window.tabs.titles:
+        yield f"tab {title}", tab(window, title)
+        window.tips.hide()
+        for button in window.tabs.currentWidget().findChildren(QToolButton):
+            if button.menu() and button.isVisible():
+                yield from menu_view(f"menu {title} {button.text()}", button.menu())
+    for page in window.tabs.show_panel("Explain").pages.buttons[:-1]:
+        page.click()
+        yield f"explain {page.text()}", rest(window)
+    window.map.editing.setChecked(True)
+    yield "editing", tab(window, "Sites")
+    window.map.editing.setChecked(False)
+    window.solver.set_auto_solve(False)
+    window.sidebar.form.fields["uncertainty_budget"].submit("1.5")
+    window.sidebar.form.fields["budget"].submit("-1")
+    yield "stale", tab(window, "Schemes")
+    for action in window.menuBar().actions():
+        yield from menu_view("menu " + action.iconText(), action.menu())
+
+
+def menu_view(name: str, menu: QMenu) -> Views:
+    menu.popup(QPoint(0, 0))
+    yield name, menu
+    menu.close()
+    for action in menu.actions():
+        if action.menu():
+            yield from menu_view(f"{name} {action.iconText()}", action.menu())
+
+
+def shoot_dialogs(window: MainWindow, save) -> None:
+    """A dialog holds up its caller, so its picture is taken from inside."""
+
+    def shoot(name):
+        dialog = QApplication.activeModalWidget()
+        save(f"dialog {name}", dialog)
+        dialog.close()
+
+    actions = [action for menu in window.menuBar().actions() for action in menu.menu().actions()]
+    for name in (*DIALOGS, "New Network"):  # which asks about unsaved work
+        QTimer.singleShot(100, partial(shoot, name))
+        next(action for action in actions if action.iconText().startswith(name)).trigger()
+
+
+def save_picture(folder: Path, themes: dict[str, str], name: str, widget: QWidget) -> None:
+    for theme, ending in themes.items():
+        set_theme(theme)
+        settle(lambda: all(view.is_settled for view in widget.findChildren(MapView)))
+        path = folder / f"{'-'.join(name.replace('▾', '').lower().split())}{ending}.png"
+        if not widget.grab().save(str(path)):
+            raise SystemExit(f"{path} could not be written.")
+        print(path, flush=True)
+
+
+def shoot(source: str, folder: Path, everything: bool) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    save = partial(save_picture, folder, {name: f"-{name}" for name in THEMES} if everything else {"light": ""})
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["EDGEPLANNER_HOME"] = scratch
+        window = open_window(*read_source(source))
+        window.resize(SCREEN)
+        try:
+            for view in manual_views(window, Path(scratch)):
+                save(*view)
+            if everything:
+                for view in other_views(window, Path(scratch)):
+                    save(*view)
+                shoot_dialogs(window, save)
+        finally:
+            window.shutdown(keep_autosave=False)
+            window.hide()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--all", type=Path, metavar="FOLDER", help="where to put a folder of pictures for each case")
+    parser.add_argument("cases", nargs="*", metavar="CASE")
+    arguments = parser.parse_args()
+    if arguments.cases and not arguments.all:
+        parser.error("a CASE needs --all FOLDER")
+    ensure_application()
+    for source in arguments.cases or ["americas"]:
+        shoot(source, arguments.all / Path(source).stem if arguments.all else MANUAL_FOLDER, bool(arguments.all))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""The Risk tab: will it hold?"""

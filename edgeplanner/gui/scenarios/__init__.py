@@ -1,1 +1,0 @@
-"""Keeping scenarios side by side, and comparing two."""
