@@ -83,14 +83,14 @@ def timed(solve: Callable[[], Result]) -> tuple[Result, float]:
 
 def _solve_quadratic(case: Case, gap: float, cap: float | None) -> Result:
     from edgeplanner.optimize.clock import Clock, OutOfTime
+    from edgeplanner.optimize.incumbent import Incumbent
     from edgeplanner.optimize.problem import Problem
-    from edgeplanner.optimize.record import Record
     from edgeplanner.optimize.robust import result_of, run_published
 
-    record = Record(Problem.of(case.arrays), gap, Clock(cap))
+    incumbent = Incumbent(Problem.of(case.arrays), gap, Clock(cap))
     with suppress(OutOfTime):
-        run_published(record, "quadratic", SCIP)
-    return Result(case, SCIP, "infeasible") if record.infeasible else result_of(case, SCIP, record, gap)
+        run_published(incumbent, "quadratic", SCIP)
+    return Result(case, SCIP, "infeasible") if incumbent.infeasible else result_of(case, SCIP, incumbent, gap)
 
 
 def _peak_megabytes() -> float:

@@ -1,88 +1,9 @@
-"""The best plan and the best bound of a running solve."""
+"""The former name of `incumbent`."""
 
-from __future__ import annotations
+from edgeplanner.optimize.incumbent import EXACT_GAP, Incumbent
 
-import math
-from collections.abc import Callable
-
-import numpy as np
-
-from edgeplanner.domain.arrays import Ints
-from edgeplanner.optimize.clock import Clock
-from edgeplanner.optimize.problem import Problem
-
-# A bound this close to the cost is the cost: the rest is the solvers' own tolerance.
-EXACT_GAP = 1e-7
-_BEAT_SECONDS = 0.1
+__all__ = ["EXACT_GAP", "Record"]
 
 
-class Record:
-    """Every plan is priced and checked here, without a solver, before it counts. Money is in the problem's units."""
-
-    def __init__(
-        self, problem: Problem, gap: float, clock: Clock, on_change: Callable[[Record], None] | None = None
-    ) -> None:
-        self.problem, self.gap, self.clock = problem, max(gap, EXACT_GAP), clock
-        self.plan: tuple[Ints, Ints] | None = None
-        self.cost = math.inf
-        self.bound = 0.0
-        self.absolute_gap = 0.0
-        self.good_enough = 0.0  # a plan that costs no more needs no proof
-        self._on_change, self._reported = on_change, 0.0
-
-    def offer(self, levels: Ints, workloads: Ints) -> None:
-        """Keep the plan if it meets every limit and is the cheapest yet."""
-        levels = levels.copy()
-        idle = workloads == 0
-        levels[idle] = self.problem.data.base_level[idle]
-        cost = self.problem.cost(levels, workloads)
-        if cost < self.cost:
-            self.plan, self.cost = (levels, workloads.copy()), cost
-            self._changed()
-
-    def raise_bound(self, bound: float) -> None:
-        """Take a bound that holds for the whole problem."""
-        bound = min(bound, self.cost)
-        if bound > self.bound:
-            self.bound = bound
-            self.beat()
-
-    def settle_if_trivial(self) -> bool:
-        """Settle the cases that leave a solver nothing to decide, or that plainly have no plan."""
-        problem, data = self.problem, self.problem.data
-        if (
-            problem.free_budget < 0
-            or (data.min_served > np.minimum(data.max_served, data.sum_by_ap(data.max_load))).any()
-        ):
-            self.bound = math.inf
-        elif not data.max_load.any():
-            self.offer(data.base_level, np.zeros(data.link_count, np.int64))
-            self.bound = self.cost
-        return self.settled
-
-    @property
-    def target(self) -> float:
-        """The bound that ends the solve: within the gap of the best plan, or beyond any plan."""
-        if self.plan is None:
-            return self.problem.ceiling
-        if self.cost <= self.good_enough:
-            return 0.0
-        return self.cost - max(self.absolute_gap, self.cost * self.gap * (1 - 1e-6))
-
-    @property
-    def settled(self) -> bool:
-        return self.bound >= self.target
-
-    @property
-    def infeasible(self) -> bool:
-        return self.plan is None and self.settled
-
-    def beat(self) -> None:
-        """Report now and then even with nothing new, which also lets the listener stop the solve by raising."""
-        if self.clock.elapsed > self._reported + _BEAT_SECONDS:
-            self._changed()
-
-    def _changed(self) -> None:
-        self._reported = self.clock.elapsed
-        if self._on_change:
-            self._on_change(self)
+class Record(Incumbent):
+    settle_if_trivial = Incumbent.solve_if_trivial

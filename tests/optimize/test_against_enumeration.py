@@ -70,19 +70,19 @@ edits = st.one_of(
 @settings(max_examples=60)
 @given(tiny_cases, st.lists(edits, min_size=1, max_size=4))
 def test_warm_solves_equal_enumeration(case, run_of_edits):
-    memory = WarmStart()
-    solve(case, warm_start=memory)
+    state = WarmStart()
+    solve(case, warm_start=state)
     for name, value in run_of_edits if case.links else ():
         case = case.with_settings(**{name: value})
-        check(solve(case, warm_start=memory), enumerated_optimum(case), 0.002)
+        check(solve(case, warm_start=state), enumerated_optimum(case), 0.002)
 
 
 def test_a_warm_bound_from_a_small_gamma_holds_for_a_larger_one():
     levels = {"cost_scale": 0.01, "budget": 100, "first_impact": 0.5, "impact_step": 0}
     case = tiny_case(61).with_settings(**levels, Delta=1000, rho=1, unmet_penalty=100, u=0)
-    memory = WarmStart()
+    state = WarmStart()
     for edited in (case.with_settings(Gamma=0.5), case.with_settings(Gamma=1)):
-        check(solve(edited, warm_start=memory), enumerated_optimum(edited), 0.002)
+        check(solve(edited, warm_start=state), enumerated_optimum(edited), 0.002)
 
 
 @pytest.mark.parametrize(("seed", "price"), [(547, 1e9), (397, 1e15)])

@@ -90,7 +90,7 @@ def test_binding_delay_limits_are_kept_and_cost_something(gamma):
 
 
 def test_warm_and_cold_agree_within_the_gap():
-    case, memory = generate_case(20, 10, seed=2), WarmStart()
+    case, state = generate_case(20, 10, seed=2), WarmStart()
     edits = [
         {},
         {"budget": 12},
@@ -103,7 +103,7 @@ def test_warm_and_cold_agree_within_the_gap():
     ]
     for edit in [*edits, {"aps": 15}]:
         case = case.with_settings(**edit)
-        warm, cold = solve(case, warm_start=memory), solve(case)
+        warm, cold = solve(case, warm_start=state), solve(case)
         assert warm.status == "optimal"
         assert warm.lower_bound <= cold.cost
         assert cold.lower_bound <= warm.cost

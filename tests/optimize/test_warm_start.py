@@ -30,23 +30,23 @@ def scaled(case, name, factor):
     return replace(case, sites=tuple(times(site, name) for site in case.sites))
 
 
-def check_floors(case, memory):
-    """Returns whether the floors say anything about any plan."""
-    problem, plans = memory.pool.problem, list(feasible_plans(case))
+def check_bounds(case, state):
+    """Returns whether the lines say anything about any plan."""
+    problem, plans = state.pool.problem, list(feasible_plans(case))
     if not plans:
         return False
     unit, costs_at = problem.money_unit, dual_costs(case, plans)
     unspent = problem.data.spendable * unit - np.array([payment for _, payment, _ in plans])
-    for floor, _ in memory.intervals:
-        middle = floor.part((floor.low + floor.high) / 2, floor.high)
-        for beta, proof in ((floor.low, floor.at_low), (middle.low, middle.at_low), (floor.high, floor.at_high)):
-            least = (costs_at(beta * unit) - proof.budget_price * unspent).min()
-            assert proof.bound * unit <= least + 1e-6 * (1 + abs(least))
-    return memory.bound > 0
+    for line, _ in state.intervals:
+        middle = line.part((line.low + line.high) / 2, line.high)
+        for beta, dual in ((line.low, line.at_low), (middle.low, middle.at_low), (line.high, line.at_high)):
+            least = (costs_at(beta * unit) - dual.budget_price * unspent).min()
+            assert dual.bound * unit <= least + 1e-6 * (1 + abs(least))
+    return state.bound > 0
 
 
 @pytest.mark.parametrize("flavour", FLAVOURS)
-def test_carried_floors_lie_under_every_plan(flavour):
+def test_transferred_bounds_lie_under_every_plan(flavour):
     names, carried = (*PARAMETERS, *PARAMETERS, "impacts", "max_deviation_ms", "unmet_penalty", "max_delay_ms"), 0
     for seed in range(12):
         draw, case, warm = random.Random(seed), tiny_case(seed, flavour), WarmStart()
@@ -54,8 +54,8 @@ def test_carried_floors_lie_under_every_plan(flavour):
             solve(case, warm_start=warm)
             for name in draw.sample(names, draw.choice([1, 1, 2])):
                 case = scaled(case, name, draw.choice([0.55, 0.7, 0.9, 1.1, 1.4, 1.7, 10]))
-            if warm._memory is not None and (moved := warm._memory.moved_to(Problem.of(case.arrays), Clock())):
-                carried += check_floors(case, moved)
+            if warm._state is not None and (moved := warm._state.moved_to(Problem.of(case.arrays), Clock())):
+                carried += check_bounds(case, moved)
     assert carried >= 5
 
 
@@ -64,7 +64,7 @@ def test_a_lower_gamma_does_not_keep_what_a_delay_limit_proved():
     case = loose.with_settings(Delta=0.97 * solve(loose).evaluation.ap_worst_delay_ms.max())
     warm, edited = WarmStart(), case.with_settings(Gamma=1)
     assert solve(case, warm_start=warm).lower_bound > solve(loose).cost
-    moved = warm._memory.moved_to(Problem.of(edited.arrays), Clock())
+    moved = warm._state.moved_to(Problem.of(edited.arrays), Clock())
     assert 0 < moved.bound * moved.pool.problem.money_unit <= solve(edited, gap=0).cost
 
 

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
-from edgeplanner.optimize.decomposition.rounding import WHOLE, MixView
-from edgeplanner.optimize.decomposition.shared_rows import Region
+from edgeplanner.optimize.decomposition.linking_rows import Region
+from edgeplanner.optimize.decomposition.relaxation import Relaxation, RelaxedSolution
+from edgeplanner.optimize.decomposition.rounding import WHOLE, Rounding
 
 _CLEARLY_FRACTIONAL = 0.01
 
 
-def branches(relaxation: Relaxation, relaxed: Relaxed) -> tuple[Region, ...]:
+def branches(relaxation: Relaxation, relaxed: RelaxedSolution) -> tuple[Region, ...]:
     """On a tally, else on a level, else on a workload. The part nearer to the mix comes first; a plan has none."""
-    if relaxed.mix is None:
+    if relaxed.fractional is None:
         return ()
     region, rows = relaxed.priced.region, relaxation.rows
-    for tally in rows.useful_tallies:
-        count = relaxed.mix.uses[1 + tally]
+    for which in rows.useful_counts:
+        count = relaxed.fractional.uses[1 + which]
         if abs(count - round(count)) > _CLEARLY_FRACTIONAL:
-            return _nearer_first(rows.split(region, tally, int(count)), count % 1)
+            return _nearer_first(rows.split(region, which, int(count)), count % 1)
 
-    view, choices = MixView(relaxation.problem, relaxed.mix), region.choices
+    view, choices = Rounding(relaxation.problem, relaxed.fractional), region.choices
     doubt = np.minimum(view.shares, 1 - view.shares)
     stake = np.where(doubt > WHOLE, doubt * (relaxation.problem.extra_price + WHOLE), 0)
     fraction = abs(view.loads - view.loads.round())

@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.optimize.clock import Clock
-from edgeplanner.optimize.decomposition.pool import Pool
+from edgeplanner.optimize.decomposition.column_pool import ColumnPool
 
 _PRIMAL_SIMPLEX = 4
 _USED = 1e-7
@@ -27,7 +27,7 @@ class MasterSolution(NamedTuple):
 class Master:
     """Every row may be broken at a penalty. That caps the prices, and a penalty grows for as long as it is paid."""
 
-    def __init__(self, pool: Pool, prices: Floats, clock: Clock) -> None:
+    def __init__(self, pool: ColumnPool, prices: Floats, clock: Clock) -> None:
         problem, limits = pool.problem, pool.rows.whole.limits
         data = problem.data
         self._clock, self._loaded, self._aps = clock, 0, data.ap_count
@@ -49,7 +49,7 @@ class Master:
         highs.addCols(rows, self._penalty, np.zeros(rows), np.full(rows, np.inf), rows, index, index, signs)
         self._usable, self._without_column = np.zeros(0, bool), np.ones(self._aps, bool)
 
-    def solve(self, pool: Pool, costs: Floats, usable: Flags, limits: Floats) -> MasterSolution:
+    def solve(self, pool: ColumnPool, costs: Floats, usable: Flags, limits: Floats) -> MasterSolution:
         highs, rows = self._highs, len(self._penalty)
         self._load(pool)
         for row in np.flatnonzero(limits != self._limits):
@@ -98,7 +98,7 @@ class Master:
             highs.clearSolver()
             highs.run()
 
-    def _load(self, pool: Pool) -> None:
+    def _load(self, pool: ColumnPool) -> None:
         first, count = self._loaded, len(pool) - self._loaded
         if not count:
             return

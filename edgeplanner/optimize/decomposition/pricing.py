@@ -11,8 +11,8 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.decomposition import pricing_kernels as kernels
-from edgeplanner.optimize.decomposition.floors import Proof
-from edgeplanner.optimize.decomposition.shared_rows import Region, SharedRows
+from edgeplanner.optimize.decomposition.bounds import DualBound
+from edgeplanner.optimize.decomposition.linking_rows import LinkingRows, Region
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
 from edgeplanner.optimize.problem import Choices, Problem
 
@@ -23,7 +23,7 @@ _THREADS = min(4, os.cpu_count() or 1)
 
 
 @dataclass(eq=False)
-class Priced:
+class PricingRound:
     """One round of pricing, at a price for each shared row."""
 
     spike: SpikeCost
@@ -51,7 +51,7 @@ class Priced:
 
 
 class Pricer:
-    def __init__(self, problem: Problem, rows: SharedRows, clock: Clock) -> None:
+    def __init__(self, problem: Problem, rows: LinkingRows, clock: Clock) -> None:
         data = problem.data
         self._problem, self._rows, self._clock = problem, rows, clock
         self._links = np.column_stack(
@@ -71,13 +71,17 @@ class Pricer:
         """The part of the cost that no column carries."""
         return self._constant + self._problem.data.uncertainty_budget * spike.beta
 
-    def price(self, spike: SpikeCost, region: Region, prices: Floats, known_costs: Floats, slack: float) -> Priced:
+    def price(
+        self, spike: SpikeCost, region: Region, prices: Floats, known_costs: Floats, slack: float
+    ) -> PricingRound:
         """A quick round. It is exact to within `slack`, except for APs that need a long search."""
         data = self._problem.data
         offset = self.constant(spike) - float(prices @ region.limits)
         columns = np.zeros((data.link_count, 2), np.int64)
         bounds, without_limits = np.empty((2, data.ap_count))
-        priced = Priced(spike, region, prices, offset, known_costs, known_costs.copy(), bounds, without_limits, columns)
+        priced = PricingRound(
+            spike, region, prices, offset, known_costs, known_costs.copy(), bounds, without_limits, columns
+        )
         terms = self._prepare(priced, slack / data.ap_count, _QUICK_NODES)
         for first in range(0, data.ap_count, _APS_BETWEEN_CLOCK_CHECKS):
             self._run(priced, terms, slice(first, first + _APS_BETWEEN_CLOCK_CHECKS))
@@ -85,20 +89,20 @@ class Pricer:
         self._search_long(priced, np.flatnonzero(np.isinf(priced.ap_costs) & np.isfinite(priced.ap_bounds)), slack)
         return priced
 
-    def deepen(self, priced: Priced, slack: float) -> None:
+    def deepen(self, priced: PricingRound, slack: float) -> None:
         """Finish the long searches, until the bound is within `slack` of the estimate."""
         if priced.bound < priced.estimate - slack:
             doubt = priced.ap_costs - priced.ap_bounds
             unsure = doubt > slack / len(doubt)
             self._search_long(priced, np.flatnonzero(unsure), slack - float(doubt[~unsure].sum()))
 
-    def proof(self, priced: Priced) -> Proof:
+    def dual_bound(self, priced: PricingRound) -> DualBound:
         """Capped at the ceiling, which proves as much as infinity and can be calculated with."""
         bound = min(priced.bound, self._problem.ceiling)
         without_limits = min(bound, priced.offset + float(priced.ap_bounds_without_limits.sum()))
-        return Proof(bound, without_limits, float(priced.prices[self._rows.ens]))
+        return DualBound(bound, without_limits, float(priced.prices[self._rows.ens]))
 
-    def surviving(self, priced: Priced, room: float) -> Choices:
+    def surviving(self, priced: PricingRound, room: float) -> Choices:
         """The choices that a plan may use and still cost no more than the bound plus `room`."""
         terms = self._prepare(priced, 1e-6, 0)
         ranges = np.empty((*self._levels.shape[:2], 2), np.int64)
@@ -107,7 +111,7 @@ class Pricer:
         )
         return Choices(ranges[:, :, 0], ranges[:, :, 1])
 
-    def _search_long(self, priced: Priced, aps: Ints, slack: float) -> None:
+    def _search_long(self, priced: PricingRound, aps: Ints, slack: float) -> None:
         if not len(aps):
             return
         terms, quick_bounds = self._prepare(priced, slack / len(aps), _THOROUGH_NODES), priced.ap_bounds.copy()
@@ -116,12 +120,12 @@ class Pricer:
             list(threads.map(lambda ap: self._run(priced, terms, slice(ap, ap + 1)), aps))
         priced.ap_bounds = np.minimum(np.maximum(priced.ap_bounds, quick_bounds), priced.ap_costs)
 
-    def _run(self, priced: Priced, terms: Floats, aps: slice) -> None:
+    def _run(self, priced: PricingRound, terms: Floats, aps: slice) -> None:
         self._clock.check()
         found = priced.ap_costs[aps], priced.ap_bounds[aps], priced.ap_bounds_without_limits[aps]
         kernels.price_aps(self._links, self._levels, self._ramps, self._aps[aps], terms, *found, priced.columns)
 
-    def _prepare(self, priced: Priced, tolerance: float, nodes: int) -> Floats:
+    def _prepare(self, priced: PricingRound, tolerance: float, nodes: int) -> Floats:
         data, rows, choices, prices = self._problem.data, self._rows, priced.region.choices, priced.prices
         if choices is not self._loaded[0]:
             self._levels[:, :, kernels.LEAST], self._levels[:, :, kernels.MOST] = choices.low, choices.high

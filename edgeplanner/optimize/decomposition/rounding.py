@@ -5,28 +5,30 @@ from __future__ import annotations
 import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
-from edgeplanner.optimize.decomposition.relaxation import Mix
+from edgeplanner.optimize.decomposition.relaxation import FractionalPlan
 from edgeplanner.optimize.problem import Choices, Problem
 
 WHOLE = 1e-6
 
 
-class MixView:
-    def __init__(self, problem: Problem, mix: Mix) -> None:
+class Rounding:
+    def __init__(self, problem: Problem, fractional: FractionalPlan) -> None:
         data = problem.data
-        self._problem, self._mix = problem, mix
+        self._problem, self._fractional = problem, fractional
         self._base = (np.arange(data.link_count), data.base_level)
-        self.loads: Floats = np.bincount(mix.links, mix.weights * mix.loads, data.link_count).astype(np.float64)
-        self._idle = 1 - np.bincount(mix.links, mix.weights, data.link_count)
+        self.loads: Floats = np.bincount(
+            fractional.links, fractional.weights * fractional.loads, data.link_count
+        ).astype(np.float64)
+        self._idle = 1 - np.bincount(fractional.links, fractional.weights, data.link_count)
         self.shares = np.zeros(data.price.shape)
-        np.add.at(self.shares, (mix.links, mix.levels), mix.weights)
+        np.add.at(self.shares, (fractional.links, fractional.levels), fractional.weights)
         self.shares[self._base] += self._idle
 
     def rounded(self) -> tuple[Ints, Ints]:
         """A plan if the mix is whole. Otherwise it may break a limit."""
         return self.shares.argmax(axis=1), self.loads.round().astype(np.int64)
 
-    def _unsettled_aps(self) -> Flags:
+    def _fractional_aps(self) -> Flags:
         data = self._problem.data
         fractional = (self.shares.max(axis=1) < 1 - WHOLE) | (abs(self.loads - self.loads.round()) > WHOLE)
         return data.sum_by_ap(fractional) > 0
@@ -34,12 +36,12 @@ class MixView:
     def neighbourhood(self, reach: float, *, free_all: bool) -> Choices:
         """The levels in the mix, with their workloads widened by a share of the AP's demand.
 
-        An AP whose mix is whole keeps exactly that, unless `free_all`.
+        An AP whose fractional is whole keeps exactly that, unless `free_all`.
         """
-        data, mix = self._problem.data, self._mix
+        data, fractional = self._problem.data, self._fractional
         low, high = np.full(data.price.shape, data.max_served.max() + 1), np.full(data.price.shape, -1)
-        np.minimum.at(low, (mix.links, mix.levels), mix.loads)
-        np.maximum.at(high, (mix.links, mix.levels), mix.loads)
+        np.minimum.at(low, (fractional.links, fractional.levels), fractional.loads)
+        np.maximum.at(high, (fractional.links, fractional.levels), fractional.loads)
         margin = np.ceil(reach * data.max_served).astype(np.int64)[data.link_ap, None]
         used = high > 0
         low, high = np.where(used, low - margin, low), np.where(used, high + margin, high)
@@ -49,5 +51,5 @@ class MixView:
         near = Choices(low, high) & self._problem.choices
         if free_all:
             return near
-        exact, free = self._problem.only(*self.rounded()), self._unsettled_aps()[data.link_ap, None]
+        exact, free = self._problem.only(*self.rounded()), self._fractional_aps()[data.link_ap, None]
         return Choices(np.where(free, near.low, exact.low), np.where(free, near.high, exact.high))

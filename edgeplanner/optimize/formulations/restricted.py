@@ -18,6 +18,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from edgeplanner.domain.arrays import CaseArrays, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.problem import Choices, Problem
+from edgeplanner.optimize.secants import secant
 
 _MAX_SECANTS = 24
 
@@ -162,7 +163,8 @@ class RestrictedModel:
         for k in map(int, points):
             if (option.link, option.level, k) not in self._secants:
                 self._secants.add((option.link, option.level, k))
-                terms = [*option.square, *_times(-(2 * k + 1), option.load), (k * (k + 1), option.switch)]
+                slope, intercept = secant(k)
+                terms = [*option.square, *_times(-slope, option.load), (-intercept, option.switch)]
                 self._require(0, _times(1 / option.high, terms), None)
 
     def _excess(self, option: _Option, weight: float, threshold: Any, low: float, high: float) -> Terms:

@@ -1,4 +1,4 @@
-"""Carry the floors of one problem over to an edited one.
+"""Carry the lines of one problem over to an edited one.
 
 Let f be the ratio of the new ρ to the old. If no delay falls, and no price or penalty falls below θf times the old,
 
@@ -16,9 +16,9 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.optimize.clock import Clock
-from edgeplanner.optimize.decomposition.floors import Floor, Proof
+from edgeplanner.optimize.decomposition.bounds import BoundLine, DualBound
+from edgeplanner.optimize.decomposition.linking_rows import LinkingRows
 from edgeplanner.optimize.decomposition.pricing import Pricer
-from edgeplanner.optimize.decomposition.shared_rows import SharedRows
 from edgeplanner.optimize.decomposition.spike_cost import NO_SPIKES
 from edgeplanner.optimize.problem import Problem
 
@@ -43,30 +43,30 @@ def least_ratio(new: Floats, old: Floats) -> float:
     return float((new[paid] / old[paid]).min()) if paid.any() else 1.0
 
 
-def carry_floors(
-    floors: Sequence[Floor], before: Problem, after: Problem, rows: SharedRows, prices: Floats, clock: Clock
-) -> list[Floor] | None:
-    """The floors over the same intervals in the new β, or None if the edit is of a kind that they say nothing about."""
+def transfer_bounds(
+    lines: Sequence[BoundLine], before: Problem, after: Problem, rows: LinkingRows, prices: Floats, clock: Clock
+) -> list[BoundLine] | None:
+    """The lines over the same intervals in the new β, or None if the edit is of a kind that they say nothing about."""
     old, new, factor = before.data, after.data, delay_factor(before, after)
     price_ratio = least_ratio(new.price[new.allowed], old.price[new.allowed])
     penalty_ratio = least_ratio(new.unmet_penalty, old.unmet_penalty) / factor
     share = min(1.0, price_ratio / factor, (penalty_ratio - _PENALTY_LEFT) / (1 - _PENALTY_LEFT))
     if share < _LEAST_SHARE or not _admits_no_new_choice(before, after, new.spendable / price_ratio):
         return None
-    rest = Proof()
+    rest = DualBound()
     if share < 1 - _ROUNDING:
         rest = _price_rest(before, after, share, rows, prices, clock).times(1 - share)
     slope = new.uncertainty_budget - share * old.uncertainty_budget
     # A Γ that covers all of an AP's links gives it the same worst case as a higher one.
     looser = new.uncertainty_budget < min(old.uncertainty_budget, np.diff(after.first_link).max(initial=0))
 
-    def carried(proof: Proof, beta: float) -> Proof:
-        bound, without_limits, budget_price = proof.times(share * factor)
-        moved = Proof(without_limits if looser else bound, without_limits, budget_price / price_ratio)
+    def carried(dual: DualBound, beta: float) -> DualBound:
+        bound, without_limits, budget_price = dual.times(share * factor)
+        moved = DualBound(without_limits if looser else bound, without_limits, budget_price / price_ratio)
         return moved.raised(slope * beta + budget_price * (old.spendable - new.spendable / price_ratio)).plus(rest)
 
-    spans = ((floor, floor.low * factor, floor.high * factor) for floor in floors)
-    return [Floor(low, high, carried(floor.at_low, low), carried(floor.at_high, high)) for floor, low, high in spans]
+    spans = ((line, line.low * factor, line.high * factor) for line in lines)
+    return [BoundLine(low, high, carried(line.at_low, low), carried(line.at_high, high)) for line, low, high in spans]
 
 
 def _admits_no_new_choice(before: Problem, after: Problem, budget_at_old_prices: float) -> bool:
@@ -82,7 +82,9 @@ def _admits_no_new_choice(before: Problem, after: Problem, budget_at_old_prices:
     )
 
 
-def _price_rest(before: Problem, after: Problem, share: float, rows: SharedRows, prices: Floats, clock: Clock) -> Proof:
+def _price_rest(
+    before: Problem, after: Problem, share: float, rows: LinkingRows, prices: Floats, clock: Clock
+) -> DualBound:
     taken = share * delay_factor(before, after)
     left = {
         name: np.maximum(getattr(after.data, name) - taken * getattr(before.data, name), 0) / (1 - share)
@@ -91,6 +93,6 @@ def _price_rest(before: Problem, after: Problem, share: float, rows: SharedRows,
     pricer = Pricer(replace(after, data=replace(after.data, **left)), rows, clock)
     capacity_prices = np.where(np.arange(len(prices)) < rows.ens, prices, 0)
     aps = after.data.ap_count
-    return pricer.proof(
+    return pricer.dual_bound(
         pricer.price(NO_SPIKES, rows.whole, capacity_prices, np.full(aps, np.inf), _PRICING_SLACK * aps)
     )

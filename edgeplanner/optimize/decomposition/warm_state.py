@@ -11,23 +11,23 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
-from edgeplanner.optimize.decomposition.carry import carry_floors, delay_factor, least_ratio
-from edgeplanner.optimize.decomposition.floors import Floor, Proof
-from edgeplanner.optimize.decomposition.pool import Pool
+from edgeplanner.optimize.decomposition.bound_transfer import delay_factor, least_ratio, transfer_bounds
+from edgeplanner.optimize.decomposition.bounds import BoundLine, DualBound
+from edgeplanner.optimize.decomposition.column_pool import ColumnPool
 from edgeplanner.optimize.decomposition.spike_cost import beta_range
 from edgeplanner.optimize.problem import Problem
 
 
 class Interval(NamedTuple):
-    floor: Floor
+    line: BoundLine
     prices: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Memory:
+class WarmState:
     """Columns and the plan are checked again before use, and any prices give a valid bound."""
 
-    pool: Pool
+    pool: ColumnPool
     plan: tuple[Ints, Ints] | None
     beta: float
     beta_step: float
@@ -36,9 +36,9 @@ class Memory:
 
     @property
     def bound(self) -> float:
-        return min((interval.floor.bound for interval in self.intervals), default=0.0)
+        return min((interval.line.bound for interval in self.intervals), default=0.0)
 
-    def moved_to(self, problem: Problem, clock: Clock) -> Memory | None:
+    def moved_to(self, problem: Problem, clock: Clock) -> WarmState | None:
         """The same for an edited problem, or None if its links differ."""
         before = self.pool.problem
         old, new = before.data, problem.data
@@ -56,33 +56,33 @@ class Memory:
                 scaled[new.en_count] = max(0.0, (1 + budget_price) * factor / price_ratio - 1)
             return scaled
 
-        prices, floors = moved(self.prices), [interval.floor for interval in self.intervals]
-        carried = carry_floors(floors, before, problem, pool.rows, prices, clock) if floors else None
-        carried = carried or [Floor(floor.low * factor, floor.high * factor) for floor in floors]
-        intervals = [Interval(floor, moved(old.prices)) for floor, old in zip(carried, self.intervals, strict=True)]
+        prices, lines = moved(self.prices), [interval.line for interval in self.intervals]
+        carried = transfer_bounds(lines, before, problem, pool.rows, prices, clock) if lines else None
+        carried = carried or [BoundLine(line.low * factor, line.high * factor) for line in lines]
+        intervals = [Interval(line, moved(old.prices)) for line, old in zip(carried, self.intervals, strict=True)]
         fitted = _fitted(intervals, *beta_range(new))
-        return Memory(pool, self.plan, self.beta * factor, self.beta_step * factor, prices, fitted)
+        return WarmState(pool, self.plan, self.beta * factor, self.beta_step * factor, prices, fitted)
 
-    def floor_on(self, low: float, high: float) -> Floor:
-        """A level floor under the remembered ones, for an interval that need not be one of theirs."""
-        ends = [end for part in _fitted(self.intervals, low, high) for end in (part.floor.at_low, part.floor.at_high)]
+    def bound_on(self, low: float, high: float) -> BoundLine:
+        """A level line under the remembered ones, for an interval that need not be one of theirs."""
+        ends = [end for part in _fitted(self.intervals, low, high) for end in (part.line.at_low, part.line.at_high)]
         if not ends or len({end.budget_price for end in ends}) > 1:
-            return Floor(low, high)
-        lowest = Proof(*map(min, zip(*ends, strict=True)))
-        return Floor(low, high, lowest, lowest)
+            return BoundLine(low, high)
+        lowest = DualBound(*map(min, zip(*ends, strict=True)))
+        return BoundLine(low, high, lowest, lowest)
 
 
 def _fitted(intervals: Sequence[Interval], low: float, high: float) -> tuple[Interval, ...]:
     """The intervals cut to exactly this range, or none if they do not cover it."""
     if not intervals:
         return ()
-    first, last = intervals[0].floor, intervals[-1].floor
+    first, last = intervals[0].line, intervals[-1].floor
     if low < first.low or (high > last.high and not math.isclose(high, last.high, rel_tol=1e-12)):
         return ()
-    kept = [interval for interval in intervals if interval.floor.high > low and interval.floor.low < high]
-    kept = kept or [next((interval for interval in intervals if interval.floor.high >= low), intervals[-1])]
-    edges = [low, *(interval.floor.low for interval in kept[1:]), high]
+    kept = [interval for interval in intervals if interval.line.high > low and interval.line.low < high]
+    kept = kept or [next((interval for interval in intervals if interval.line.high >= low), intervals[-1])]
+    edges = [low, *(interval.line.low for interval in kept[1:]), high]
     return tuple(
-        Interval(floor.part(start, end), prices)
-        for (floor, prices), start, end in zip(kept, edges, edges[1:], strict=False)
+        Interval(line.part(start, end), prices)
+        for (line, prices), start, end in zip(kept, edges, edges[1:], strict=False)
     )

@@ -6,12 +6,12 @@ import math
 from collections.abc import Callable
 
 from edgeplanner.optimize.decomposition.branching import branches
-from edgeplanner.optimize.decomposition.relaxation import Relaxation, Relaxed
-from edgeplanner.optimize.decomposition.rounding import MixView
+from edgeplanner.optimize.decomposition.relaxation import Relaxation, RelaxedSolution
+from edgeplanner.optimize.decomposition.rounding import Rounding
 from edgeplanner.optimize.formulations.restricted import RestrictedModel, model_size
+from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.milp import MilpOutcome, solve_milp, tolerances_for
 from edgeplanner.optimize.problem import Choices
-from edgeplanner.optimize.record import Record
 
 _PLAN_NODES = 20
 _DIVE_STEPS = 200
@@ -23,21 +23,21 @@ _GOOD_ENOUGH = 0.5
 _OPTIONS = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False, "mip_allow_restart": False}
 
 
-class Planner:
-    def __init__(self, relaxation: Relaxation, record: Record) -> None:
-        self._relaxation, self._record, self._problem = relaxation, record, record.problem
-        self.lowest: Relaxed | None = None
-        self._latest: Relaxed | None = None
+class Heuristics:
+    def __init__(self, relaxation: Relaxation, incumbent: Incumbent) -> None:
+        self._relaxation, self._incumbent, self._problem = relaxation, incumbent, incumbent.problem
+        self.lowest: RelaxedSolution | None = None
+        self._latest: RelaxedSolution | None = None
         self._seen, self._next_dive = 0, 8
 
-    def consider(self, relaxed: Relaxed) -> None:
+    def consider(self, relaxed: RelaxedSolution) -> None:
         """Look for a plan near a mix: hard if it is the lowest yet, and otherwise only now and then."""
-        if relaxed.mix is None:
+        if relaxed.fractional is None:
             return
-        view = MixView(self._problem, relaxed.mix)
-        self._record.offer(*view.rounded())
+        view = Rounding(self._problem, relaxed.fractional)
+        self._incumbent.offer(*view.rounded())
         self._latest, self._seen = relaxed, self._seen + 1
-        if self.lowest is None or relaxed.value < self.lowest.value * (1 - 0.25 * self._record.gap - 1e-4):
+        if self.lowest is None or relaxed.value < self.lowest.value * (1 - 0.25 * self._incumbent.gap - 1e-4):
             self.lowest = relaxed
             if not self._satisfied_with(relaxed):
                 self._improve(relaxed, view.neighbourhood(0.05, free_all=False), _PLAN_NODES)
@@ -46,58 +46,61 @@ class Planner:
             self._next_dive = self._seen + 8 + self._seen // 3
             self._dive(relaxed)
 
-    def start_again(self, relaxed: Relaxed) -> None:
+    def start_again(self, relaxed: RelaxedSolution) -> None:
         """The rows have changed, so earlier mixes no longer compare."""
         self.lowest = self._latest = None
         self.consider(relaxed)
 
     def plan_widely(self, effort: int) -> None:
         """Free every AP, with the best plan's choices, the latest mix's, and others of a low reduced cost."""
-        problem, record, relaxed = self._problem, self._record, self._latest
-        if relaxed is None or relaxed.mix is None or self._satisfied_with(relaxed):
+        problem, incumbent, relaxed = self._problem, self._incumbent, self._latest
+        if relaxed is None or relaxed.fractional is None or self._satisfied_with(relaxed):
             return
-        priced, lacking = relaxed.priced, min(record.cost - relaxed.value, 0.1 * abs(relaxed.value))
+        priced, lacking = relaxed.priced, min(incumbent.cost - relaxed.value, 0.1 * abs(relaxed.value))
         room = priced.estimate - priced.bound + lacking * min(1.0, effort / problem.data.ap_count)
-        near = MixView(problem, relaxed.mix).neighbourhood(0.04, free_all=True)
-        if record.plan is not None:
-            near |= problem.only(*record.plan)
+        near = Rounding(problem, relaxed.fractional).neighbourhood(0.04, free_all=True)
+        if incumbent.plan is not None:
+            near |= problem.only(*incumbent.plan)
         # Counting nodes does not limit a MILP's root, which takes seconds on a large one.
         most_rows = model_size(problem.data, near) + effort * _WIDER_ROWS
         wider = (near | self._relaxation.pricer.surviving(priced, room / 4**step) for step in range(_NARROWINGS))
         choices = next((each for each in wider if model_size(problem.data, each) <= most_rows), near)
         self._improve(relaxed, choices, effort * _PLAN_NODES)
 
-    def _satisfied_with(self, relaxed: Relaxed) -> bool:
-        record = self._record
-        return record.plan is not None and record.cost - _GOOD_ENOUGH * (record.cost - record.target) <= relaxed.value
+    def _satisfied_with(self, relaxed: RelaxedSolution) -> bool:
+        incumbent = self._incumbent
+        return (
+            incumbent.plan is not None
+            and incumbent.cost - _GOOD_ENOUGH * (incumbent.cost - incumbent.target) <= relaxed.value
+        )
 
-    def _dive(self, relaxed: Relaxed) -> None:
+    def _dive(self, relaxed: RelaxedSolution) -> None:
         """Follow the branches nearest to the mix until it is a plan, or can no longer beat the best one."""
-        relaxation, record = self._relaxation, self._record
+        relaxation, incumbent = self._relaxation, self._incumbent
         for _ in range(_DIVE_STEPS):
-            if relaxed.mix is None or self._satisfied_with(relaxed):
+            if relaxed.fractional is None or self._satisfied_with(relaxed):
                 return
-            spike, prices, options = relaxed.priced.spike, relaxed.priced.prices, list[Relaxed]()
+            spike, prices, options = relaxed.priced.spike, relaxed.priced.prices, list[RelaxedSolution]()
             for region in branches(relaxation, relaxed):
-                target = min(record.cost, self._problem.ceiling, *(option.value for option in options))
+                target = min(incumbent.cost, self._problem.ceiling, *(option.value for option in options))
                 options.append(relaxation.solve(spike, region, prices, target, prove=False))
-                if options[-1].value <= relaxed.value * (1 + 0.1 * record.gap):
+                if options[-1].value <= relaxed.value * (1 + 0.1 * incumbent.gap):
                     break
             if not options:
                 return
             relaxed = min(options, key=lambda option: option.value)
-            if relaxed.mix is not None:
-                record.offer(*MixView(self._problem, relaxed.mix).rounded())
+            if relaxed.fractional is not None:
+                incumbent.offer(*Rounding(self._problem, relaxed.fractional).rounded())
 
-    def _improve(self, relaxed: Relaxed, choices: Choices, nodes: int) -> None:
+    def _improve(self, relaxed: RelaxedSolution, choices: Choices, nodes: int) -> None:
         beta = relaxed.priced.spike.beta
-        restricted = RestrictedModel(self._problem, choices, (beta, beta), self._record.clock)
-        self._run(restricted, 0.2 * self._record.gap, nodes, lambda: self._satisfied_with(relaxed))
+        restricted = RestrictedModel(self._problem, choices, (beta, beta), self._incumbent.clock)
+        self._run(restricted, 0.2 * self._incumbent.gap, nodes, lambda: self._satisfied_with(relaxed))
 
     def finish(self, choices: Choices, beta_range: tuple[float, float], nodes: int) -> float:
         """A lower bound on the plans within these choices and this range: their optimum, if the nodes suffice."""
-        record = self._record
-        restricted = RestrictedModel(self._problem, choices, beta_range, record.clock)
+        incumbent = self._incumbent
+        restricted = RestrictedModel(self._problem, choices, beta_range, incumbent.clock)
         bound = -math.inf
 
         def raise_bound(found: float) -> None:
@@ -105,9 +108,9 @@ class Planner:
             bound = max(bound, found)
 
         for _ in range(_MAX_TIGHTENINGS):
-            outcome = self._run(restricted, 0.0, nodes, lambda: bound >= record.target, raise_bound)
+            outcome = self._run(restricted, 0.0, nodes, lambda: bound >= incumbent.target, raise_bound)
             raise_bound(outcome.bound)
-            if bound >= record.target or outcome.objective is None or not restricted.tighten():
+            if bound >= incumbent.target or outcome.objective is None or not restricted.tighten():
                 break
         return bound
 
@@ -119,23 +122,23 @@ class Planner:
         done: Callable[[], bool],
         on_bound: Callable[[float], None] | None = None,
     ) -> MilpOutcome:
-        record = self._record
+        incumbent = self._incumbent
         if restricted.contradictory:
             return MilpOutcome(None, math.inf)
 
         def should_stop() -> bool:
-            record.beat()
+            incumbent.heartbeat()
             return done()
 
-        has_start = record.plan is not None and restricted.set_start(*record.plan)
+        has_start = incumbent.plan is not None and restricted.set_start(*incumbent.plan)
         return solve_milp(
             restricted.model,
             gap=gap,
-            time_limit=record.clock.remaining,
+            time_limit=incumbent.clock.remaining,
             use_start=has_start,
-            on_solution=lambda: record.offer(*restricted.read_plan()),
+            on_solution=lambda: incumbent.offer(*restricted.read_plan()),
             on_bound=on_bound,
             should_stop=should_stop,
-            options={**_OPTIONS, "mip_max_nodes": nodes, **tolerances_for(record.gap)},
+            options={**_OPTIONS, "mip_max_nodes": nodes, **tolerances_for(incumbent.gap)},
             confirm_infeasible=on_bound is not None,
         )

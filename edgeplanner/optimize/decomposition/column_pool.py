@@ -6,7 +6,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.evaluation import worst_spikes
-from edgeplanner.optimize.decomposition.shared_rows import SharedRows
+from edgeplanner.optimize.decomposition.linking_rows import LinkingRows
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
 from edgeplanner.optimize.problem import Choices, Problem
 
@@ -14,9 +14,9 @@ from edgeplanner.optimize.problem import Choices, Problem
 COLUMN, LINK, LEVEL, LOAD = range(4)
 
 
-class Pool:
+class ColumnPool:
     def __init__(
-        self, problem: Problem, rows: SharedRows, owners: Ints | None = None, entries: Ints | None = None
+        self, problem: Problem, rows: LinkingRows, owners: Ints | None = None, entries: Ints | None = None
     ) -> None:
         self.problem, self.rows = problem, rows
         self.owners = np.zeros(0, np.int64)
@@ -89,16 +89,16 @@ class Pool:
         busy = ~choices.open[rows, data.base_level] | (choices.low[rows, data.base_level] > 0)
         return (self._sum(~inside) == 0) & (self._sum(busy[link]) == data.sum_by_ap(busy)[self.owners])
 
-    def select(self, keep: Flags) -> Pool:
+    def select(self, keep: Flags) -> ColumnPool:
         if keep.all():
             return self
         entries = self.entries[:, keep[self.entries[COLUMN]]]
         entries[COLUMN] = (np.cumsum(keep) - 1)[entries[COLUMN]]
-        return Pool(self.problem, self.rows, self.owners[keep], entries)
+        return ColumnPool(self.problem, self.rows, self.owners[keep], entries)
 
-    def moved_to(self, problem: Problem) -> Pool:
+    def moved_to(self, problem: Problem) -> ColumnPool:
         """The columns that are still valid in another problem with the same links."""
-        pool, data = Pool(problem, SharedRows(problem), self.owners, self.entries), problem.data
+        pool, data = ColumnPool(problem, LinkingRows(problem), self.owners, self.entries), problem.data
         column, link, level, load = pool.entries
         weight = data.deviation[link] * load
         spikes = worst_spikes(weight, data.exposure[link, level], data.uncertainty_budget, column)
