@@ -5,15 +5,14 @@ one piece and one whole workload in each slot (its links, then its unmet demand)
 delay keeps its limit. Given a price ν on units and a price σ on delay, each piece has a closed-form best workload. That
 gives a Lagrangian bound whose effort does not grow with the demand; branching on pieces closes what it leaves.
 
-It is one file because Numba's cache notices changes only in the file of the function that was called.
 """
 
 import math
 
 import numpy as np
-from numba import njit
 
 from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.optimize.compiling import helper, kernel
 
 # Columns of the tables that come in.
 MIN_DELAY, DEVIATION, LOAD_IMPACT, UNIT_PRICE, FIRST_RAMP, END_RAMP = range(6)
@@ -37,16 +36,13 @@ _STACK_DEPTH = 128
 _MAX_INTERVALS = 256
 _MAX_STEPS = 100
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
-_helper = njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
 
-
-@_helper
+@helper
 def _at(pieces: Floats, row: int, column: int, load: float) -> float:
     return pieces[row, column] + load * (pieces[row, column + 1] + load * pieces[row, column + 2])
 
 
-@_helper
+@helper
 def _best_load(pieces: Floats, row: int, nu: float, sigma: float) -> tuple[float, float]:
     """The piece's best workload at these prices, and its value there."""
     linear = pieces[row, _COST + 1] + sigma * pieces[row, _DELAY + 1] - nu
@@ -59,7 +55,7 @@ def _best_load(pieces: Floats, row: int, nu: float, sigma: float) -> tuple[float
     return load, pieces[row, _COST] + sigma * pieces[row, _DELAY] + load * (linear + load * quadratic)
 
 
-@_helper
+@helper
 def _pick(pieces: Floats, count: int, nu: float, sigma: float, pick: Floats) -> tuple[float, float]:
     """Give each slot its best piece at these prices. Returns the units and the value in all."""
     for slot in range(len(pick)):
@@ -76,14 +72,14 @@ def _pick(pieces: Floats, count: int, nu: float, sigma: float, pick: Floats) -> 
     return units, total
 
 
-@_helper
+@helper
 def _copy(source: Floats, target: Floats, rows: int) -> None:
     for row in range(rows):
         for column in range(source.shape[1]):
             target[row, column] = source[row, column]
 
 
-@_helper
+@helper
 def _can_add_up(pieces: Floats, count: int, slots: int, units: float) -> bool:
     least = most = 0.0
     row = 0
@@ -96,7 +92,7 @@ def _can_add_up(pieces: Floats, count: int, slots: int, units: float) -> bool:
     return least <= units <= most
 
 
-@_helper
+@helper
 def _balance_units(
     pieces: Floats, count: int, units: float, sigma: float, accuracy: float, picks: Floats, state: Floats
 ) -> float:
@@ -130,7 +126,7 @@ def _balance_units(
     return bound
 
 
-@_helper
+@helper
 def _mix(pieces: Floats, count: int, missing: float, sigma: float, picks: Floats, state: Floats) -> None:
     """Move slots from the pick with too few units to the one with too many, until they add up.
 
@@ -159,7 +155,7 @@ def _mix(pieces: Floats, count: int, missing: float, sigma: float, picks: Floats
                         mix[slot, _ROW], least = row, value
 
 
-@_helper
+@helper
 def _totals(pieces: Floats, pick: Floats) -> tuple[float, float]:
     cost = delay = 0.0
     for slot in range(len(pick)):
@@ -171,7 +167,7 @@ def _totals(pieces: Floats, pick: Floats) -> tuple[float, float]:
     return cost, delay
 
 
-@_helper
+@helper
 def _true_delay(pieces: Floats, pick: Floats, links: Floats, levels: Floats, budget: float, state: Floats) -> float:
     """The pick's exact worst-case delay. The weight at which Γ runs out goes to the state."""
     delay = 0.0
@@ -192,7 +188,7 @@ def _true_delay(pieces: Floats, pick: Floats, links: Floats, levels: Floats, bud
     return delay
 
 
-@_helper
+@helper
 def _shrink(pieces: Floats, count: int, nu: float, sigma: float, slack: float, pick: Floats) -> int:
     """Drop the workloads whose reduced cost is over the slack. Returns how many pieces are left."""
     _pick(pieces, count, nu, sigma, pick)
@@ -216,7 +212,7 @@ def _shrink(pieces: Floats, count: int, nu: float, sigma: float, slack: float, p
     return kept
 
 
-@_helper
+@helper
 def _make_pieces(
     links: Floats, levels: Floats, ramps: Floats, ap: Floats, terms: Floats, theta: float, start: float, end: float,
     state: Floats, pieces: Floats,
@@ -274,7 +270,7 @@ def _make_pieces(
     return count + 1, 1.01 * ceiling + 2 * terms[TOLERANCE]
 
 
-@_helper
+@helper
 def _widest_difference(pieces: Floats, one: Floats, other: Floats) -> int:
     """The slot on which two picks differ most in delay, with unmet demand first and a change of level next."""
     widest, most = -1, 0.0
@@ -294,7 +290,7 @@ def _widest_difference(pieces: Floats, one: Floats, other: Floats) -> int:
     return widest
 
 
-@_helper
+@helper
 def _restrict(pieces: Floats, count: int, slot: int, level: float, cut: float, side: bool, child: Floats) -> int:
     """One side of a branch on a slot: that level or the others if a level is given, else workloads by the cut."""
     kept = 0
@@ -312,7 +308,7 @@ def _restrict(pieces: Floats, count: int, slot: int, level: float, cut: float, s
     return kept
 
 
-@_helper
+@helper
 def _bound_node(
     pieces: Floats, count: int, links: Floats, levels: Floats, ap: Floats, terms: Floats, limit: float,
     picks: Floats, state: Floats, column: Ints,
@@ -375,7 +371,7 @@ def _bound_node(
     return bound, false_best, slot, level, cut
 
 
-@_helper
+@helper
 def _branch_between(pieces: Floats, one: Floats, other: Floats, slot: int) -> tuple[float, float]:
     """The level (or −1) and the workload cut that part two picks on a slot."""
     row, other_row = int(one[slot, _ROW]), int(other[slot, _ROW])
@@ -386,7 +382,7 @@ def _branch_between(pieces: Floats, one: Floats, other: Floats, slot: int) -> tu
     return -1.0, np.floor((one[slot, _LOAD] + other[slot, _LOAD] - 0.5) / 2)
 
 
-@_helper
+@helper
 def _search(
     links: Floats, levels: Floats, ramps: Floats, ap: Floats, terms: Floats, theta: float, start: float, end: float,
     stack: Floats, nodes: Floats, picks: Floats, state: Floats, column: Ints,
@@ -428,7 +424,7 @@ def _search(
     return min(lowest, state[_BEST])
 
 
-@_helper
+@helper
 def _price_ap(
     links: Floats, levels: Floats, ramps: Floats, ap: Floats, terms: Floats,
     stack: Floats, nodes: Floats, picks: Floats, state: Floats, column: Ints, intervals: Floats,
@@ -474,7 +470,7 @@ def _price_ap(
         count += 1
 
 
-@_helper
+@helper
 def _most_pieces(links: Floats, levels: Floats, aps: Floats) -> int:
     """Three thresholds, and both ends of each ramp, may cut a level's range."""
     most = 0
@@ -486,7 +482,7 @@ def _most_pieces(links: Floats, levels: Floats, aps: Floats) -> int:
     return most * levels.shape[1] + 1
 
 
-@_compiled
+@kernel
 def price_aps(
     links: Floats,
     levels: Floats,
@@ -525,7 +521,7 @@ def price_aps(
         bounds[index], unlimited[index] = math.inf if empty else bound, state[_UNLIMITED]
 
 
-@_compiled
+@kernel
 def surviving_ranges(
     links: Floats, levels: Floats, ramps: Floats, aps: Floats, terms: Floats, cutoffs: Floats, ranges: Ints
 ) -> None:
