@@ -16,6 +16,7 @@ from edgeplanner.gui.app import ensure_application
 from edgeplanner.gui.shell.appearance import follow_chosen_theme, theme_to_show
 from edgeplanner.gui.shell.crashes import CrashGuard
 from edgeplanner.gui.shell.garbage import GarbageCollector
+from edgeplanner.gui.shell.menus import build_menus
 from edgeplanner.gui.shell.window import MainWindow
 from edgeplanner.gui.widgets.theme import set_theme
 from edgeplanner.resource_paths import resource_path
@@ -29,6 +30,7 @@ def open_window(project: Project, path: Path | None = None, notes: Sequence[str]
     application.setWindowIcon(QIcon(str(resource_path("icons", "edgeplanner.png"))))
     set_theme(theme_to_show())
     window = MainWindow()
+    build_menus(window)
     window.workspace.open(project, path)
     window.guesses.show_notes(notes)
     window.show()

@@ -198,7 +198,7 @@ def large_case_steps(window, source, folder):
         workspace.select([workspace.case.ens[0].id]), window.network.take_out.trigger()
     )  # fmt: skip
     yield "duplicate the scenario and edit it", duplicate
-    for title in ("Scenarios", "Compare scenarios", "Explain", "Actual cost", "Schemes", "Sweeps", "Plan"):
+    for title in ("Scenarios", "Compare scenarios", "Explain", "Actual cost", "Schemes", "Sweeps", "Routing"):
         yield f"open the {title} tab", lambda title=title: show(title)
     yield "autosave", window.autosave.save_now
     yield "save the project", save
@@ -206,7 +206,7 @@ def large_case_steps(window, source, folder):
     write_plan(workspace.case, workspace.result.plan, folder / "plan.csv")
     yield "load a plan to check", check_plan
     yield "open the Sites tab", lambda: show("Sites")
-    show("Plan")
+    show("Routing")
     for theme in ("dark", "light"):
         yield f"change to the {theme} theme, with every tab built", partial(choose_theme, theme)
 

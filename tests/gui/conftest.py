@@ -115,8 +115,10 @@ def make_window(qtbot):
 
     windows = []
 
-    def make(source, auto_solve=True):
+    def make(source, auto_solve=True, page="Routing"):  # the opening page would start a process of its own
         preferences().setValue("auto_solve", auto_solve)
+        if page and not preferences().contains("layout/tab"):
+            preferences().setValue("layout/tab", page)
         project = Project.of(source) if isinstance(source, Case) else source
         window = open_window(project) if isinstance(project, Project) else open_window(*read_source(source))
         windows.append(window)

@@ -40,6 +40,13 @@ def press(qtbot, button):
     qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
+def open_page(window, title):
+    """Show a page, such as "Sweeps", and return its panel."""
+    panel = window.open_page(title)
+    catch_up()
+    return panel
+
+
 def pick(choice, words):
     """Choose the option with these words, or else the first that starts with them."""
     index = choice.findText(words)
@@ -54,7 +61,7 @@ def menu_item(start, *titles):
     """The action at a path of titles, from a menu or from a window's menu bar."""
     menu = start if isinstance(start, QMenu) else start.menuBar()
     for title in titles:
-        action = next(each for each in menu.actions() if each.text().replace("&", "").startswith(title))
+        action = next(each for each in menu.actions() if each.text().replace("&", "").strip().startswith(title))
         if submenu := action.menu():
             submenu.aboutToShow.emit()
             menu = submenu

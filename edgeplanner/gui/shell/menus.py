@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
@@ -14,13 +13,11 @@ from edgeplanner import __version__
 from edgeplanner.files.loading import sample_names
 from edgeplanner.gui.map import TilesDialog
 from edgeplanner.gui.shell.appearance import THEME_CHOICES, choose_theme, chosen_theme
+from edgeplanner.gui.shell.window import MainWindow
 from edgeplanner.gui.state.preferences import data_folder, recent_paths, set_recent_paths
 from edgeplanner.gui.widgets import dialogs
 from edgeplanner.gui.widgets.parts import command
 from edgeplanner.gui.widgets.text import menu_text
-
-if TYPE_CHECKING:
-    from edgeplanner.gui.shell.window import MainWindow
 
 Key = QKeySequence.StandardKey
 
@@ -123,10 +120,6 @@ def _view(window: MainWindow, menu: QMenu) -> None:
         action = group.addAction(add(title, partial(choose_theme, name)))
         action.setCheckable(True)
         action.setChecked(name == chosen_theme())
-    tabs = [
-        add(title, partial(window.focus_panel, title), f"Alt+{(index + 1) % 10}")
-        for index, title in enumerate(window.tabs.titles)
-    ]
     _fill(
         menu,
         window.present,
@@ -135,12 +128,22 @@ def _view(window: MainWindow, menu: QMenu) -> None:
         window.map.unused_links,
         add("&Online Map Tiles…", lambda: TilesDialog(window).exec()),
         None,
-        _fill(QMenu("&Go to", menu), *tabs),
+        _pages_menu(window, menu),
         add("&Next Pane", window.focus_next_pane, "F6", "Move the keyboard between the form, the map and the tabs."),
         window.enlarge_tabs,
         add("&Reset the Layout", window.reset_layout),
         _fill(themes, *group.actions()),
     )
+
+
+def _pages_menu(window: MainWindow, parent: QMenu) -> QMenu:
+    menu = QMenu("&Go to", parent)
+    for number, tab in enumerate(window.tabs.tab_titles, 1):
+        pages = [
+            command(window, f"    {title}", partial(window.focus_panel, title)) for title in window.tabs.titles_in(tab)
+        ]
+        _fill(menu, None, command(window, tab, partial(window.focus_panel, tab), f"Alt+{number}"), *pages)
+    return menu
 
 
 def _network(window: MainWindow, menu: QMenu) -> None:

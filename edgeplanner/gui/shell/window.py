@@ -1,11 +1,10 @@
-"""The main window: it makes the parts and lays them out."""
+"""The main window: it makes the parts and lays them out. `menus` then puts their commands in its menu bar."""
 
 from __future__ import annotations
 
 from functools import partial
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -15,23 +14,19 @@ from edgeplanner.gui.exports import ExportActions
 from edgeplanner.gui.exports.plan_exports import PlanExports
 from edgeplanner.gui.map.pane import MapPane
 from edgeplanner.gui.network.commands import NetworkCommands
-from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
-from edgeplanner.gui.plan.routing_panel import PlanPanel
 from edgeplanner.gui.shell.autosave import Autosave
 from edgeplanner.gui.shell.banners import GuessesBanner, ProblemBanner, TipsBanner
 from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
-from edgeplanner.gui.shell.menus import build_menus
+from edgeplanner.gui.shell.pages import OPENING_PAGE, PAGES, QUESTIONS
 from edgeplanner.gui.shell.sidebar import Sidebar
 from edgeplanner.gui.shell.status import StatusLine
 from edgeplanner.gui.shell.tabs import PanelTabs
-from edgeplanner.gui.state.background import wait_for
 from edgeplanner.gui.state.preferences import flag, preferences
 from edgeplanner.gui.state.solving import SolveController
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.what_if.scenario_commands import ScenarioCommands
-from edgeplanner.gui.what_if.scenario_overview import ScenariosPanel
-from edgeplanner.gui.widgets.parts import action_button, column, command, finish_typing, row, switch
+from edgeplanner.gui.widgets.parts import action_button, column, command, finish_typing, switch
 
 if TYPE_CHECKING:
     from edgeplanner.gui.presentation import PresentationWindow
@@ -57,7 +52,6 @@ class MainWindow(QMainWindow):
         self._make_commands()
         self._make_parts()
         self._lay_out()
-        build_menus(self)
         self._restore_layout()
         self.setAcceptDrops(True)
         workspace.modified_changed.connect(self._show_title)
@@ -82,20 +76,7 @@ class MainWindow(QMainWindow):
         self.map = MapPane(workspace, self.network)
         self.report_exports = ExportActions(workspace, self.map.view, self)
         self.status = StatusLine(workspace, solver, self.documents)
-        self.tabs = PanelTabs(
-            {
-                "Plan": partial(PlanPanel, workspace, self.network, self.plan_exports.plan),
-                "Actual cost": partial(self._panel, "risk.distribution_panel", "DistributionPanel"),
-                "Explain": partial(self._panel, "plan.explain_panel", "ExplainPanel"),
-                "Schemes": partial(self._panel, "risk.compare_panel", "ComparePanel"),
-                "Sweeps": partial(self._panel, "what_if.sweep_panel", "SweepPanel"),
-                "Sites": partial(SitesPanel, workspace, self.network, self.map.editing),
-                "Links": partial(LinksPanel, workspace, self.network),
-                "Scenarios": partial(ScenariosPanel, workspace, solver, self.scenarios),
-                "Compare scenarios": partial(self._panel, "what_if.scenario_comparison", "ScenarioComparisonPanel", solver),
-                "Check a plan": partial(self._panel, "plan.check_panel", "PlanCheckPanel"),
-            }
-        )
+        self.tabs = PanelTabs(QUESTIONS, PAGES, lambda page: page.build(self))
         self.map.editing.triggered.connect(lambda: self.enlarge_tabs.setChecked(False))
         self.documents.announced.connect(self.status.say)
         self.documents.guessed.connect(self.guesses.show_notes)
@@ -105,16 +86,10 @@ class MainWindow(QMainWindow):
         for exports in (self.plan_exports, self.report_exports):
             exports.exported.connect(self._announce_export)
 
-    def _panel(self, module: str, name: str, *arguments: object) -> QWidget:
-        return getattr(wait_for(import_module, f"edgeplanner.gui.{module}"), name)(self.workspace, *arguments)
-
     def _lay_out(self) -> None:
-        corner = QWidget()
-        buttons = action_button(self.enlarge_tabs, "Enlarge"), action_button(self.present)
-        for button in buttons:
+        for button in (action_button(self.enlarge_tabs, "Enlarge"), action_button(self.present)):
             button.setAutoRaise(True)
-        corner.setLayout(row(*buttons, spacing=2))
-        self.tabs.setCornerWidget(corner)
+            self.tabs.corner.addWidget(button)
         self._rows = _splitter(Qt.Orientation.Vertical, self.map, self.tabs)
         main = QWidget()
         main.setLayout(layout := column(self.headline, self.tips, self.guesses, self.problem, spacing=8))
@@ -141,8 +116,10 @@ class MainWindow(QMainWindow):
         for name, restore in zip(("geometry", "columns", "rows"), restorers, strict=True):
             if isinstance(state := saved.value(f"layout/{name}"), QByteArray):
                 restore(state)
-        if (title := saved.value("layout/tab")) in self.tabs.titles:
-            QTimer.singleShot(0, self, partial(self.tabs.show_panel, str(title)))
+        last = saved.value("layout/tab")
+        title = str(last) if last in self.tabs.titles else OPENING_PAGE
+        # Later, so that the window is on screen before the page's modules are loaded.
+        QTimer.singleShot(0, self, lambda: self.tabs.current_title or self.tabs.show_panel(title))
 
     def _save_layout(self) -> None:
         self.enlarge_tabs.setChecked(False)
@@ -156,15 +133,18 @@ class MainWindow(QMainWindow):
         finish_typing()
         self.solver.solve()
 
+    def open_page(self, title: str) -> Any:
+        return self.tabs.show_panel(title)
+
     def check_plan(self) -> None:
         self.tabs.show_panel("Check a plan").ask_to_load()
 
     def focus_panel(self, title: str) -> None:
         self.tabs.show_panel(title)
-        self.tabs.tabBar().setFocus()
+        self.tabs.setFocus()
 
     def focus_filter(self) -> None:
-        box = self.tabs.currentWidget().findChild(QLineEdit, "filter") or self.tabs.show_panel("Plan").filter
+        box = self.tabs.current_panel.findChild(QLineEdit, "filter") or self.tabs.show_panel("Routing").filter
         box.setFocus()
         box.selectAll()
 
@@ -175,7 +155,7 @@ class MainWindow(QMainWindow):
         elif focus and self.tabs.isAncestorOf(focus):
             self.sidebar.form.fields["budget"].setFocus()
         else:
-            self.tabs.tabBar().setFocus()
+            self.tabs.setFocus()
 
     def _enlarge_tabs(self, enlarged: bool) -> None:
         self.map.setHidden(enlarged)

@@ -27,6 +27,7 @@ _MERGE_SECONDS = 2.0
 class Selection:
     sites: frozenset[str] = frozenset()
     links: frozenset[LinkKey] = frozenset()
+    segments: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ class Workspace(QObject):
     selection_changed = Signal()
     marks_changed = Signal()
     preview_changed = Signal()
+    overlay_changed = Signal()
     modified_changed = Signal()
     solve_requested = Signal()
 
@@ -64,7 +66,13 @@ class Workspace(QObject):
         self.marked_sites: tuple[str, ...] = ()
         self.spiked_links: dict[LinkKey, float] = {}
         self.preview: Preview | None = None
-        self.comparison: Any = None  # the latest comparison of schemes for this case, for reports
+        self.overlay: Any = None  # what a page draws over the map
+        # What the pages have worked out, for reports. An edit forgets them all, and a new plan all but the comparison.
+        self.comparison: Any = None
+        self.replay: Any = None
+        self.outages: Any = None
+        self.purchases: Any = None
+        self.assumptions: Any = None
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_UNDO_LIMIT)
         self.undo_stack.cleanChanged.connect(self.modified_changed)
@@ -189,8 +197,8 @@ class Workspace(QObject):
             self.solving, self.progress = solving, progress
             self.progress_changed.emit()
 
-    def select(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = ()) -> None:
-        selection = Selection(frozenset(sites), frozenset((ap, en) for ap, en in links))
+    def select(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = (), segments: Iterable[str] = ()) -> None:
+        selection = Selection(frozenset(sites), frozenset((ap, en) for ap, en in links), frozenset(segments))
         if selection != self.selection:
             self.selection = selection
             self.selection_changed.emit()
@@ -210,6 +218,19 @@ class Workspace(QObject):
             self.preview = preview
             self.preview_changed.emit()
 
+    def show_overlay(self, overlay: Any) -> None:
+        if overlay is not self.overlay:
+            self.overlay = overlay
+            self.overlay_changed.emit()
+
+    def _keep_selection_within(self, case: Case) -> None:
+        chosen = self.selection
+        self.select(
+            (site for site in chosen.sites if site in case.site_by_id),
+            (key for key in chosen.links if key in case.link_index),
+            (segment for segment in chosen.segments if segment in case.item_index),
+        )
+
     def _show(self, project: Project) -> None:
         before, self.project = self.scenario, _with_current_labels(project)
         after = self.scenario
@@ -218,10 +239,10 @@ class Workspace(QObject):
         if new_case:
             self.comparison = None
             self.show_preview(None)
-            sites, links = self.selection.sites, self.selection.links
-            self.select(
-                (s for s in sites if s in after.case.site_by_id), (k for k in links if k in after.case.link_index)
-            )
+            self.show_overlay(None)
+            self._keep_selection_within(after.case)
+        if new_case or _plan_of(before) != _plan_of(after):
+            self.replay = self.outages = self.purchases = self.assumptions = None
         if new_case or new_result:
             repair = after.result.repair if after.result and not after.stale else None
             self.mark_sites(repair.sites if repair else ())
@@ -236,6 +257,10 @@ class Workspace(QObject):
         ):
             if changed:
                 signal.emit()
+
+
+def _plan_of(scenario: Scenario) -> Plan | None:
+    return scenario.result.plan if scenario.result else None
 
 
 def _with_current_labels(project: Project) -> Project:

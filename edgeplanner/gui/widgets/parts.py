@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QObject, Qt, QTimer, SignalInstance
 from PySide6.QtGui import QAction, QKeySequence, QShowEvent
@@ -143,6 +144,14 @@ def attempt(owner: QObject | None, title: str, run: Callable[..., object], *argu
         dialogs.show_error(owner, title, str(error))
         return False
     return True
+
+
+def open_page(owner: QObject, title: str) -> Any:
+    """Show a page of the window that `owner` belongs to, and give its panel."""
+    window: Any = owner
+    while not hasattr(window, "open_page"):
+        window = window.parent()
+    return window.open_page(title)
 
 
 def action_button(action: QAction, text: str = "") -> QToolButton:

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
+from collections.abc import Mapping
 from string import Template
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QColor
 
 from edgeplanner.resource_paths import resource_path
 
-if TYPE_CHECKING:
-    from edgeplanner.gui.widgets.theme import Theme
-
 _TINT_ALPHA = 30
 
 
-def style_sheet(theme: Theme) -> str:
+def style_sheet(theme: Mapping[str, str]) -> str:
+    """`theme` holds the fields of a `Theme`, by name."""
     folder = resource_path("style")
-    tints = {f"{name}_tint": _tint(getattr(theme, name)) for name in ("accent", "warning", "bad")}
+    tints = {f"{name}_tint": _tint(theme[name]) for name in ("accent", "warning", "bad")}
     template = Template((folder / "window.qss").read_text(encoding="utf-8"))
-    return template.substitute(asdict(theme), **tints, folder=folder.as_posix())
+    return template.substitute(theme, **tints, folder=folder.as_posix())
 
 
 def _tint(colour: str) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
@@ -72,7 +72,7 @@ def set_theme(name: str) -> None:
     theme_events.theme = theme
     application.setStyleSheet("")  # replacing one style sheet with another takes Qt five times as long
     application.setPalette(_palette(theme))
-    application.setStyleSheet(style_sheet(theme))
+    application.setStyleSheet(style_sheet(asdict(theme)))
     theme_events.changed.emit(theme)
 
 

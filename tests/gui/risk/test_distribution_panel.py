@@ -33,7 +33,7 @@ def test_the_distribution_follows_each_solve_while_it_can_be_seen(qtbot, make_wi
     qtbot.waitUntil(lambda: not panel.stale)
     assert not panel.runner.running
 
-    window.tabs.show_panel("Plan")
+    window.tabs.show_panel("Routing")
     window.auto_solve.setChecked(True)
     worst_delay = workspace.result.evaluation.ap_worst_delay_ms.max()
     with qtbot.assertNotEmitted(panel.runner.finished):

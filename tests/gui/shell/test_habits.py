@@ -49,11 +49,16 @@ def test_quick_changes_of_theme_end_in_the_last_one_and_move_nothing(qtbot, make
 
 def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot, make_window, small_case):
     window = make_window(small_case, auto_solve=False)
-    for number, title in enumerate(window.tabs.titles, 1):
-        qtbot.keyClick(window, str(number % 10), Qt.KeyboardModifier.AltModifier)
-        catch_up()
-        assert window.tabs.current_title == title
-        assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
+    for number, tab in enumerate(window.tabs.tab_titles, 1):
+        qtbot.keyClick(window, str(number), Qt.KeyboardModifier.AltModifier)
+        bar = window.tabs.page_bars[tab]
+        for index, title in enumerate(window.tabs.titles_in(tab)):
+            catch_up()
+            qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
+            catch_up()
+            assert window.tabs.current_title == title and window.tabs.current_panel.isVisible()
+            assert bar.isVisible() and bar.width() >= bar.sizeHint().width()
+            assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 700
     for pane in (window.sidebar, window.map, window.tabs):
         qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_F6)
         assert pane.isAncestorOf(QApplication.focusWidget())

@@ -61,7 +61,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
     assert_map_shows_plan(qtbot, window)
     assert describe(qtbot, view)["view"] == camera
 
-    table = window.tabs.show_panel("Plan").table
+    table = window.tabs.show_panel("Routing").table
     key, link = max(drawn_links(qtbot, window).items(), key=lambda item: (item[1]["level"] > 0, -item[1]["y"]))
     click(qtbot, view, link)
     qtbot.waitUntil(lambda: table.selected_keys() == [key])
@@ -75,7 +75,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
     qtbot.waitUntil(lambda: [len(each.costs) for each in panel.plot.samples] == [1000, 1000], timeout=SOLVE_TIMEOUT_MS)
     assert [sample.name for sample in panel.plot.samples] == ["This plan", "No hardening, spikes ignored"]
     assert result.payment < panel.plot.samples[0].costs.max() <= result.cost * 1.001
-    window.tabs.show_panel("Plan")
+    window.tabs.show_panel("Routing")
 
     answers.paths.append(tmp_path / "plan.csv")
     choose(window, "File", "Export", "Plan as CSV")
@@ -147,7 +147,7 @@ def test_edit_on_the_map_lose_every_plan_and_repair_it(qtbot, make_window):
     wait_until_idle(qtbot, window.solver)
     page = describe(qtbot, view)
     assert window.problem.isVisible() and "Capacity is short" in window.problem.message.text()
-    assert not page["links"] and not window.tabs.show_panel("Plan").table.shown_rows()
+    assert not page["links"] and not window.tabs.show_panel("Routing").table.shown_rows()
     assert {site["id"] for site in page["sites"] if site["marked"]} == set(workspace.result.repair.sites) != set()
     press(qtbot, window.problem.button)
     wait_until_idle(qtbot, window.solver)
@@ -188,7 +188,7 @@ def test_scenarios_are_made_solved_compared_and_reopened(qtbot, make_window, ans
     assert panel.inputs.shown_rows() == [("Budget", "65", "20")]
     assert "higher" in panel.verdict.text() and len(panel.links.shown_rows()) == len(changes) > 0
     assert {key: link["change"] for key, link in drawn_links(qtbot, window).items() if link["change"]} == changes
-    window.tabs.show_panel("Plan")
+    window.tabs.show_panel("Routing")
     catch_up()
     assert_map_shows_plan(qtbot, window)
 

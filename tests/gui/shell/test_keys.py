@@ -82,7 +82,7 @@ def test_cells_are_copied_and_pasted_with_the_keys(qtbot, make_window, small_cas
 
 def test_the_plan_is_copied_with_the_keys(qtbot, make_window, small_case):
     window = make_window(small_case)
-    table = window.tabs.show_panel("Plan").table
+    table = window.tabs.show_panel("Routing").table
     table.setFocus()
     QApplication.clipboard().clear()
     qtbot.keyClick(table, Qt.Key.Key_C, CONTROL)

@@ -76,7 +76,7 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     assert "out of range" in panel.status.text and workspace.preview is None
     click_row(qtbot, panel.table, 1)
     assert workspace.preview.plan == panel.sweep.rows[1].plan
-    window.tabs.show_panel("Plan")
+    window.tabs.show_panel("Routing")
     assert workspace.preview is None
 
     window.tabs.show_panel("Sweeps")
