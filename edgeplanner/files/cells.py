@@ -24,7 +24,14 @@ _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
 _PERCENT_HEADING = re.compile(r"%|[(\[]\s*(?:percent|per cent|pct)\s*[)\]]", re.IGNORECASE)
-_TIME_HEADING = re.compile(r"[\s_(\[](|u|µ|μ|micro|n|nano)(?:s|secs?|seconds)[)\]]?$", re.IGNORECASE)
+_MS_IN = {
+    **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisecond", "milliseconds"), 1.0),
+    **dict.fromkeys(("us", "μs", "usec", "usecs", "μsec", "micros", "microsec", "microsecond", "microseconds"), 1e-3),
+    **dict.fromkeys(("ns", "nsec", "nsecs", "nanos", "nanosecond", "nanoseconds"), 1e-6),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1000.0),
+}
+_TIME_CELL = re.compile(r"[<≈~]? ?(.*[\d.]) ?([^\W\d_]+)")
+_GLUED_UNIT = re.compile(r"(?:delay|latency|rtt|jitter|min|max|avg|mean)(ms|us|μs|ns|[mun]?secs?|micros|nanos)")
 _CURRENCY = "$€£¥₹ "
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
 _YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
@@ -58,8 +65,27 @@ def heading_scale(heading: str, name: str) -> float:
     """What turns a bare number under `delay (s)` or `share (%)` into the unit of `QUANTITIES[name]`."""
     if _is_share(name):
         return 0.01 if _PERCENT_HEADING.search(heading) else 1.0
-    unit = _TIME_HEADING.search(heading) if QUANTITIES[name].unit == "ms" else None
-    return 1.0 if not unit else 1000.0 if not unit[1] else 1e-6 if unit[1][0] in "nN" else 1e-3
+    return (time_scale(heading) if QUANTITIES[name].unit == "ms" else None) or 1.0
+
+
+def time_scale(heading: str) -> float | None:
+    """The ms in one of the unit that a heading names, as `delay (s)`, `rtt_us_max` and `LatencyNs` do."""
+    if " US" in heading and not heading.isupper():  # the country
+        heading = heading.replace(" US", "")
+    words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|['’]s\b|/s\b", " ", heading[:200]).casefold())
+    units = [glued[1] if (glued := _GLUED_UNIT.fullmatch(word)) else word for word in words]
+    if words[:1] in (["us"], ["s"], ["ns"]) and len(words) > 1:  # us-east
+        del units[0]
+    return next((_MS_IN[unit] for unit in reversed(units) if unit in _MS_IN), None)
+
+
+def parse_time(text: str, decimal: DecimalMark = None, scale: float = 1.0) -> float:
+    """Milliseconds from `12`, `880 µs` or `1.02 s`. `scale` applies to a number that has no unit of its own."""
+    written = _TIME_CELL.fullmatch(text.strip().translate(PLAIN_CHARACTERS))
+    if written and written[2].casefold() in _MS_IN:
+        text, scale = written[1], _MS_IN[written[2].casefold()]
+    value = parse_number(text, decimal)
+    return value if scale == 1 else float(f"{value * scale:.15g}")
 
 
 def _is_share(name: str) -> bool:
@@ -67,15 +93,15 @@ def _is_share(name: str) -> bool:
 
 
 def parse_quantity(text: str, name: str, decimal: DecimalMark = None, scale: float = 1.0) -> float:
-    """A value in the range of `QUANTITIES[name]`. A share may be `5%`, a delay `12 ms`, and money `$3`.
+    """A value in the range of `QUANTITIES[name]`. A share may be `5%`, a delay `880 µs`, and money `$3`.
 
     `scale` applies to a number that has no unit of its own.
     """
     quantity, cell = QUANTITIES[name], text.strip()
     if cell.endswith("%") and _is_share(name):
         value = float(f"{parse_number(cell[:-1], decimal) / 100:.15g}")
-    elif quantity.unit == "ms" and cell.lower().endswith("ms"):
-        value = parse_number(cell[:-2], decimal)
+    elif quantity.unit == "ms":
+        value = parse_time(cell, decimal, scale)
     else:
         value = parse_number(cell.strip(_CURRENCY) or cell, decimal)
         value = value if scale == 1 else float(f"{value * scale:.15g}")
@@ -131,6 +157,15 @@ def format_cell(value: object) -> str:
     if isinstance(value, Real):
         return "" if math.isnan(value) else defuse(format_number(float(value)))
     return defuse(str(value))
+
+
+def format_result(value: object) -> str:
+    """The same for a computed value, without the noise of its arithmetic: 0.3, and not 0.30000000000000004."""
+    if isinstance(value, Real) and not isinstance(value, Integral) and abs(number := float(value)) < 1e12:
+        tidy = float(f"{number:.12g}")
+        # Digits that only happen to be many, as in a typed coordinate, are no noise. Noise follows a run of 0s or 9s.
+        value = 0 if abs(number) < 1e-12 else tidy if tidy == float(f"{number:.9g}") else float(f"{number:.15g}")
+    return format_cell(value)
 
 
 def defuse(text: str) -> str:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES, Extra
+from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import is_missing
@@ -21,27 +21,13 @@ from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COL
 from edgeplanner.importing.findings import Findings, OnProgress, some_of, with_progress
 from edgeplanner.importing.land import share_on_land
 from edgeplanner.importing.options import SITE_FIELDS, Source
+from edgeplanner.importing.places import Place, UniqueIds
 from edgeplanner.importing.readers.any_table import open_source
 from edgeplanner.importing.readers.remembered import remembered
 
 _KEPT_AS_OWN_COLUMNS = ("operator", "country")
 _TOTALS = {"total", "totals", "grandtotal", "subtotal", "summe", "gesamt"}
 _CLEARLY_MORE_ON_LAND = 0.3
-
-
-@dataclass(slots=True, eq=False)
-class Place:
-    """A usable row. `numbers` has only the values that the row gives."""
-
-    row: int
-    cells: Sequence[str]
-    id: str
-    name: str
-    lat: float
-    lon: float
-    numbers: dict[str, float]
-    in_service: bool
-    extra: Extra
 
 
 @dataclass
@@ -156,7 +142,7 @@ def _read_place(number: int, record: Record, columns: Mapping[str, int], own: li
     numbers = {name: record.quantity(name) for name in given}
     extra = tuple((heading, record.cells[at]) for at, heading in own if record.cells[at])
     site_id, in_service = record.text("id").strip(), record.flag("in_service", True)
-    return Place(number, record.cells, site_id, record.text("name"), lat, lon, numbers, in_service, extra)
+    return Place(number, record.cells, site_id, record.text("name"), lat, lon, numbers, in_service, extra, site_id)
 
 
 def _orient(sites: SiteList, swap: bool | None) -> None:
@@ -213,17 +199,3 @@ def _make_ids_unique(sites: SiteList) -> None:
         sites.findings.notes.append(f"Ids were made for {counted(len(blank), 'site')} with none: {some_of(blank, 3)}.")
     if repeated:
         sites.findings.notes.append(f"Repeated ids were numbered: {some_of(repeated)}.")
-
-
-class UniqueIds:
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = set(taken)
-        self._numbers: dict[str, Iterator[int]] = {}
-
-    def claim(self, wanted: str) -> str:
-        """The id if it is free, and otherwise the id with the next number."""
-        site_id = wanted
-        while site_id in self._taken:
-            site_id = f"{wanted}-{next(self._numbers.setdefault(wanted, count(2)))}"
-        self._taken.add(site_id)
-        return site_id
