@@ -76,7 +76,7 @@ def _fitted(intervals: Sequence[Interval], low: float, high: float) -> tuple[Int
     """The intervals cut to exactly this range, or none if they do not cover it."""
     if not intervals:
         return ()
-    first, last = intervals[0].line, intervals[-1].floor
+    first, last = intervals[0].line, intervals[-1].line
     if low < first.low or (high > last.high and not math.isclose(high, last.high, rel_tol=1e-12)):
         return ()
     kept = [interval for interval in intervals if interval.line.high > low and interval.line.low < high]
