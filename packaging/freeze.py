@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from check_program import check
+from contents import folder_faults, strip_symbols
 
 PACKAGING = Path(__file__).resolve().parent
 ROOT = PACKAGING.parent
@@ -21,8 +22,14 @@ def main() -> None:
     for path in extras:
         shutil.copy(path, FOLDER)
     shutil.copytree(PACKAGING / "licences", FOLDER / "licences")
+    python_licence = subprocess.check_output([sys.executable, "-c", "license.MAXLINES = 10**6; print(repr(license))"])
+    (FOLDER / "licences" / "Python.txt").write_bytes(python_licence)
+    strip_symbols(FOLDER)
+    if faults := folder_faults(FOLDER):
+        sys.exit("\n".join(faults))
     check(FOLDER / "edgeplanner")
-    print(f"Built and checked {FOLDER}")
+    size = sum(path.lstat().st_size for path in FOLDER.rglob("*"))
+    print(f"Built and checked {FOLDER}: {size / 1e6:.0f} MB")
 
 
 if __name__ == "__main__":
