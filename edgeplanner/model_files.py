@@ -14,7 +14,8 @@ def export_model(case: Case, path: str | Path, formulation: str = "e-rddu") -> t
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise InputError("The name does not say which format to write. End it with .lp or .mps.", str(path))
-    from edgeplanner.optimize.model_export import build_model, model_file
+    from edgeplanner.optimize.model_export import build_model
+    from edgeplanner.optimize.other_solvers import model_file
 
     model = build_model(case, formulation)
     content = model_file(model, suffix)

@@ -1,4 +1,7 @@
 import math
+import re
+import shutil
+import subprocess
 
 import highspy
 import pytest
@@ -31,6 +34,17 @@ def test_a_baseline_file_has_its_own_objective(tmp_path, scheme):
     case = generate_case(2, 2).with_settings(demand_scale=0.1, delay_penalty=1, max_delay_ms=50)
     export_model(case, tmp_path / "model.lp", scheme)
     assert optimum_of(tmp_path / "model.lp") == pytest.approx(solve(case, scheme, gap=0).objective, rel=1e-5)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="GLPK is not installed")
+@pytest.mark.parametrize(("suffix", "flag"), [(".lp", "--lp"), (".mps", "--freemps")])
+@pytest.mark.parametrize("formulation", ["fast", "e-rddu", "rddu", "nh", "ro-nh", "rand", "sddu"])
+def test_glpk_reads_a_file_and_agrees_with_highs(tmp_path, formulation, suffix, flag):
+    case = generate_case(2, 2).with_settings(demand_scale=0.05, delay_penalty=1, max_delay_ms=50)
+    path, answer = tmp_path / f"model{suffix}", tmp_path / "answer.txt"
+    export_model(case, path, formulation)
+    subprocess.run(["glpsol", flag, path, "--output", answer], check=True, timeout=60)
+    assert float(re.search(r"Objective: .* = (\S+)", answer.read_text())[1]) == pytest.approx(optimum_of(path))
 
 
 def test_rddu_has_four_more_rows_for_each_link_and_level(tmp_path):

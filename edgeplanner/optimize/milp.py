@@ -10,14 +10,12 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.contrib.solver.solvers.highs import Highs
 from pyomo.core import Objective, value
 
 from edgeplanner.optimize.clock import LATE_THREAD, Clock, OutOfTime
-from edgeplanner.optimize.other_solvers import solve_elsewhere
+from edgeplanner.optimize.highs_loading import load_into_highs
 
 DEFAULT_SOLVER = "highs"
-_ROWS_BETWEEN_CLOCK_CHECKS = 2000
 _GRACE_SECONDS = 0.25
 _INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
@@ -50,40 +48,38 @@ def solve_milp(
     """Minimise, and leave the best solution in the model's variables.
 
     `on_solution` runs for each better solution, which is in the variables by then. `use_start` passes the values that
-    the integer variables hold. `options` are HiGHS's. Other solvers report only their final solution and bound.
+    the integer variables hold. `options` are HiGHS's. Other solvers report only at their end, and
+    HiGHS then proves, from their solution, whatever cannot be taken on their word.
     """
     clock = Clock(time_limit)
-    if solver != DEFAULT_SOLVER:
-        outcome = MilpOutcome(*solve_elsewhere(model, solver, gap, clock))
-        if on_solution and outcome.objective is not None:
-            on_solution()
-        return outcome
+    found = None
     try:
+        if solver != DEFAULT_SOLVER:
+            from edgeplanner.optimize.other_solvers import solve_elsewhere
+
+            found, bound = solve_elsewhere(model, solver, gap, clock)
+            if on_solution and found is not None:
+                on_solution()
+            if bound is not None:
+                return MilpOutcome(found, bound)
+            use_start, confirm_infeasible = found is not None, True
         run = _HighsRun(model, clock, on_solution, on_bound, should_stop)
     except OutOfTime:
-        return MilpOutcome()
+        return MilpOutcome(found)
     settings = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, **(options or {})}
     outcome = run.solve(settings, use_start)
     if outcome.infeasible and confirm_infeasible:
         # HiGHS's presolve has called feasible big-M models infeasible (its issue 3296).
         outcome = run.solve({**settings, "presolve": "off"}, use_start)
+    if outcome.objective is None and found is not None:
+        # HiGHS ran out of time, or the two disagree, and then nothing is proven.
+        return MilpOutcome(found, -math.inf if outcome.infeasible else min(outcome.bound, found))
     return outcome
 
 
 def tolerances_for(gap: float) -> dict[str, float]:
     """HiGHS's usual tolerance shaves more off an objective than a gap near 0 allows."""
     return {"mip_feasibility_tolerance": 1e-8} if gap < 1e-5 else {}
-
-
-class _TimedHighs(Highs):
-    """Handing a large model over takes many seconds, so watch the clock meanwhile."""
-
-    clock: Clock
-
-    def add_constraints(self, cons: list[Any]) -> None:
-        for first in range(0, len(cons), _ROWS_BETWEEN_CLOCK_CHECKS):
-            self.clock.check()
-            super().add_constraints(cons[first : first + _ROWS_BETWEEN_CLOCK_CHECKS])
 
 
 class _HighsRun:
@@ -97,16 +93,11 @@ class _HighsRun:
         on_bound: Callable[[float], None] | None,
         should_stop: Callable[[], bool] | None,
     ) -> None:
-        interface = _TimedHighs()
-        interface.clock = clock
-        interface.set_instance(model)
-        columns = interface._pyomo_var_to_solver_var_map
-        self._variables = [interface._vars[key][0] for key in sorted(columns, key=columns.get)]
-        self._model, self._highs, self._clock = model, interface._solver_model, clock
+        self._highs, self._variables = load_into_highs(model, clock)
+        self._model, self._clock = model, clock
         self._on_solution, self._on_bound, self._should_stop = on_solution, on_bound, should_stop
         self._raised: BaseException | None = None
         self._streamed, self._abandoned, self._listening = MilpOutcome(), False, threading.Lock()
-        self._highs.setOptionValue("output_flag", False)
 
     def solve(self, options: Mapping[str, Any], use_start: bool) -> MilpOutcome:
         highs = self._highs
