@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from edgeplanner.domain.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0
+FIBRE_MS_PER_KM = 0.0049  # light in glass, at about two thirds of its speed in a vacuum
 
 # Round-trip ms = offset + slope × km, fitted to WonderNetwork pings of July 2020 by least absolute deviations.
 ROUND_TRIP_FITS = {"short": (5.3, 0.024), "north-america": (12.3, 0.0153), "europe": (6.7, 0.0221)}

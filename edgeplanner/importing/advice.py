@@ -20,6 +20,7 @@ class Advice(NamedTuple):
     verdict: Literal["feasible", "infeasible", "unknown"]
     reasons: tuple[str, ...] = ()
     repair: Repair | None = None
+    too_large: bool = False
 
 
 def advise(case: Case, workload: Ints, time_limit: float = CHECK_SECONDS) -> Advice:
@@ -27,7 +28,7 @@ def advise(case: Case, workload: Ints, time_limit: float = CHECK_SECONDS) -> Adv
     try:
         check_solvable_size(case)
     except InputError as error:
-        return Advice("unknown", (f"As it is, the case cannot be solved. {error.problem}",))
+        return Advice("unknown", (f"As it is, the case cannot be solved. {error.problem}",), too_large=True)
     data = case.arrays
     if len(workload) == data.link_count and keeps_limits(
         data, price(data, data.base_level, workload * (data.max_load > 0))

@@ -13,7 +13,7 @@ from edgeplanner.domain.wording import counted
 from edgeplanner.importing.findings import Findings
 from edgeplanner.importing.options import DEFAULT_DELAY_LIMIT_MS, DEFAULT_DEMAND, DEFAULT_SPIKE_MS
 from edgeplanner.importing.paths import Pairs
-from edgeplanner.importing.site_list import Place
+from edgeplanner.importing.places import Place
 
 LEVEL_COSTS = (1.0, 1.2, 1.4)
 LEVEL_IMPACTS = (0.1, 0.5, 0.9)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,10 @@ from edgeplanner.domain.quantities import MAX_UNITS
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.records import IdMatcher
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, some_of
-from edgeplanner.importing.options import DEFAULT_DEMAND, ImportOptions, Source
+from edgeplanner.importing.options import DEFAULT_DEMAND, ImportOptions
+from edgeplanner.importing.places import Place
 from edgeplanner.importing.readers.traces import Trace, read_trace, trace_files
-from edgeplanner.importing.site_list import Place
+from edgeplanner.importing.sources import Source
 
 
 def demands(aps: Sequence[Place], options: ImportOptions, findings: Findings, on_progress: OnProgress) -> Floats:
@@ -58,8 +60,10 @@ def _traced_mhz(
 
     for ap, own_files in _share_out(files, root, aps, findings).items():
         for file in own_files:
-            source = Source(file, encoding=options.sites.encoding, decimal=options.sites.decimal)
-            traces.append(read_trace(source, show_share))
+            source = options.trace_source or Source(
+                file, encoding=options.sites.encoding, decimal=options.sites.decimal
+            )
+            traces.append(read_trace(replace(source, path=file), show_share))
             findings.add(traces[-1].findings)
         own = traces[-len(own_files) :]
         _, slot = np.unique(np.concatenate([trace.slots for trace in own]), return_inverse=True)

@@ -12,7 +12,7 @@ from edgeplanner.domain.wording import counted
 from edgeplanner.importing.defaults import LEVEL_COSTS, LEVEL_IMPACTS
 from edgeplanner.importing.findings import Findings, OnProgress, with_progress
 from edgeplanner.importing.paths import Pairs
-from edgeplanner.importing.site_list import Place, UniqueIds
+from edgeplanner.importing.places import Place, UniqueIds
 
 
 @dataclass(frozen=True, eq=False)

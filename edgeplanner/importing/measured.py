@@ -17,8 +17,8 @@ from edgeplanner.files.cells import quoted
 from edgeplanner.files.records import IdMatcher
 from edgeplanner.importing.findings import Findings, OnProgress, some_of
 from edgeplanner.importing.options import ImportOptions
+from edgeplanner.importing.places import Place
 from edgeplanner.importing.readers.delays import Measurements, read_measurements
-from edgeplanner.importing.site_list import Place
 
 _LONGEST_WINDOW_SECONDS = 86_400
 _FEWEST_WINDOWS = 5

@@ -8,27 +8,20 @@ from typing import Literal, NamedTuple
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import MAX_UNITS, QUANTITIES, Quantity
-from edgeplanner.files.cells import DecimalMark
+from edgeplanner.importing.calibration.period import Moment, Period
+from edgeplanner.importing.sources import DELAY_FIELDS as DELAY_FIELDS
+from edgeplanner.importing.sources import SITE_FIELDS as SITE_FIELDS
+from edgeplanner.importing.sources import ColumnChoices as ColumnChoices
+from edgeplanner.importing.sources import Source as Source
 
 ImportRole = Literal["ap", "en", "both"]
 Times = Literal["one-way", "round-trip"]
 Area = tuple[float, float, float, float]  # south, west, north, east; west > east across the date line
-ColumnChoices = tuple[tuple[str, str], ...]  # field and heading; an empty heading leaves the field unused
 
 DEFAULT_DEMAND = 50.0
 DEFAULT_DELAY_LIMIT_MS = 15.0
 DEFAULT_SPIKE_MS = 2.0
-
-SITE_FIELDS = {
-    "id": "Id", "name": "Name", "lat": "Latitude", "lon": "Longitude", "coordinates": "Both in one cell",
-    "role": "Role", "demand": "Demand", "capacity": "Capacity", "unmet_penalty": "Unmet penalty",
-    "max_delay_ms": "Delay limit", "max_unmet_share": "Unmet share limit", "in_service": "In service",
-    "operator": "Operator", "country": "Country",
-}  # fmt: skip
-DELAY_FIELDS = {
-    "source": "From", "destination": "To", "delay": "Delay", "min": "Minimum", "max": "Maximum",
-    "deviation": "Largest spike", "timestamp": "Time",
-}  # fmt: skip
+LEAST_COVERAGE = 0.5
 
 OPTION_QUANTITIES = {
     quantity.name: quantity
@@ -63,17 +56,6 @@ class Match(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Source:
-    """A file, and what the user said about how to read it."""
-
-    path: Path
-    columns: ColumnChoices = ()
-    sheet: str | None = None
-    encoding: str | None = None
-    decimal: DecimalMark = None
-
-
-@dataclass(frozen=True)
 class ImportOptions:
     """None means that the import chooses a value, and states it."""
 
@@ -92,10 +74,14 @@ class ImportOptions:
     delays: tuple[Source, ...] = ()
     times: Times | None = None
     delay_percentile: float = 95.0
-    topology: Path | None = None
+    since: Moment = field(default=None, kw_only=True)
+    until: Moment = field(default=None, kw_only=True)
+    coverage: float | None = field(default=None, kw_only=True)  # if given, it outranks `delay_percentile`
+    topology: Source | None = None
     links_per_ap: float = 5
 
     traces: Path | None = None
+    trace_source: Source | None = field(default=None, kw_only=True)  # how to read the traces; its path is not used
     trace_percentile: float = 95.0
     mhz_per_unit: float = 100.0
 
@@ -112,7 +98,18 @@ class ImportOptions:
                     quantity.check(getattr(self, name))
             except InputError as error:
                 raise InputError(error.problem) from None
+        if isinstance(self.topology, Path):
+            object.__setattr__(self, "topology", Source(self.topology))
+        if self.coverage is not None and not LEAST_COVERAGE <= self.coverage < 1:
+            share = f"a share from {LEAST_COVERAGE:g} to below 1, such as 0.95 for 95% of the time"
+            raise InputError(f"The coverage cannot be {self.coverage:g}. Give {share} (--coverage).")
+        if (self.period.is_bounded or self.coverage) and not self.delays:
+            raise InputError("Dates and a coverage apply to a log of delays. Add one (--delays), or leave them out.")
         if self.area:
             south, west, north, east = self.area
             if not (-90 <= south <= north <= 90 and abs(west) <= 180 and abs(east) <= 180):
                 raise InputError("That is not an area. Give south, west, north and east in degrees, south first.")
+
+    @property
+    def period(self) -> Period:
+        return Period.between(self.since, self.until)

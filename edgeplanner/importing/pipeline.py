@@ -18,8 +18,9 @@ from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.measured import Measured, measure_links
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.paths import Pairs, pairs_by_distance, pairs_by_topology
+from edgeplanner.importing.places import Place
 from edgeplanner.importing.selection import Chosen, assign_roles, filter_by_area, filter_places
-from edgeplanner.importing.site_list import Place, SiteList, read_site_list
+from edgeplanner.importing.site_list import SiteList, read_site_list
 
 _DELAY_DIGITS = 3
 _WRONG_UNIT_RATIO = 100
@@ -117,17 +118,15 @@ def _choose_links(
     except InputError as error:
         raise InputError(f"{error.problem} Filter the sites, or give each AP fewer links (--links-per-ap).") from None
     source = options.sites
-    topology = options.topology or (
-        source.path if format_of(source.path, source.encoding) in TOPOLOGY_FORMATS else None
-    )
-    how = f"shortest paths in {topology.name}" if topology else "distance"
+    topology = options.topology or (source if format_of(source.path, source.encoding) in TOPOLOGY_FORMATS else None)
+    how = f"shortest paths in {topology.path.name}" if topology else "distance"
     findings.notes.append(
         f"Each AP links to its {counted(count, 'nearest EN')}{', if it can reach them' * bool(topology)}. "
         f"Delays with no measurement are estimated from {how}."
     )
     if topology:
-        on_progress(ImportProgress(f"Reading {topology.name}"))
-        return pairs_by_topology(aps, ens, count, topology, findings, on_progress)
+        on_progress(ImportProgress(f"Reading {topology.path.name}"))
+        return pairs_by_topology(aps, ens, count, topology.path, findings, on_progress)
     return pairs_by_distance(aps, ens, count, on_progress)
 
 

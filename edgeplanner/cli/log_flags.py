@@ -1,0 +1,26 @@
+"""The flags that choose the part of a delay log to use, which `import` and `replay` share."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+
+CALIBRATION_FLAGS = ("since", "until", "coverage")
+
+
+def add_period_flags(add: Callable[..., object]) -> None:
+    add("--since", metavar="DATE", help="use the log from this date or time on, such as 2024-03-31; UTC by default")
+    add("--until", metavar="DATE", help="use the log up to this date or time, which is left out")
+
+
+def add_calibration_flags(add: Callable[..., object]) -> None:
+    add_period_flags(add)
+    text = "choose the percentile and gamma so that each AP's worst delay holds this share of the time, such as 0.95"
+    add("--coverage", type=_share, metavar="SHARE", help=text)
+
+
+def _share(text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError("write a share, such as 0.95") from None

@@ -1,0 +1,1 @@
+"""From the samples of a delay log to the numbers of a case."""
