@@ -1,0 +1,83 @@
+"""Run the tree, and give the heuristics their share of the work."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from edgeplanner.domain.case import Case, Link, Parameters, Site
+from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.incumbent import Incumbent
+from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.segments.branching import Branching
+from edgeplanner.optimize.segments.heuristics import Heuristics
+from edgeplanner.optimize.segments.layout import Layout
+from edgeplanner.optimize.segments.relaxation import Box, Relaxation, Solution
+from edgeplanner.optimize.segments.tree import Start, Tree
+from edgeplanner.optimize.segments.warm_state import SegmentWarmState
+
+# In the units of `Relaxation.work`, of which a second holds about twenty million.
+_SETTLING_WORK = 100e6
+_IMPATIENT_WORK = 40e6
+_HEURISTIC_SHARE = 0.15
+
+
+class SegmentSearch:
+    """`state` is what `warm_state` returned before an edit. Anything else, or one of another network, is ignored."""
+
+    def __init__(self, incumbent: Incumbent, state: object = None) -> None:
+        self._incumbent = incumbent
+        self._state = state if isinstance(state, SegmentWarmState) and state.fits(incumbent.problem) else None
+        self._layout = Layout(incumbent.problem)
+        self._relaxation = Relaxation(self._layout, incumbent)
+        self._branching = Branching(self._relaxation)
+        self._heuristics = Heuristics(self._relaxation, incumbent)
+        self._heuristic_work = 0
+
+    def run(self, patient: bool = True) -> None:
+        """Until the incumbent is proven. An impatient search stops sooner, once it has a plan."""
+        incumbent, relaxation = self._incumbent, self._relaxation
+        self._resume()
+        root = Start(Box(*self._layout.widest_bounds()), relaxation.blank)
+        tree = self.tree = Tree(relaxation, incumbent, self._branching, root, self._look_for_plans)
+        while not (incumbent.proven or tree.finished or self._effort_is_spent(patient)):
+            tree.step()
+            incumbent.raise_bound(tree.bound)
+
+    def warm_state(self) -> SegmentWarmState:
+        incumbent = self._incumbent
+        plan = incumbent.plan or (self._state.plan if self._state else None)
+        return SegmentWarmState(incumbent.problem, plan, incumbent.bound if incumbent.plan else 0.0)
+
+    def _resume(self) -> None:
+        if self._state is None or self._state.plan is None:
+            return
+        self._incumbent.offer(*self._state.plan)
+        self._incumbent.raise_bound(self._state.bound_for(self._incumbent.problem))
+        if not self._incumbent.proven:
+            self._heuristics.route(self._layout.steps_of(self._state.plan[0]))
+
+    def _effort_is_spent(self, patient: bool) -> bool:
+        incumbent, work = self._incumbent, self._relaxation.work
+        if incumbent.plan is None:
+            return False
+        if not patient:
+            return work > _IMPATIENT_WORK
+        return incumbent.bounded_effort and work > _SETTLING_WORK and incumbent.within(incumbent.required_gap)
+
+    def _look_for_plans(self, solution: Solution, start: Start) -> None:
+        assert solution.point is not None
+        before = self._relaxation.work
+        if self._branching.levels_are_whole(solution.point):
+            self._heuristics.round_workloads(solution, start)
+            self._heuristics.route(solution.point[self._layout.steps].round())
+        elif self._heuristic_work <= _HEURISTIC_SHARE * before:
+            self._heuristics.dive(solution, start)
+        self._heuristic_work += self._relaxation.work - before
+
+
+@cache
+def load_kernels() -> None:
+    """Compile the kernels, or read them from disk, by solving a case of one link."""
+    sites = (Site("A", "", "ap", 0, 0, demand=1), Site("E", "", "en", 0, 0, capacity=1))
+    case = Case(sites, (Link("A", "E", 1, 1, 0.1, (1,), (0.5,)),), Parameters(1, 1, 1, 1))
+    SegmentSearch(Incumbent(Problem.of(case.arrays), 0.1, Clock())).run()
