@@ -25,3 +25,8 @@ def distance_km(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: Arr
 def one_way_delay_ms(km: ArrayLike, fit: str = "short") -> Floats:
     offset, slope = ROUND_TRIP_FITS[fit]
     return (offset + slope * np.asarray(km, np.float64)) / 2
+
+
+def light_ms(lat_a: ArrayLike, lon_a: ArrayLike, lat_b: ArrayLike, lon_b: ArrayLike) -> Floats:
+    """The least that a delay can be, one way: that of light in a straight fibre."""
+    return FIBRE_MS_PER_KM * distance_km(lat_a, lon_a, lat_b, lon_b)
