@@ -61,14 +61,14 @@ def read_case(arguments: argparse.Namespace) -> Case:
 def check_csv_target(target: str | Path, source: str) -> None:
     """Refuse, before the wait, a CSV file that cannot be written, would replace a case, or has a misleading name."""
     from edgeplanner.files.atomic import check_writable
-    from edgeplanner.files.case_folder import CASE_FILES, is_case_folder
+    from edgeplanner.files.case_folder import ALL_CASE_FILES, is_case_folder
     from edgeplanner.files.project_file import SUFFIX
 
     path = Path(target).resolve()
     if str(target) == "-":
         raise InputError("The table goes to a file. Give a name that ends in .csv, or /dev/stdout.", "-")
     if path.is_file() and (
-        path == Path(source).resolve() or (path.name.lower() in CASE_FILES and is_case_folder(path.parent))
+        path == Path(source).resolve() or (path.name.lower() in ALL_CASE_FILES and is_case_folder(path.parent))
     ):
         raise InputError("This file holds a case, and the table would replace it. Choose another name.", str(target))
     if path.suffix.lower() in (SUFFIX, *_OTHER_FORMATS):
@@ -77,17 +77,20 @@ def check_csv_target(target: str | Path, source: str) -> None:
     check_writable(target)
 
 
-def read_settings(arguments: argparse.Namespace) -> dict[str, float]:
+def read_settings(arguments: argparse.Namespace) -> dict[str, float | None]:
     """By their proper names. Of two values for one setting, the later stands."""
     return dict(_parse_setting(text) for text in arguments.set)
 
 
-def _parse_setting(text: str) -> tuple[str, float]:
+def _parse_setting(text: str) -> tuple[str, float | None]:
     from edgeplanner.domain.settings import setting_name
+    from edgeplanner.domain.units import parse_amount
 
     name, _, value = text.partition("=")
+    if name.strip().replace("-", "_") == "max_links" and value.strip().lower() in ("", "none"):
+        return "max_links", None
     try:
-        number = float(value)
+        number = float(value) if not value.strip()[-1:].isalpha() or value.strip().isalpha() else parse_amount(value)
     except ValueError:
         raise InputError(f"--set {text}: Write a name and a number, such as --set budget=50.") from None
     return setting_name(name), number

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from edgeplanner.domain.case import PARAMETER_FIELDS, Case, LinkKey
+from edgeplanner.domain.case import PARAMETER_FIELDS, Case, ItemKey
+from edgeplanner.domain.elements import PATH_SEPARATOR, key_order
 from edgeplanner.domain.methods import METHODS
-from edgeplanner.domain.patch import changed_values, link_edits, link_value, site_edits
+from edgeplanner.domain.patch import changed_values, edits_between, value_of
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import OPTION_QUANTITIES, Scenario
 from edgeplanner.domain.quantities import QUANTITIES
@@ -25,6 +26,11 @@ FIELD_LABELS = {
     "forbid_hardening": "Hardening forbidden",
     "existing_level": "Existing level",
     "delay_source": "Delay source",
+    "path": "Path",
+    "start": "From",
+    "end": "To",
+    "risk_groups": "Risk groups",
+    "route": "Route",
     "extra": "Other columns",
 }
 _LISTED_ONE_BY_ONE = 4
@@ -46,10 +52,11 @@ class LevelChange(NamedTuple):
     kind: ChangeKind
     before: int
     after: int
+    segment: str = ""  # for a segment, `ap` and `en` are empty
 
     @property
-    def key(self) -> LinkKey:
-        return self.ap, self.en
+    def key(self) -> ItemKey:
+        return self.segment or (self.ap, self.en)
 
 
 def field_label(name: str) -> str:
@@ -71,10 +78,15 @@ def describe_changes(before: Case, after: Case) -> list[InputChange]:
         if before.level_name(level) != after.level_name(level):
             found.append(InputChange(f"Name of level {level}", before.level_name(level), after.level_name(level)))
     if before.sites is not after.sites:
-        found += _describe_items("site", before.site_by_id, after.site_by_id, site_edits, getattr)
+        found += _describe_items("site", before.site_by_id, after.site_by_id)
     if before.links is not after.links:
         old, new = ({link.key: link for link in case.links} for case in (before, after))
-        found += _describe_items("link", old, new, link_edits, link_value)
+        found += _describe_items("link", old, new)
+    if before.segments is not after.segments:
+        found += _describe_items("segment", before.segment_by_id, after.segment_by_id)
+    if before.approved != after.approved:
+        rules = ("any" if case.approved is None else "only cuts from an approved plan" for case in (before, after))
+        found.append(InputChange("Purchases allowed", *rules))
     return found
 
 
@@ -89,9 +101,7 @@ def describe_scenario_changes(before: Scenario, after: Scenario) -> list[InputCh
     return found
 
 
-def _describe_items(
-    noun: str, before: Mapping, after: Mapping, edits: Callable[..., Mapping], value_of: Callable[[Any, str], Any]
-) -> list[InputChange]:
+def _describe_items(noun: str, before: Mapping, after: Mapping) -> list[InputChange]:
     def batches(keys: list) -> list[tuple[str, list]]:
         if len(keys) > _LISTED_ONE_BY_ONE:
             return [(f"{len(keys):,} {noun}s", keys)]
@@ -102,37 +112,42 @@ def _describe_items(
     keys_by_field = defaultdict(list)
     for key, item in after.items():
         if before.get(key, item) is not item:
-            for field in edits(before[key], item):
+            for field in edits_between(before[key], item):
                 keys_by_field[field].append(key)
     for field, keys in keys_by_field.items():
         for name, batch in batches(keys):
-            old, new = (_shown([value_of(items[key], field) for key in batch]) for items in (before, after))
+            old, new = (_shown([value_of(items[key], field) for key in batch], field) for items in (before, after))
             found.append(InputChange(f"{field_label(field)}, {name}", old, new))
     return found
 
 
-def _shown(values: Sequence[Any]) -> str:
+def _shown(values: Sequence[Any], field: str = "") -> str:
     first = values[0]
     if len(set(values)) > 1:
         numbers = all(type(value) is float for value in values)
         return f"{min(values):,.6g} to {max(values):,.6g}" if numbers else "various"
     if isinstance(first, bool):
         return "yes" if first else "no"
+    if field in ("path", "risk_groups"):
+        return (PATH_SEPARATOR if field == "path" else "; ").join(first) or "none"
+    if field == "route":
+        return f"{len(first):,} points" if first else "none"
     if isinstance(first, tuple):
         return ", ".join(f"{name} {text}" for name, text in first) or "none"
     return f"{first:,.10g}" if isinstance(first, float) else "none" if first in (None, "") else str(first)
 
 
 def compare_plans(before: Plan, after: Plan) -> list[LevelChange]:
-    """The links whose hardening differs, grouped by kind."""
-    old, new = ({row.key: row.level for row in plan.hardened} for plan in (before, after))
+    """The links and segments whose hardening differs, grouped by kind."""
+    old, new = before.levels, after.levels
     found = []
     for key in old | new:
         was, now = old.get(key, 0), new.get(key, 0)
         if was != now:
             kind: ChangeKind = "added" if not was else "dropped" if not now else "raised" if now > was else "lowered"
-            found.append(LevelChange(*key, kind, was, now))
-    return sorted(found, key=lambda change: (CHANGE_KINDS.index(change.kind), change.key))
+            ap, en, segment = ("", "", key) if isinstance(key, str) else (*key, "")
+            found.append(LevelChange(ap, en, kind, was, now, segment))
+    return sorted(found, key=lambda change: (CHANGE_KINDS.index(change.kind), key_order(change.key)))
 
 
 def describe_plan_changes(changes: Sequence[LevelChange]) -> str:
@@ -141,7 +156,9 @@ def describe_plan_changes(changes: Sequence[LevelChange]) -> str:
     if not parts:
         return "The same links are hardened"
     (count, kind), *rest = parts
-    return ", ".join([f"{count} link{'s' * (count != 1)} {kind}", *(f"{count} {kind}" for count, kind in rest)])
+    nouns = {"segment" if change.segment else "link" for change in changes}
+    noun = nouns.pop() if len(nouns) == 1 else "purchase"
+    return ", ".join([f"{count} {noun}{'s' * (count != 1)} {kind}", *(f"{count} {kind}" for count, kind in rest)])
 
 
 def cost_slack(result: Result) -> float:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import uuid
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from edgeplanner.domain.case import Case
+from edgeplanner.domain.elements import item_words
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, DISTRIBUTIONS, METHODS
 from edgeplanner.domain.patch import Patch
@@ -128,6 +130,8 @@ class Project:
 
     scenarios: tuple[Scenario, ...]
     current: int = 0
+    # What the views keep with the project, by name, such as a finished sweep. The values are plain JSON.
+    analyses: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.current not in range(len(self.scenarios)):
@@ -168,7 +172,7 @@ class Project:
             return self.with_scenario(index, variant=Variant(self.base, case))
         base, *others = self.scenarios
         changes = [scenario.changes for scenario in others]
-        if case.links and base.case.links and case.level_count != base.case.level_count:
+        if case.items and base.case.items and case.level_count != base.case.level_count:
             for level in range(base.case.level_count, case.level_count, -1):
                 _require_unused(level, others)
             changes = [each.following_levels(base.case, case.level_count) for each in changes]
@@ -179,12 +183,13 @@ class Project:
         """Add a copy of a scenario at the end, and make it the current one."""
         source = self.scenarios[index]
         copy = Scenario(name.strip(), source.variant, source.notes, source.options, source.answer)
-        return Project((*self.scenarios, copy), len(self.scenarios))
+        return replace(self, scenarios=(*self.scenarios, copy), current=len(self.scenarios))
 
     def without(self, index: int) -> Project:
         if index == 0:
             raise InputError("The base cannot be deleted, because every scenario is built on it.")
-        return Project(self.scenarios[:index] + self.scenarios[index + 1 :], self.current - (self.current >= index))
+        scenarios = self.scenarios[:index] + self.scenarios[index + 1 :]
+        return replace(self, scenarios=scenarios, current=self.current - (self.current >= index))
 
     def with_moved(self, index: int, to: int) -> Project:
         if min(index, to) < 1 or to >= len(self.scenarios):
@@ -192,7 +197,7 @@ class Project:
         scenarios = list(self.scenarios)
         scenarios.insert(to, scenarios.pop(index))
         keys = [scenario.key for scenario in scenarios]
-        return Project(tuple(scenarios), keys.index(self.scenarios[self.current].key))
+        return replace(self, scenarios=tuple(scenarios), current=keys.index(self.scenarios[self.current].key))
 
     def site_ids(self) -> set[str]:
         """Every id in use. That includes a site that the base has lost, while a scenario holds a change to it."""
@@ -202,6 +207,30 @@ class Project:
             ids.update(sites.removed, sites.edited, (site.id for site in sites.added))
             ids.update(*links.removed, *links.edited, *(link.key for link in links.added))
         return ids
+
+    def segment_ids(self) -> set[str]:
+        """The same for segments."""
+        ids = set(self.base.segment_by_id)
+        for segments in (scenario.changes.segments for scenario in self.scenarios[1:]):
+            ids.update(segments.removed, segments.edited, (segment.id for segment in segments.added))
+        return ids
+
+    def dropped_pins(self) -> list[str]:
+        """A sentence for each pin of a scenario's that does not apply, because the base's levels changed under it."""
+        return [
+            f"In “{scenario.name}”, the pin of the {item_words(key)} to level {pin} no longer applies, "
+            "because the base's levels have changed."
+            for scenario in self.scenarios[1:]
+            for key, values in scenario.changes.item_edits.items()
+            if (pin := values.get("pinned_level")) is not None
+            and key in scenario.case.item_index
+            and scenario.case.item(key).pinned_level is None
+        ]
+
+    def with_analysis(self, name: str, value: Any) -> Project:
+        """None removes it."""
+        kept = {key: each for key, each in {**self.analyses, name: value}.items() if each is not None}
+        return replace(self, analyses=kept)
 
     def free_name(self, stem: str) -> str:
         taken = {scenario.name.casefold() for scenario in self.scenarios}
@@ -224,27 +253,29 @@ def _use_of_level(level: int, scenario: Scenario) -> str:
         if changes.level_count < level or changes.sets_level(level, scenario.case):
             return ""
         return f"it has its own number of levels, {changes.level_count}, and takes level {level} from the base"
-    users = [link for link in scenario.case.links if level in (link.pinned_level, link.existing_level)]
+    users = [item for item in scenario.case.items if level in (item.pinned_level, item.existing_level)]
     if not users:
         return ""
     first, *rest = users
     use = "is pinned to it" if first.pinned_level == level else "has it already"
     more = f", and it is used on {counted(len(rest), 'more link')}" if rest else ""
-    return f"the link {first.ap} – {first.en} {use}{more}"
+    return f"the {item_words(first.key)} {use}{more}"
 
 
 def same_problem(first: Case, second: Case) -> bool:
-    """True if the cases differ at most in their own name, notes and level names."""
-    return (first.parameters, first.sites, first.links) == (second.parameters, second.sites, second.links)
+    """True if the cases differ at most in their labels: name, notes, level names, units and the import's record."""
+    names = ("parameters", "approved", "sites", "segments", "links")
+    return tuple(getattr(first, name) for name in names) == tuple(getattr(second, name) for name in names)
 
 
 def without_hardening(case: Case) -> Case:
     """The case with nothing spent. Levels that exist stay; pins, and levels that happen to be free, do not."""
     data = case.arrays
     free = data.allowed & (data.price == 0)
-    free[range(data.link_count), data.existing_level] = False
-    links = tuple(
-        replace(link, pinned_level=None, forbid_hardening=True) if has_free or link.pinned_level is not None else link
-        for link, has_free in zip(case.links, free.any(axis=1), strict=True)
-    )
-    return replace(case, links=links, parameters=replace(case.parameters, budget=0.0))
+    free[range(data.item_count), data.existing_level] = False
+    items: list[Any] = [
+        replace(item, pinned_level=None, forbid_hardening=True) if has_free or item.pinned_level is not None else item
+        for item, has_free in zip(case.items, free.any(axis=1), strict=True)
+    ]
+    links, segments = tuple(items[: data.link_count]), tuple(items[data.link_count :])
+    return replace(case, links=links, segments=segments, parameters=replace(case.parameters, budget=0.0))

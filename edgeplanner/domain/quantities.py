@@ -55,6 +55,11 @@ _TABLE = (
         "What one millisecond of delay costs for one unit of workload.",
     ),
     Quantity("cost_scale", "Hardening price factor", "Ψ", "×", "Multiplies the cost of every hardening level."),
+    Quantity(
+        "purchase_life", "Purchase life", "", "periods",
+        "How many periods a purchase lasts. The budget counts its whole price, and the cost one period's share.",
+        1e-3, 1e6,
+    ),
     Quantity("lat", "Latitude", "", "°", "Degrees north of the equator.", -90, 90),
     Quantity("lon", "Longitude", "", "°", "Degrees east of Greenwich.", -180, 180),
     Quantity("demand", "Demand", "λ", "units", "The workload that arrives at an access point.", maximum=MAX_UNITS),
@@ -67,6 +72,10 @@ _TABLE = (
     Quantity(
         "max_unmet_share", "Unmet share limit", "α", "",
         "The share of an access point's demand that may go unserved. 0.05 is 5%.", maximum=1,
+    ),
+    Quantity(
+        "max_links", "Most links in use", "", "",
+        "The most links that an access point may send workload on. Empty is no limit.", 1, MAX_UNITS, True,
     ),
     Quantity("min_delay_ms", "Minimum delay", "d̄", "ms", "A link's delay when all is calm.", maximum=MAX_DELAY_MS),
     Quantity(

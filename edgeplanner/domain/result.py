@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.evaluation import Evaluation, evaluate
@@ -23,6 +24,12 @@ class SiteChange(NamedTuple):
     value: float
 
 
+class SegmentChange(NamedTuple):
+    segment: str
+    field: str
+    value: float
+
+
 @dataclass(frozen=True)
 class Repair:
     """Edits that together give an infeasible case a plan. `sites` are the ones to mark on the map."""
@@ -31,14 +38,19 @@ class Repair:
     sites: tuple[str, ...] = ()
     budget: float | None = None
     site_changes: tuple[SiteChange, ...] = ()
+    segment_changes: tuple[SegmentChange, ...] = ()
 
     def apply(self, case: Case) -> Case:
-        changes: dict[str, dict] = {}
-        for site, field, value in self.site_changes:
-            changes.setdefault(site, {})[field] = value
-        sites = tuple(replace(site, **changes[site.id]) if site.id in changes else site for site in case.sites)
+        sites, segments = _changed(case.sites, self.site_changes), _changed(case.segments, self.segment_changes)
         parameters = case.parameters if self.budget is None else replace(case.parameters, budget=self.budget)
-        return replace(case, sites=sites, parameters=parameters)
+        return replace(case, sites=sites, segments=segments, parameters=parameters)
+
+
+def _changed(parts: Iterable[Any], changes: Iterable[tuple[str, str, float]]) -> tuple:
+    values: dict[str, dict] = {}
+    for key, field, value in changes:
+        values.setdefault(key, {})[field] = value
+    return tuple(replace(part, **values[part.id]) if part.id in values else part for part in parts)
 
 
 @dataclass(frozen=True)
@@ -61,6 +73,7 @@ class Result:
 
     `cost` is the plan's worst-case cost, priced without the solver. A baseline scheme minimises something else:
     that value is its `objective`, and its `lower_bound`, `gap` and `status` speak of that.
+    A `settled` plan depends on the inputs alone: not on earlier edits, the order of rows or the machine's speed.
     """
 
     case: Case
@@ -74,6 +87,7 @@ class Result:
     repair: Repair | None = None
     requested_gap: float = 0.002
     seed: int = 0
+    settled: bool = False
 
     @cached_property
     def evaluation(self) -> Evaluation | None:

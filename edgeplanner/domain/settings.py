@@ -7,13 +7,17 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeVar
 
-from edgeplanner.domain.case import PARAMETER_FIELDS, Case, Link
+from edgeplanner.domain.elements import PARAMETER_FIELDS, Item, Link, Site, item_words
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.network import Network
+from edgeplanner.domain.provenance import without_fields
 from edgeplanner.domain.quantities import QUANTITIES, Quantity
 
-_AP_SETTINGS = ("max_delay_ms", "max_unmet_share", "unmet_penalty")
+Edited = TypeVar("Edited", bound=Network)
+
+_AP_SETTINGS = ("max_delay_ms", "max_unmet_share", "unmet_penalty", "max_links")
 _LADDER_SETTINGS = ("first_cost", "cost_step", "first_impact", "impact_step")
 SETTINGS = (*PARAMETER_FIELDS, *_AP_SETTINGS, "load_impact", *_LADDER_SETTINGS, "demand_scale", "aps", "ens")
 
@@ -51,41 +55,52 @@ def ladder_of(name: str) -> str | None:
     return None
 
 
-def setting_values(case: Case, name: str) -> list[float]:
-    """A setting's value at each AP or link that has one. They may differ; a form shows their mean and says so."""
+def priced_items(case: Network) -> tuple[Item, ...]:
+    """The items whose levels the settings change. Where segments are what is bought, that leaves out the links."""
+    return (
+        (*(link for link in case.links if not link.forbid_hardening), *case.segments) if case.segments else case.links
+    )
+
+
+def setting_values(case: Network, name: str) -> list[float]:
+    """A setting's value at each AP or item that has one. They may differ; a form shows their mean and says so."""
     name = setting_name(name)
     if name in PARAMETER_FIELDS:
         return [getattr(case.parameters, name)]
     if name in _AP_SETTINGS:
-        return [getattr(ap, name) for ap in case.aps]
+        return [getattr(ap, name) for ap in case.aps if getattr(ap, name) is not None]
     if name == "load_impact":
         return [link.load_impact for link in case.links]
     if name in ("aps", "ens"):
         return [len(getattr(case, name))]
     if name == "demand_scale":
         return [1.0]
-    ladders = [link.costs if ladder_of(name) == "cost" else link.impacts for link in case.links]
+    ladders = [item.costs if ladder_of(name) == "cost" else item.impacts for item in priced_items(case)]
     if name.endswith("_step"):
         return [_tidy((ladder[-1] - ladder[0]) / (len(ladder) - 1)) for ladder in ladders if len(ladder) > 1]
     level = 1 if name.startswith("first_") else int(name.split("_")[1])
     return [ladder[level - 1] for ladder in ladders if level <= len(ladder)]
 
 
-def apply_settings(case: Case, settings: Mapping[str, float]) -> Case:
-    """A copy of the case with the settings applied. Level settings go together, so their order does not matter."""
-    values = {}
+def apply_settings(case: Edited, settings: Mapping[str, float | None]) -> Edited:
+    """A copy of the case with the settings applied. Level settings go together, so their order does not matter.
+
+    A value that is set counts as given from then on. None lifts `max_links`.
+    """
+    values: dict[str, Any] = {}
     for given, value in settings.items():
         quantity = setting_quantity(given)
         try:
-            values[quantity.name] = quantity.check(value)
+            values[quantity.name] = None if value is None and quantity.name == "max_links" else quantity.check(value)
         except InputError as error:
             raise InputError(f"{quantity.name}: {error.problem}") from None
     if changed := {name: values[name] for name in PARAMETER_FIELDS if name in values}:
-        case = replace(case, parameters=replace(case.parameters, **changed))
-    return _set_links(_set_aps(_keep_first(case, values), values), values)
+        provenance = replace(case.provenance, origins=without_fields(case.provenance.origins, changed))
+        case = replace(case, parameters=replace(case.parameters, **changed), provenance=provenance)
+    return _set_items(_set_aps(_keep_first(case, values), values), values)
 
 
-def _keep_first(case: Case, values: dict[str, float]) -> Case:
+def _keep_first(case: Edited, values: dict[str, float]) -> Edited:
     dropped: set[str] = set()
     for name, sites in (("aps", case.aps), ("ens", case.ens)):
         count = int(values.get(name, len(sites)))
@@ -94,56 +109,62 @@ def _keep_first(case: Case, values: dict[str, float]) -> Case:
         dropped.update(site.id for site in sites[count:])
     if not dropped:
         return case
-    sites = tuple(site for site in case.sites if site.id not in dropped)
+    # The fibre through a site is still there when the site is left out.
+    ends = {end for segment in case.segments for end in (segment.start, segment.end)}
+    sites = tuple(
+        Site(site.id, site.name, "junction", site.lat, site.lon) if site.id in dropped else site
+        for site in case.sites
+        if site.id not in dropped or site.id in ends
+    )
     return replace(case, sites=sites, links=tuple(link for link in case.links if dropped.isdisjoint(link.key)))
 
 
-def _set_aps(case: Case, values: dict[str, float]) -> Case:
+def _set_aps(case: Edited, values: dict[str, float]) -> Edited:
     changed: dict[str, Any] = {name: values[name] for name in _AP_SETTINGS if name in values}
     scale = values.get("demand_scale", 1)
     if not changed and scale == 1:
         return case
-    sites = (
-        replace(site, **changed, demand=site.demand if scale == 1 else round(site.demand * scale))
-        if site.role == "ap"
-        else site
-        for site in case.sites
-    )
-    return replace(case, sites=tuple(sites))
+
+    def edited(ap: Site) -> Site:
+        demand = ap.demand if scale == 1 else round(ap.demand * scale)
+        return replace(ap, **changed, demand=demand, origins=without_fields(ap.origins, changed))
+
+    return replace(case, sites=tuple(edited(site) if site.role == "ap" else site for site in case.sites))
 
 
-def _set_links(case: Case, values: dict[str, float]) -> Case:
-    new_costs, new_impacts = _ladder_edit(case, values, "cost"), _ladder_edit(case, values, "impact")
-    if not (new_costs or new_impacts or "load_impact" in values):
+def _set_items(case: Edited, values: dict[str, float]) -> Edited:
+    edits = {f"{kind}s": edit for kind in ("cost", "impact") if (edit := _ladder_edit(case, values, kind))}
+    if not edits and "load_impact" not in values:
         return case
+    priced = {item.key for item in priced_items(case)} if case.segments else None
 
-    def edited(link: Link) -> Link:
+    def edited(item: Any) -> Any:
+        changed: dict[str, Any] = {}
+        if priced is None or item.key in priced:
+            changed = {name: edit(getattr(item, name)) for name, edit in edits.items()}
+        if "load_impact" in values and isinstance(item, Link):
+            changed["load_impact"] = values["load_impact"]
         try:
-            return replace(
-                link,
-                load_impact=values.get("load_impact", link.load_impact),
-                costs=new_costs(link.costs) if new_costs else link.costs,
-                impacts=new_impacts(link.impacts) if new_impacts else link.impacts,
-            )
+            return replace(item, **changed, origins=without_fields(item.origins, changed)) if changed else item
         except InputError as error:
-            place = f"{error.column} of the link {link.ap} – {link.en}"
+            place = f"{error.column} of the {item_words(item.key)}"
             raise InputError(f"That would put {place} out of range. {error.problem}") from None
 
-    return replace(case, links=tuple(map(edited, case.links)))
+    return replace(case, links=tuple(map(edited, case.links)), segments=tuple(map(edited, case.segments)))
 
 
 def _ladder_edit(
-    case: Case, values: dict[str, float], kind: str
+    case: Network, values: dict[str, float], kind: str
 ) -> Callable[[tuple[float, ...]], tuple[float, ...]] | None:
-    """How the settings change one link's costs or impacts, or None if they leave them alone."""
+    """How the settings change one item's costs or impacts, or None if they leave them alone."""
     first, step = values.get(f"first_{kind}"), values.get(f"{kind}_step")
     matches = filter(None, map(_LEVEL_SETTING.fullmatch, values))
     single = {int(match[2]): values[match[0]] for match in matches if match[1] == kind}
     if single and max(single) > case.level_count:
         raise InputError(f"{kind}_{max(single)}: The case has only {case.level_count} levels. Name one of them.")
-    if not case.links or not case.level_count or (first is None and step is None and not single):
+    if not case.items or not case.level_count or (first is None and step is None and not single):
         return None
-    # Costs differ from link to link for a reason, so they keep their spread around the new mean.
+    # Costs differ from item to item for a reason, so they keep their spread around the new mean.
     mean = fmean(setting_values(case, "first_cost")) if kind == "cost" else 0.0
 
     def edit(ladder: tuple[float, ...]) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.project import Project
-from edgeplanner.files.case_folder import CASE_FILES, is_case_folder, read_case_folder
+from edgeplanner.files.case_folder import ALL_CASE_FILES, CASE_FILES, is_case_folder, read_case_folder
 from edgeplanner.files.limits import reading
 from edgeplanner.files.project_file import read_project
 from edgeplanner.resource_paths import resource_path
@@ -22,7 +22,7 @@ def sample_names() -> tuple[str, ...]:
 
 
 def case_folder_of(source: str | Path) -> Path | None:
-    """The case folder that a folder, one of its three files or a sample's name stands for. None for other files."""
+    """The case folder that a folder, one of its files or a sample's name stands for. None for other files."""
     path = Path(source)
     with reading(source):
         if str(source).lower() in sample_names() and not path.is_file() and not is_case_folder(path):
@@ -33,7 +33,7 @@ def case_folder_of(source: str | Path) -> Path | None:
             choices = f"Name a case folder, a project file or a sample: {', '.join(sample_names())}."
             raise InputError(f"There is no such file, folder or sample. {choices}", str(source))
         beside = {file.name.lower() for file in path.parent.glob("*")}
-    return path.parent if path.name.lower() in CASE_FILES and beside.issuperset(CASE_FILES) else None
+    return path.parent if path.name.lower() in ALL_CASE_FILES and beside.issuperset(CASE_FILES) else None
 
 
 def load_case(source: str | Path, scenario: str | None = None) -> Case:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeplanner import __version__
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.project import Project
 from edgeplanner.domain.wording import listed
@@ -20,14 +21,19 @@ from edgeplanner.files.project_seals import drop_outdated_answers, seal_answers
 
 SUFFIX = ".edgeplan"
 FORMAT = "edgeplanner-project"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 2**30
 
 _ADVICE = "The file has not been changed. Restore a backup, or correct it in a text editor."
 
 
 def write_project(project: Project, path: str | Path) -> None:
-    document = {"format": FORMAT, "version": VERSION, "written_by": __version__, **project_record(project)}
+    document = {
+        "format": FORMAT,
+        "version": _version_needed(project),
+        "written_by": __version__,
+        **project_record(project),
+    }
     seal_answers(document)
     # Half of a surrogate pair cannot be UTF-8, but its backslash form is valid JSON.
     content = f"{''.join(_laid_out(document, ''))}\n".encode("utf-8", "backslashreplace")
@@ -35,6 +41,17 @@ def write_project(project: Project, path: str | Path) -> None:
         raise InputError(f"A project holds at most {MAX_BYTES >> 20:,} MB. Delete some scenarios.", str(path))
     with atomic_write(path) as file:
         file.write(content)
+
+
+def _version_needed(project: Project) -> int:
+    """A reader of version 1 passes over keys that it does not know, so it must refuse what would change a plan."""
+    solved = (scenario.answer.result.case for scenario in project.scenarios if scenario.answer)
+    return VERSION if any(map(_has_newer_rules, (*(each.case for each in project.scenarios), *solved))) else 1
+
+
+def _has_newer_rules(case: Case) -> bool:
+    newer_site = any(site.role == "junction" or site.max_links for site in case.sites)
+    return bool(case.segments) or case.approved is not None or case.parameters.purchase_life != 1 or newer_site
 
 
 def read_project(path: str | Path, *, on_note: OnNote = log_note) -> Project:

@@ -9,7 +9,7 @@ import hashlib
 import json
 from collections.abc import Iterator
 
-from edgeplanner.files.project_records import Record
+from edgeplanner.files.typed_values import Record
 
 _KEY = "inputs_sha256"
 _encode = json.JSONEncoder(sort_keys=True, default=lambda number: number.item()).encode
@@ -35,7 +35,8 @@ def _seals(record: Record) -> Iterator[tuple[Record, str]]:
         return
     answered = [each for each in scenarios if isinstance(each, dict) and isinstance(each.get("answer"), dict)]
     digest = hashlib.sha256()
-    for value in map(base.get, ("parameters", "sites", "links") if answered else ()):
+    names = ("parameters", "sites", "links", *(name for name in ("segments", "approved") if name in base))
+    for value in map(base.get, names if answered else ()):
         # Item by item, since the encoder keeps other threads waiting.
         for item in value if isinstance(value, list) else [value]:
             digest.update(_encode(item).encode())

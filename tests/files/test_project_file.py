@@ -80,7 +80,7 @@ def test_the_command_line_takes_a_project_and_a_scenario(capsys):
 @pytest.mark.parametrize(
     ("damage", "words"),
     [
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer edgeplanner"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "newer edgeplanner"),
         (lambda text: text[:900], "damaged at line"),
         (lambda text: "", "damaged"),
         (lambda text: "[" * 100_000, "damaged"),
