@@ -6,14 +6,16 @@ import pickle
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from edgeplanner import __version__
 from edgeplanner.domain.errors import InputError
 
 CONNECT_SECONDS = 10.0
+_WAIT_SECONDS = 0.5
 
-# Pyomo redirects the whole process's output while it solves, so two solves in one worker's threads hang each other.
+# A worker's threads share one interpreter, so solves side by side would use up each other's time limits.
 _ONE_TASK_AT_A_TIME = threading.Lock()
 
 
@@ -21,7 +23,7 @@ def run_on_cluster(
     function: Callable[[Any], Any], items: Sequence[Any], address: str
 ) -> Generator[tuple[int, Any], None, None]:
     try:
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker
     except ImportError:
         raise InputError('A cluster needs Dask. In a clone of edgeplanner, run: pip install ".[cluster]"') from None
 
@@ -33,13 +35,54 @@ def run_on_cluster(
         futures = [client.submit(_call, shared, pickle.dumps(item), pure=False) for item in items]
         positions = {future.key: position for position, future in enumerate(futures)}
         try:
-            for future in as_completed(futures, loop=client.loop):
-                yield positions[future.key], future.result()
+            for key, result in _results(client, futures, address):
+                yield positions[key], result
         except KilledWorker:
             problem = "One task ended every worker that tried it. Give the workers more memory, and run again."
             raise InputError(f"{address}: {problem}") from None
         except CancelledError:
             raise InputError(f"{address}: The scheduler went away. Start it, and run again.") from None
+
+
+def _results(client: Any, futures: list[Any], address: str) -> Generator[tuple[Any, Any], None, None]:
+    """With no worker left, Dask waits for ever for a task, or for a result that was lost. So another thread does the
+    waiting, while this one watches the workers."""
+    from distributed import as_completed
+
+    arrived: SimpleQueue[tuple[Any, Any] | BaseException] = SimpleQueue()
+
+    def fetch() -> None:
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                arrived.put((future.key, future.result()))
+        except BaseException as error:
+            arrived.put(error)
+
+    threading.Thread(target=fetch, name="edgeplanner cluster results", daemon=True).start()
+    left = len(futures)
+    while left:
+        try:
+            outcome = arrived.get(timeout=_WAIT_SECONDS)
+        except Empty:
+            _require_worker(client, address, "The cluster's last worker has gone")
+            continue
+        if isinstance(outcome, BaseException):
+            raise outcome
+        left -= 1
+        yield outcome
+
+
+def _require_worker(client: Any, address: str, problem: str) -> None:
+    """Allows time for a worker that is starting, or that Dask is starting again."""
+    try:
+        if client.scheduler is None:
+            raise ConnectionError
+        if not client.nthreads():
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+    except TimeoutError:
+        raise InputError(f"{address}: {problem}. Start one with: dask worker {address}") from None
+    except (OSError, RuntimeError):
+        raise InputError(f"{address}: The scheduler went away. Start it, and run again.") from None
 
 
 def _connect(address: str) -> Any:
@@ -65,10 +108,7 @@ def _check_workers(client: Any, address: str) -> None:
             return "no edgeplanner"
         return f"edgeplanner {edgeplanner.__version__}"
 
-    try:
-        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-    except TimeoutError:
-        raise InputError(f"{address}: The cluster has no workers. Start one with: dask worker {address}") from None
+    _require_worker(client, address, "The cluster has no workers")
     wanted = f"edgeplanner {__version__}"
     for worker, found in client.run(installed_version, on_error="ignore").items():
         if found != wanted:

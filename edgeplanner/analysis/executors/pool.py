@@ -27,6 +27,7 @@ _WORTH_STARTING_SECONDS = 4.0
 _QUICK_TASK_SECONDS = 0.5
 # Windows delivers Ctrl+C only between waits.
 _WAIT_SECONDS = 0.2
+_HIDING_MAIN = threading.Lock()
 
 
 class _Message(NamedTuple):
@@ -93,8 +94,6 @@ class _Pool:
             return None
 
     def start_if_worthwhile(self, seconds_left: float) -> None:
-        # Only ever between tasks: a process started during a solve would inherit the pipe that Pyomo puts in place of
-        # standard output, and Pyomo would wait for it to close.
         count = min(self._size, len(self.waiting))
         if self._workers or count < 2 or seconds_left < _WORTH_STARTING_SECONDS:
             return
@@ -102,7 +101,7 @@ class _Pool:
         for _ in range(count):
             ours, theirs = context.Pipe()
             process = context.Process(target=_work, args=(theirs,), name="edgeplanner worker", daemon=True)
-            with _main_module_hidden():
+            with _HIDING_MAIN, _main_module_hidden():
                 process.start()
             theirs.close()
             feeder = threading.Thread(target=self._feed, args=(ours, job), daemon=True)

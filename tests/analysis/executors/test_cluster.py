@@ -68,6 +68,15 @@ def test_a_cluster_gives_the_same_results_with_a_worker_killed_on_the_way(schedu
     with pytest.raises(InputError, match=r"Install edgeplanner 99\.0 on every worker"):
         list(executor.run(square_alone, [1]))
 
+    monkeypatch.undo()
+    run = executor.run(square_alone, range(200))
+    next(run)
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
+    for worker in workers.values():
+        worker.kill()
+    with pytest.raises(InputError, match="last worker has gone"):
+        list(run)
+
 
 def test_a_cluster_with_no_workers_says_so(scheduler, monkeypatch):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
