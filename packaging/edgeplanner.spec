@@ -19,7 +19,7 @@ datas = [(str(path), str(Path(place).parent)) for path, place in shipped_resourc
 for package in ("airportsdata", "js_lib_leaflet", "folium", "branca", "xyzservices"):
     datas += collect_data_files(package)
 # Reports state their versions, and the metadata carries each dependency's licence.
-datas += copy_metadata("edgeplanner", recursive=True) + copy_metadata("airportsdata")
+datas += copy_metadata("edgeplanner", recursive=True)
 
 # Libraries import these if they find them, or for features that the app does not use.
 unused = """
