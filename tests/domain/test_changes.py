@@ -28,7 +28,7 @@ def test_few_changes_are_named_and_many_are_counted():
 
 def test_plans_differ_by_links_added_dropped_raised_and_lowered():
     changes = compare_plans(plan_with(3, 1, 2, 0, 2, 0), plan_with(1, 3, 0, 1, 2, 0))
-    assert [change[2:] for change in changes] == [
+    assert [change[2:5] for change in changes] == [
         ("added", 0, 1),
         ("dropped", 2, 0),
         ("raised", 1, 3),
