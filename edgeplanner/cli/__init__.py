@@ -20,6 +20,10 @@ from edgeplanner.domain.errors import InputError
 
 _COMMANDS = {
     "solve": ("solve", "find the best plan for a case"),
+    "purchases": ("purchases", "list what to buy, what each purchase is worth, and what a budget cut drops"),
+    "outage": ("outage", "say what breaks when a site, link or segment fails"),
+    "replay": ("replay", "run a plan through a log of measured delays"),
+    "assumptions": ("assumptions", "say where the numbers came from, and which assumptions matter"),
     "compare": ("compare", "stress-test several schemes on the same random scenarios"),
     "sweep": ("sweep", "solve a case over a range of settings"),
     "import": ("import_files", "make a case from a site list, ping logs or a topology"),
@@ -61,7 +65,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _top_parser() -> argparse.ArgumentParser:
-    commands = "\n".join(f"  {name:<11}{summary}" for name, (_, summary) in _COMMANDS.items())
+    commands = "\n".join(f"  {name:<13}{summary}" for name, (_, summary) in _COMMANDS.items())
     parser = argparse.ArgumentParser(
         prog="edgeplanner",
         description="Plan which links of an edge network to harden. With no command, opens the window.",

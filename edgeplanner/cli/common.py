@@ -58,7 +58,7 @@ def read_case(arguments: argparse.Namespace) -> Case:
     return load_case(arguments.case, scenario=arguments.scenario).with_settings(**read_settings(arguments))
 
 
-def check_csv_target(target: str | Path, source: str) -> None:
+def check_csv_target(target: str | Path, source: str, *inputs: str | Path | None) -> None:
     """Refuse, before the wait, a CSV file that cannot be written, would replace a case, or has a misleading name."""
     from edgeplanner.files.atomic import check_writable
     from edgeplanner.files.case_folder import ALL_CASE_FILES, is_case_folder
@@ -71,6 +71,8 @@ def check_csv_target(target: str | Path, source: str) -> None:
         path == Path(source).resolve() or (path.name.lower() in ALL_CASE_FILES and is_case_folder(path.parent))
     ):
         raise InputError("This file holds a case, and the table would replace it. Choose another name.", str(target))
+    if any(each and path == Path(each).resolve() for each in inputs):
+        raise InputError("This file is an input, and the table would replace it. Choose another name.", str(target))
     if path.suffix.lower() in (SUFFIX, *_OTHER_FORMATS):
         fix = "End the name in .csv; `edgeplanner report` writes other formats."
         raise InputError(f"This command writes CSV. {fix}", str(target))
