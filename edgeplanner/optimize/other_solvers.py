@@ -5,9 +5,9 @@ from __future__ import annotations
 import logging
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -24,10 +24,11 @@ from edgeplanner.optimize.clock import Clock
 _LEGACY_OPTIONS = {"cbc": ("ratioGap", "seconds"), "glpk": ("mipgap", "tmlim"), "cplex": ("mipgap", "timelimit")}
 # The rest of the time is for HiGHS to confirm the answer.
 _LEGACY_SHARE_OF_TIME = 0.75
-# Pyomo keeps one stack of temporary files, and one redirection of output, for the whole process.
+# Pyomo's stack of temporary files, and its redirection of logs and output, are shared by the whole process.
 _ONE_SOLVE_AT_A_TIME = threading.Lock()
 _REGISTERING = threading.Lock()
 _thread = threading.local()
+_found: dict[str, Callable[[], Any]] = {}
 
 
 class Claim(NamedTuple):
@@ -40,13 +41,19 @@ class Claim(NamedTuple):
 
 def find_solver(name: str) -> Any:
     """Pyomo's interface to the named solver, or an error that says which solvers there are."""
-    register_plugins()
-    with _quietly():
-        for candidate in (f"{name}_direct", name):
-            if candidate in ModernFactory and (interface := ModernFactory(candidate)).available():
-                return interface
-        if name in LegacyFactory and (interface := LegacyFactory(name)).available(exception_flag=False):
-            return interface
+    if name not in _found:
+        register_plugins()
+        with _ONE_SOLVE_AT_A_TIME, _quietly():
+            _found[name] = _look_for(name)
+    return _found[name]()
+
+
+def _look_for(name: str) -> Callable[[], Any]:
+    for candidate in (f"{name}_direct", name):
+        if candidate in ModernFactory and ModernFactory(candidate).available():
+            return partial(ModernFactory, candidate)
+    if name in LegacyFactory and LegacyFactory(name).available(exception_flag=False):
+        return partial(LegacyFactory, name)
     raise InputError(
         f"Pyomo cannot find the solver {name!r}. Install it, with its program on the PATH or its Python package in "
         f"this environment, or use highs. Pyomo's names include cbc, cplex, glpk, gurobi and scip."

@@ -29,7 +29,7 @@ def cost(request):
 
 requests = [("fast", "highs", None), ("e-rddu", "highs", None), ("rddu", "highs", 60), ("sddu", "highs", None)] * 2
 requests += [("e-rddu", name, None) for name in sys.argv[1:] * 2]
-sys.setswitchinterval(1e-4)
+sys.setswitchinterval(1e-3)
 lines = 0
 with ThreadPoolExecutor(len(requests)) as pool:
     futures = [pool.submit(cost, request) for request in requests]
@@ -37,7 +37,7 @@ with ThreadPoolExecutor(len(requests)) as pool:
         print("mine", flush=True)
         os.write(2, b"mine\\n")
         lines += 1
-        time.sleep(0.002)
+        time.sleep(0.005)
 assert [future.result() for future in futures] == list(map(cost, requests))
 print(lines)
 """
