@@ -40,6 +40,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_case_arguments(parser)
     parser.add_argument("--method", choices=METHODS, default=DEFAULT_METHOD, help="default %(default)s")
     add_limit_arguments(parser)
+    parser.add_argument(
+        "--settle", action="store_true", help="give the one plan that the window settles on, aiming at a gap of 0.01%%"
+    )
+    parser.add_argument("--within", metavar="PLAN.csv", help="buy nothing that costs more than in this approved plan")
     parser.add_argument("--solver", default="highs", help="the Pyomo solver for the MILP methods (default highs)")
     parser.add_argument("--seed", type=int, default=0, help="for rand and sddu (default 0)")
     parser.add_argument(
@@ -51,7 +55,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from edgeplanner.files.plan_csv import write_plan
+    from edgeplanner.files.plan_csv import read_plan, write_plan
     from edgeplanner.optimize import solve
 
     case = read_case(arguments)
@@ -68,6 +72,8 @@ def run(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             sddu_scenarios=arguments.sddu_scenarios,
             distribution=arguments.distribution,
+            settle=arguments.settle,
+            within=read_plan(case, arguments.within) if arguments.within else None,
         )
     try:
         if arguments.out and result.plan is not None:
@@ -117,6 +123,7 @@ def _as_object(result: Result) -> dict[str, Any]:
     repair = result.repair
     return {
         "status": result.status,
+        "settled": result.settled,
         "method": result.method,
         "cost": result.cost,
         "lower_bound": result.lower_bound,

@@ -14,6 +14,7 @@ from edgeplanner.optimize.warm_start import WarmStart
 
 if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
+    from edgeplanner.domain.plan import Plan
     from edgeplanner.domain.result import Progress, Result
 
 __all__ = ["WarmStart", "solve", "warm_up"]
@@ -31,16 +32,29 @@ def solve(
     seed: int = 0,
     sddu_scenarios: int = DEFAULT_SDDU_SCENARIOS,
     distribution: str = "uniform",
+    settle: bool = False,
+    within: Plan | None = None,
 ) -> Result:
     """Find a plan within the relative `gap` of the best, or the reasons why there is none.
 
     At `time_limit` seconds the best plan so far is returned with its true gap. `solver` runs the MILP methods.
     `seed` is for `rand` and `sddu`; `sddu_scenarios` and `distribution` are for `sddu`.
+
+    With `settle`, the plan depends on the case alone: the solve ignores `warm_start` and aims at a gap of 0.01% with
+    bounded effort, while `gap` still decides the status. With `within`, nothing costs more than in that plan.
     """
     if isinstance(case, str | PathLike):
         raise InputError(f"This is a name, not a case. Write solve(load_case({str(case)!r})).")
     _check_request(method, gap, time_limit, solver)
     check_solvable_size(case)
+    if within is not None:
+        case = case.within(within)
+    if settle:
+        if method != DEFAULT_METHOD:
+            raise InputError(f"Only the method {DEFAULT_METHOD} can settle a plan. Leave out the method {method}.")
+        from edgeplanner.optimize.settling import solve_settled
+
+        return solve_settled(case, gap, time_limit, on_progress)
     if METHODS[method].robust:
         if method != DEFAULT_METHOD:
             check_model_size(case)

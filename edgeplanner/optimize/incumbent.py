@@ -23,6 +23,8 @@ class Incumbent:
         self, problem: Problem, gap: float, clock: Clock, on_change: Callable[[Incumbent], None] | None = None
     ) -> None:
         self.problem, self.gap, self.clock = problem, max(gap, EXACT_GAP), clock
+        self.required_gap = self.gap
+        self.bounded_effort = False  # whether the solver may stop short of `gap`, once it is within `required_gap`
         self.plan: tuple[Ints, Ints] | None = None
         self.cost = math.inf
         self.bound = 0.0
@@ -33,7 +35,7 @@ class Incumbent:
     def offer(self, levels: Ints, workloads: Ints) -> None:
         """Keep the plan if it meets every limit and is the cheapest yet."""
         levels = levels.copy()
-        idle = workloads == 0
+        idle = self.problem.data.item_loads(workloads) == 0
         levels[idle] = self.problem.data.base_level[idle]
         cost = self.problem.cost(levels, workloads)
         if cost < self.cost:
@@ -63,15 +65,21 @@ class Incumbent:
     @property
     def target(self) -> float:
         """The bound that ends the solve: within the gap of the best plan, or beyond any plan."""
-        if self.plan is None:
-            return self.problem.ceiling
-        if self.cost <= self.good_enough:
-            return 0.0
-        return self.cost - max(self.absolute_gap, self.cost * self.gap * (1 - 1e-6))
+        return self._target_for(self.gap)
 
     @property
     def proven(self) -> bool:
         return self.bound >= self.target
+
+    def within(self, gap: float) -> bool:
+        return self.bound >= self._target_for(max(gap, EXACT_GAP))
+
+    def _target_for(self, gap: float) -> float:
+        if self.plan is None:
+            return self.problem.ceiling
+        if self.cost <= self.good_enough:
+            return 0.0
+        return self.cost - max(self.absolute_gap, self.cost * gap * (1 - 1e-6))
 
     @property
     def infeasible(self) -> bool:

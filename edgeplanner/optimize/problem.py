@@ -14,10 +14,6 @@ from edgeplanner.domain.evaluation import keeps_limits, price
 # A tenth of the evaluator's tolerance, which leaves room for a solver's own.
 _DELAY_SLACK_MS = 1e-7
 _MONEY_DIGITS = 14
-_LINK_ARRAYS = (
-    "link_ap", "link_en", "min_delay", "deviation", "load_impact", "max_load",
-    "price", "exposure", "allowed", "existing_level", "base_level",
-)  # fmt: skip
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +50,20 @@ class Choices:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """`data` is the case in the solvers' terms. A cost times `money_unit` is in the user's terms again."""
+    """`data` is the case in the solvers' terms, with prices and the budget for one period of the purchase life.
+
+    A cost times `money_unit` is in the user's terms again. Levels run over items, and workloads over links.
+    """
 
     data: CaseArrays
     money_unit: float
     case_link: Ints  # the index in the case of each link here
-    overflow_price: float = math.inf  # of a unit beyond an EN's capacity; finite only while diagnosing
+    overflow_price: float = math.inf  # of a unit beyond an EN's or a segment's capacity; finite only while diagnosing
 
     @classmethod
     def of(cls, data: CaseArrays, overflow_price: float = math.inf, *, rescale: bool = True) -> Problem:
         order = np.lexsort((data.link_en, data.link_ap))
-        data = replace(data, **{name: getattr(data, name)[order] for name in _LINK_ARRAYS})
+        data = data.per_period().with_link_order(order)
         unit = _money_unit(data) if rescale else 1.0
         most_to_spend = np.where(data.allowed, data.price, 0).max(axis=1).sum()
         data = replace(
@@ -77,8 +76,9 @@ class Problem:
         return cls(data, unit, order, overflow_price / unit)
 
     def in_case_order(self, values: Ints) -> Ints:
-        ordered = np.empty_like(values)
-        ordered[self.case_link] = values
+        """For values by link or by item. The segments, which come last, were never moved."""
+        ordered = values.copy()
+        ordered[self.case_link] = values[: len(self.case_link)]
         return ordered
 
     def only(self, levels: Ints, workloads: Ints) -> Choices:
@@ -93,8 +93,9 @@ class Problem:
         overflow_cost = 0.0
         if math.isfinite(self.overflow_price):
             overflow = np.maximum(pricing.en_load - data.capacity, 0).astype(np.int64)
-            overflow_cost = self.overflow_price * float(overflow.sum())
-            data = replace(data, capacity=data.capacity + overflow)
+            across = np.maximum(pricing.item_load[data.link_count :] - data.segment_capacity, 0)
+            overflow_cost = self.overflow_price * float(overflow.sum() + across.sum())
+            data = replace(data, capacity=data.capacity + overflow, segment_capacity=data.segment_capacity + across)
         return pricing.cost + overflow_cost if keeps_limits(data, pricing) else math.inf
 
     @cached_property
@@ -108,15 +109,20 @@ class Problem:
         return (self.data.max_delay_ms + _DELAY_SLACK_MS) * self.data.demand
 
     @cached_property
+    def counts_links(self) -> Flags:
+        """The APs whose `max_links` is fewer than the links they have."""
+        return self.data.max_links < np.diff(self.first_link)
+
+    @cached_property
     def fixed_payment(self) -> float:
-        """What the pinned links cost, whatever the plan."""
+        """What the pinned items cost, whatever the plan."""
         return self.data.payment(self.data.base_level)
 
     @cached_property
     def extra_price(self) -> Floats:
         """The price of each level on top of `fixed_payment`."""
         data = self.data
-        return data.price - data.price[np.arange(data.link_count), data.base_level][:, None]
+        return data.price - data.price_at(data.base_level)[:, None]
 
     @property
     def free_budget(self) -> float:
@@ -124,7 +130,7 @@ class Problem:
 
     @cached_property
     def choices(self) -> Choices:
-        """Every choice that a best plan may need. An idle link stays at its base level."""
+        """Every choice that a best plan may need, in a case with no segments. An idle link stays at its base level."""
         data = self.data
         is_base = np.arange(data.price.shape[1]) == data.base_level[:, None]
         useful = data.allowed & (is_base | (self.extra_price <= self.free_budget)) & ~self._dominated()
@@ -159,16 +165,23 @@ class Problem:
     def ceiling(self) -> float:
         """More than any plan costs. A lower bound that reaches it proves that there is no plan."""
         data = self.data
-        worst = data.min_delay + data.deviation * (1 + data.load_impact * data.max_load)
+        worst = data.min_delay + data.link_deviation * (1 + data.load_impact * data.max_load) + _path_deviation(data)
         delay = np.minimum(self.delay_allowance, data.sum_by_ap(worst * data.max_load)).sum()
         unmet = data.unmet_penalty @ (data.demand - np.minimum(data.min_served, data.max_served))
-        overflow = self.overflow_price * data.max_served.sum() if math.isfinite(self.overflow_price) else 0.0
+        units = data.max_served.sum() + data.max_load[data.crossing_link].sum(dtype=np.float64)
+        overflow = self.overflow_price * units if math.isfinite(self.overflow_price) else 0.0
         return 1.01 * float(data.budget + unmet + data.delay_penalty * delay + overflow) + 1
+
+
+def _path_deviation(data: CaseArrays) -> Floats:
+    return data.sum_over_path(data.deviation[data.link_count :])
 
 
 def _money_unit(data: CaseArrays) -> float:
     """A power of ten that brings a typical AP's cost near 30, so that tolerances mean the same in any currency."""
-    typical_delay = np.minimum(data.min_delay + data.deviation, data.max_delay_ms[data.link_ap])
+    typical_delay = np.minimum(
+        data.min_delay + data.link_deviation + _path_deviation(data), data.max_delay_ms[data.link_ap]
+    )
     affordable = data.price[data.allowed & (data.price <= data.spendable)]
     for sizes in (data.delay_penalty * typical_delay * data.max_load, affordable, data.unmet_penalty):
         if (sizes > 0).any():

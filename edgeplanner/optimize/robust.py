@@ -1,26 +1,23 @@
-"""Solve the robust model by one of its three methods, and turn the incumbent into a result."""
+"""Solve the robust model by one of its three methods, and turn the incumbent into a result.
+
+Each solver is imported where it is used: Pyomo and Numba take longer to load than most cases take to solve.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.evaluation import evaluate
-from edgeplanner.domain.methods import DEFAULT_METHOD
+from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Progress, Result, Status
 from edgeplanner.optimize.clock import Clock, OutOfTime
-from edgeplanner.optimize.decomposition.pricing import load_kernels
-from edgeplanner.optimize.decomposition.search import Search
-from edgeplanner.optimize.diagnosis import diagnose
-from edgeplanner.optimize.formulations.published import PublishedModel
 from edgeplanner.optimize.incumbent import EXACT_GAP, Incumbent
-from edgeplanner.optimize.milp import solve_milp, tolerances_for
 from edgeplanner.optimize.problem import Problem
 from edgeplanner.optimize.warm_start import WarmStart
-
-__all__ = ["load_kernels", "solve_robust"]
 
 
 def solve_robust(
@@ -31,41 +28,71 @@ def solve_robust(
     on_progress: Callable[[Progress], None] | None,
     solver: str,
     warm_start: WarmStart,
+    *,
+    settle_to: float | None = None,
 ) -> Result:
-    if method == DEFAULT_METHOD:
-        load_kernels()
-    clock = Clock(time_limit)
+    """`settle_to` is a gap to aim at with bounded effort. The result is then settled, unless it was cut short."""
+    search_class = _load_search(case) if method == DEFAULT_METHOD else None
+    clock, settled = Clock(time_limit), False
     incumbent = Incumbent(Problem.of(case.arrays), gap, clock, on_progress and _Reporter(case, on_progress))
+    if settle_to is not None:
+        incumbent.gap, incumbent.required_gap, incumbent.bounded_effort = settle_to, DEFAULT_GAP, True
     with suppress(OutOfTime):
-        if not incumbent.solve_if_trivial():
-            if method == DEFAULT_METHOD:
-                _run_fast(incumbent, warm_start)
-            else:
-                run_published(incumbent, method, solver)
+        if incumbent.solve_if_trivial():
+            pass
+        elif search_class is None:
+            run_published(incumbent, method, solver)
+        else:
+            _run_search(search_class(incumbent, warm_start._state), warm_start)
+        # A step that meets the time limit may return what it has without raising.
+        settled = settle_to is not None and (clock.remaining > 0 or incumbent.infeasible)
     if incumbent.infeasible:
-        load_kernels()
+        from edgeplanner.optimize.diagnosis import diagnose
+
+        _load_search(case)
         reasons, repair = diagnose(case, clock, incumbent.heartbeat)
         return Result(
-            case, method, "infeasible", seconds=clock.elapsed, reasons=reasons, repair=repair, requested_gap=gap
-        )
-    return result_of(case, method, incumbent, gap)
+            case, method, "infeasible", seconds=clock.elapsed, reasons=reasons, repair=repair, requested_gap=gap,
+            settled=settled,
+        )  # fmt: skip
+    return result_of(case, method, incumbent, gap, settled=settled)
 
 
-def result_of(case: Case, method: str, incumbent: Incumbent, gap: float) -> Result:
+def result_of(case: Case, method: str, incumbent: Incumbent, gap: float, *, settled: bool = False) -> Result:
     plan, bound = _plan_of(case, incumbent), incumbent.bound * incumbent.problem.money_unit
+    seconds = incumbent.clock.elapsed
     if plan is None:
         reason = "The solve stopped before it had a plan, or a proof that there is none. Allow more time."
-        return Result(
-            case, method, "no_plan", None, bound, incumbent.clock.elapsed, reasons=(reason,), requested_gap=gap
-        )
+        return Result(case, method, "no_plan", None, bound, seconds, reasons=(reason,), requested_gap=gap)
     cost = evaluate(case, plan).cost
     bound = cost if incumbent.bound >= incumbent.cost * (1 - EXACT_GAP) else min(bound, cost)
-    status: Status = "optimal" if incumbent.proven else "feasible"
-    return Result(case, method, status, plan, bound, incumbent.clock.elapsed, requested_gap=gap)
+    status: Status = "optimal" if incumbent.within(gap) else "feasible"
+    return Result(case, method, status, plan, bound, seconds, requested_gap=gap, settled=settled)
 
 
-def _run_fast(incumbent: Incumbent, warm_start: WarmStart) -> None:
-    search = Search(incumbent, warm_start._state)
+def load_kernels() -> None:
+    """Load every solver that the method `fast` may need, so that no later solve waits for one."""
+    from edgeplanner.optimize import diagnosis, segments  # noqa: F401
+    from edgeplanner.optimize.decomposition import pricing
+
+    pricing.load_kernels()
+    segments.load_kernels()
+
+
+def _load_search(case: Case) -> Any:
+    """The class that solves this kind of case, with its kernels compiled before the clock starts."""
+    if case.arrays.segment_count:
+        from edgeplanner.optimize import segments
+
+        segments.load_kernels()
+        return segments.SegmentSearch
+    from edgeplanner.optimize.decomposition import pricing, search
+
+    pricing.load_kernels()
+    return search.Search
+
+
+def _run_search(search: Any, warm_start: WarmStart) -> None:
     try:
         search.run()
     finally:
@@ -73,6 +100,9 @@ def _run_fast(incumbent: Incumbent, warm_start: WarmStart) -> None:
 
 
 def run_published(incumbent: Incumbent, formulation: str, solver: str) -> None:
+    from edgeplanner.optimize.formulations.published import PublishedModel
+    from edgeplanner.optimize.milp import solve_milp, tolerances_for
+
     published = PublishedModel(incumbent.problem, formulation, incumbent.clock)
 
     def should_stop() -> bool:
@@ -93,11 +123,9 @@ def run_published(incumbent: Incumbent, formulation: str, solver: str) -> None:
 
 
 def _plan_of(case: Case, incumbent: Incumbent) -> Plan | None:
-    return (
-        None
-        if incumbent.plan is None
-        else Plan.from_arrays(case, *map(incumbent.problem.in_case_order, incumbent.plan))
-    )
+    if incumbent.plan is None:
+        return None
+    return Plan.from_arrays(case, *map(incumbent.problem.in_case_order, incumbent.plan))
 
 
 class _Reporter:
@@ -113,7 +141,6 @@ class _Reporter:
             self._source, self._plan = incumbent.plan, _plan_of(self._case, incumbent)
         unit = incumbent.problem.money_unit
         cost = None if self._plan is None else incumbent.cost * unit
-        bound = (
-            min(incumbent.bound, incumbent.cost) * unit if incumbent.bound > 0 and not incumbent.infeasible else None
-        )
+        has_bound = incumbent.bound > 0 and not incumbent.infeasible
+        bound = min(incumbent.bound, incumbent.cost) * unit if has_bound else None
         self._on_progress(Progress(incumbent.clock.elapsed, cost, bound, self._plan))

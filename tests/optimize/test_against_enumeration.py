@@ -63,6 +63,7 @@ def test_the_exact_finish_takes_over_where_pricing_gives_up(monkeypatch):
 edits = st.one_of(
     st.tuples(st.sampled_from(["budget", "uncertainty_budget", "cost_scale"]), st.sampled_from([0, 0.5, 1, 2.5, 6])),
     st.tuples(st.sampled_from(["delay_penalty", "impact_1", "max_unmet_share"]), st.sampled_from([0, 0.3, 0.4, 1])),
+    st.tuples(st.sampled_from(["max_links", "purchase_life"]), st.sampled_from([1, 2, 3])),
     st.tuples(st.just("max_delay_ms"), st.sampled_from([6, 9, 20])),
 )
 
@@ -75,6 +76,20 @@ def test_warm_solves_equal_enumeration(case, run_of_edits):
     for name, value in run_of_edits if case.links else ():
         case = case.with_settings(**{name: value})
         check(solve(case, warm_start=state), enumerated_optimum(case), 0.002)
+
+
+@pytest.mark.parametrize("flavour", ["plain", "rules", "max-links"])
+def test_a_plan_within_another_equals_enumeration_and_leaves_a_sound_warm_start(flavour):
+    restricted = 0
+    for seed in range(10):
+        case, warm = tiny_case(seed, flavour).with_settings(delay_penalty=1), WarmStart()
+        if (approved := solve(case.with_settings(cost_scale=2, budget=5), warm_start=warm).plan) is not None:
+            cheaper = case.with_settings(cost_scale=0.3)
+            best_within, best = enumerated_optimum(cheaper.within(approved)), enumerated_optimum(cheaper)
+            check(solve(cheaper, within=approved, warm_start=warm), best_within, 0.002)
+            check(solve(cheaper, warm_start=warm), best, 0.002)
+            restricted += best_within > best
+    assert restricted
 
 
 def test_a_warm_bound_from_a_small_gamma_holds_for_a_larger_one():

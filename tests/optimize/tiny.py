@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -10,13 +11,15 @@ from edgeplanner import Case, Link, Parameters, Site
 
 FLAVOURS = (
     "plain", "fractional-gamma", "no-gamma", "no-budget", "no-load-effect", "full-impact", "missing-links",
-    "tight-delay", "tight-capacity", "rules",
+    "tight-delay", "tight-capacity", "rules", "max-links", "purchase-life",
 )  # fmt: skip
 
 
 def tiny_case(seed, flavour="plain"):
     draw = random.Random(f"{flavour} {seed}")
     aps, ens, levels = draw.choice([(2, 2, 2), (2, 2, 2), (2, 3, 1), (3, 2, 1), (1, 3, 2), (2, 2, 3)])
+    if flavour == "max-links":
+        aps, ens, levels = draw.choice([(2, 3, 1), (2, 3, 1), (3, 2, 1), (1, 4, 1), (2, 2, 2)])
     limits = (4, 9) if flavour == "tight-delay" else (6, 18)
     sites = [
         Site(
@@ -28,6 +31,8 @@ def tiny_case(seed, flavour="plain"):
         )
         for i in range(aps)
     ]  # fmt: skip
+    if flavour == "max-links":
+        sites = [replace(site, max_links=draw.choice([1, 1, 2, 2, None])) for site in sites]
     room = (1, 5) if flavour == "tight-capacity" else (3, 8)
     sites += [Site(f"E{j}", "", "en", 1, j, capacity=draw.randint(*room)) for j in range(ens)]
     pairs = [pair for pair in product(range(aps), range(ens)) if flavour != "missing-links" or draw.random() < 0.7]
@@ -40,6 +45,8 @@ def tiny_case(seed, flavour="plain"):
         delay_penalty=draw.choice([0, 0.1, 0.4, 0.4, 1, 1]),
         cost_scale=draw.choice([0, 0.5, 1, 1, 1, 2]),
     )
+    if flavour == "purchase-life":
+        parameters = replace(parameters, purchase_life=draw.choice([1.5, 3, 10]))
     return Case(tuple(sites), tuple(links), parameters)
 
 
@@ -82,7 +89,7 @@ def dual_costs(case, plans):
 
 
 def feasible_plans(case):
-    """Each as its (link, level, workload) picks, its payment and its unmet penalty."""
+    """Each as its (link, level, workload) picks, one period's share of its payment, and its unmet penalty."""
     parameters = case.parameters
     for columns in product(*(_columns(case, ap) for ap in case.aps)):
         picks = [pick for column, _ in columns for pick in column]
@@ -90,18 +97,20 @@ def feasible_plans(case):
         if payment > parameters.budget + 1e-9:
             continue
         if all(sum(load for link, _, load in picks if link.en == en.id) <= en.capacity for en in case.ens):
-            yield picks, payment, sum(penalty for _, penalty in columns)
+            yield picks, payment / parameters.purchase_life, sum(penalty for _, penalty in columns)
 
 
 def _columns(case, ap):
     options = [
-        [(link, level, load) for load in range(int(ap.demand) + 1) for level in _levels(link, load)]
+        [(link, level, load) for load in range(int(ap.demand) + 1) for level in _levels(case, link, load)]
         for link in case.links
         if link.ap == ap.id and link.in_service
     ]
     found = []
     for picks in product(*options):
         unmet = ap.demand - sum(load for _, _, load in picks)
+        if sum(load > 0 for _, _, load in picks) > (ap.max_links or math.inf):
+            continue
         if 0 <= unmet <= ap.max_unmet_share * ap.demand + 1e-9:
             delay = _worst_delay(picks, case.parameters.uncertainty_budget)
             if delay <= ap.max_delay_ms * ap.demand + 1e-9:
@@ -109,12 +118,16 @@ def _columns(case, ap):
     return found
 
 
-def _levels(link, load):
+def _levels(case, link, load):
     if link.pinned_level is not None:
         return [link.pinned_level]
     if link.forbid_hardening or not load:
         return [link.existing_level]
-    return range(bool(link.existing_level), len(link.costs) + 1)
+    levels = range(bool(link.existing_level), len(link.costs) + 1)
+    if case.approved is None:
+        return levels
+    approved = dict(case.approved).get(link.key, link.existing_level)
+    return [level for level in levels if _payment(link, level) <= _payment(link, approved)]
 
 
 def _payment(link, level):

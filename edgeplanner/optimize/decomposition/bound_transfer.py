@@ -23,7 +23,7 @@ from edgeplanner.optimize.decomposition.spike_cost import NO_SPIKES
 from edgeplanner.optimize.problem import Problem
 
 _MAY_RISE = ("min_served", "min_delay", "deviation", "load_impact", "exposure")
-_MAY_FALL = ("max_delay_ms", "capacity", "max_load", "allowed")
+_MAY_FALL = ("max_delay_ms", "capacity", "max_load", "max_links", "allowed")
 _FIXED = ("demand", "base_level")
 # Of the unmet penalty, left to `rest`. With none it would serve as little as it may, and bound badly.
 _PENALTY_LEFT = 0.2

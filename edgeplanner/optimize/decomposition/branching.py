@@ -25,10 +25,14 @@ def branches(relaxation: Relaxation, relaxed: RelaxedSolution) -> tuple[Region, 
     doubt = np.minimum(view.shares, 1 - view.shares)
     stake = np.where(doubt > WHOLE, doubt * (relaxation.problem.extra_price + WHOLE), 0)
     fraction = abs(view.loads - view.loads.round())
+    half_used = np.minimum(view.idle, 1 - view.idle) * view.over_max_links()[relaxation.problem.data.link_ap]
     if stake.any():
         link, level = map(int, np.unravel_index(stake.argmax(), stake.shape))
         this = np.arange(stake.shape[1]) == level
         parts, share = (choices.closing(link, this), choices.closing(link, ~this)), view.shares[link, level]
+    elif half_used.max(initial=0) > WHOLE:
+        link = int(half_used.argmax())
+        parts, share = choices.split(link, 0), 1 - view.idle[link]
     elif fraction.max(initial=0) > WHOLE:
         link = int(fraction.argmax())
         parts, share = choices.split(link, int(view.loads[link])), view.loads[link] % 1

@@ -104,4 +104,5 @@ class ColumnPool:
         spikes = worst_spikes(weight, data.exposure[link, level], data.uncertainty_budget, column)
         delay, served = pool._sum(pool._certain_delay(link, load) + weight * spikes), pool._sum(load)
         valid = (data.min_served[pool.owners] <= served) & (served <= data.max_served[pool.owners])
+        valid &= pool._sum(load > 0) <= data.max_links[pool.owners]
         return pool.select(valid & (delay <= problem.delay_allowance[pool.owners]) & pool.within(problem.choices))

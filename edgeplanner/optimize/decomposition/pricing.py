@@ -54,15 +54,21 @@ class Pricer:
     def __init__(self, problem: Problem, rows: LinkingRows, clock: Clock) -> None:
         data = problem.data
         self._problem, self._rows, self._clock = problem, rows, clock
-        self._links = np.column_stack(
-            [data.min_delay, data.deviation, data.load_impact, np.zeros((data.link_count, 3))]
-        )
+        self.links = np.column_stack([data.min_delay, data.deviation, data.load_impact, np.zeros((data.link_count, 3))])
         self._ramps = np.zeros((0, 4))
-        self._levels = np.zeros((*data.price.shape, 4))
-        self._levels[:, :, kernels.EXPOSURE] = data.exposure
+        self.levels = np.zeros((*data.price.shape, 4))
+        self.levels[:, :, kernels.EXPOSURE] = data.exposure
         first, max_unmet = problem.first_link, data.max_served - data.min_served
-        self._aps = np.column_stack(
-            [first[:-1], first[1:], data.max_served, max_unmet, data.unmet_penalty, problem.delay_allowance]
+        self.aps = np.column_stack(
+            [
+                first[:-1],
+                first[1:],
+                data.max_served,
+                max_unmet,
+                data.unmet_penalty,
+                problem.delay_allowance,
+                data.max_links,
+            ]
         )
         self._constant = problem.fixed_payment + float(data.unmet_penalty @ (data.demand - data.max_served))
         self._loaded: tuple[Choices | None, Floats | None] = (None, None)
@@ -105,10 +111,8 @@ class Pricer:
     def surviving(self, priced: PricingRound, room: float) -> Choices:
         """The choices that a plan may use and still cost no more than the bound plus `room`."""
         terms = self._prepare(priced, 1e-6, 0)
-        ranges = np.empty((*self._levels.shape[:2], 2), np.int64)
-        kernels.surviving_ranges(
-            self._links, self._levels, self._ramps, self._aps, terms, priced.ap_bounds + room, ranges
-        )
+        ranges = np.empty((*self.levels.shape[:2], 2), np.int64)
+        kernels.surviving_ranges(self.links, self.levels, self._ramps, self.aps, terms, priced.ap_bounds + room, ranges)
         return Choices(ranges[:, :, 0], ranges[:, :, 1])
 
     def _search_long(self, priced: PricingRound, aps: Ints, slack: float) -> None:
@@ -123,25 +127,25 @@ class Pricer:
     def _run(self, priced: PricingRound, terms: Floats, aps: slice) -> None:
         self._clock.check()
         found = priced.ap_costs[aps], priced.ap_bounds[aps], priced.ap_bounds_without_limits[aps]
-        kernels.price_aps(self._links, self._levels, self._ramps, self._aps[aps], terms, *found, priced.columns)
+        kernels.price_aps(self.links, self.levels, self._ramps, self.aps[aps], terms, *found, priced.columns)
 
     def _prepare(self, priced: PricingRound, tolerance: float, nodes: int) -> Floats:
         data, rows, choices, prices = self._problem.data, self._rows, priced.region.choices, priced.prices
         if choices is not self._loaded[0]:
-            self._levels[:, :, kernels.LEAST], self._levels[:, :, kernels.MOST] = choices.low, choices.high
+            self.levels[:, :, kernels.LEAST], self.levels[:, :, kernels.MOST] = choices.low, choices.high
         if prices is not self._loaded[1]:
-            self._links[:, kernels.UNIT_PRICE] = prices[data.link_en]
+            self.links[:, kernels.UNIT_PRICE] = prices[data.link_en]
             level_prices = self._problem.extra_price.copy()
             for row in np.flatnonzero(prices[rows.ens : rows.first_cover]):
                 level_prices += prices[rows.ens + row] * rows.by_level[:, :, row]
-            self._levels[:, :, kernels.LEVEL_PRICE] = level_prices
-            self._aps[:, kernels.UNMET_PENALTY] = (
+            self.levels[:, :, kernels.LEVEL_PRICE] = level_prices
+            self.aps[:, kernels.UNMET_PENALTY] = (
                 data.unmet_penalty + rows.by_unmet @ prices[rows.ens : rows.first_cover]
             )
             if rows.covers:
                 self._ramps = rows.ramps(prices)
                 first = np.searchsorted(self._ramps[:, 0], np.arange(data.link_count + 1))
-                self._links[:, kernels.FIRST_RAMP], self._links[:, kernels.END_RAMP] = first[:-1], first[1:]
+                self.links[:, kernels.FIRST_RAMP], self.links[:, kernels.END_RAMP] = first[:-1], first[1:]
         self._loaded = (choices, prices)
         beta, cut = priced.spike
         return np.array([data.delay_penalty, data.uncertainty_budget, beta, cut, max(tolerance, 1e-9), nodes])
@@ -149,6 +153,6 @@ class Pricer:
 
 def load_kernels() -> None:
     """Compile the kernels, or load them from the cache, by pricing no APs."""
-    links, levels, aps, none = np.zeros((2, 4)), np.zeros((2, 2, 4)), np.zeros((0, 6)), np.zeros(0)
+    links, levels, aps, none = np.zeros((2, 4)), np.zeros((2, 2, 4)), np.zeros((0, 7)), np.zeros(0)
     kernels.price_aps(links, levels, aps, aps, np.zeros(6), none, none, none, np.zeros((2, 2), np.int64))
     kernels.surviving_ranges(links, levels, aps, aps, np.zeros(6), none, np.zeros((2, 2, 2), np.int64))

@@ -18,19 +18,20 @@ from edgeplanner.optimize.compiling import helper, kernel
 MIN_DELAY, DEVIATION, LOAD_IMPACT, UNIT_PRICE, FIRST_RAMP, END_RAMP = range(6)
 RAMP_START, RAMP_WIDTH, RAMP_CHARGE = range(1, 4)
 LEVEL_PRICE, EXPOSURE, LEAST, MOST = range(4)
-FIRST_LINK, END_LINK, UNITS, MAX_UNMET, UNMET_PENALTY, ALLOWANCE = range(6)
+FIRST_LINK, END_LINK, UNITS, MAX_UNMET, UNMET_PENALTY, ALLOWANCE, MAX_LINKS = range(7)
 DELAY_PENALTY, UNCERTAINTY, BETA, BETA_CUT, TOLERANCE, NODE_LIMIT = range(6)
 
 # Columns of a piece. COST and DELAY each start three coefficients: constant, linear, quadratic.
 _SLOT, _LEVEL, _LOW, _HIGH, _COST, _DELAY, _PIECE_WIDTH = 0, 1, 2, 3, 4, 7, 10
 # A pick holds, for each slot, the row of its piece, its workload, and its value at the prices.
-_ROW, _LOAD, _VALUE = range(3)
+_ROW, _LOAD, _VALUE, _IDLE_ROW, _PICK_WIDTH = range(5)
 # Scratch picks: too few and too many units, the latest, and their mix; mixes over and under the delay limit.
 _FEW, _MANY, _LATEST, _MIX, _OVER, _UNDER, _PICKS = range(7)
 # The state of one AP's search, and what the last call to `_balance_units` found.
 _BEST, _FOUND, _NODES, _NU, _SIGMA, _MIX_COST, _MIX_DELAY, _SPLIT, _THRESHOLD = range(9)
 _KEY_NU, _KEY_SIGMA = range(9, 11)  # the prices of the last exact search's weakest leaf
-_UNLIMITED, _STATE_WIDTH = range(11, 13)  # the bound with the delay ignored
+_UNLIMITED = 11  # the bound with the delay ignored
+_MOST_LINKS, _LINK_PRICE, _STATE_WIDTH = range(12, 15)  # the limit on links in use, if it can bind, and its price
 
 _STACK_DEPTH = 128
 _MAX_INTERVALS = 256
@@ -56,7 +57,27 @@ def _best_load(pieces: Floats, row: int, nu: float, sigma: float) -> tuple[float
 
 
 @helper
-def _pick(pieces: Floats, count: int, nu: float, sigma: float, pick: Floats) -> tuple[float, float]:
+def _keep_best_links(pieces: Floats, count: int, most: float, pick: Floats) -> float:
+    """Idle the links that gain least until `most` are in use. Returns the last one's gain: the price of a link."""
+    used, price = 0, 0.0
+    for slot in range(len(pick) - 1):
+        used += pick[slot, _LOAD] > 0
+        pick[slot, _IDLE_ROW] = -1
+    for row in range(count if used > most else 0):
+        if pieces[row, _HIGH] == 0:
+            pick[int(pieces[row, _SLOT]), _IDLE_ROW] = row
+    while used > most:
+        weakest, price = 0, math.inf
+        for slot in range(len(pick) - 1):
+            if pick[slot, _LOAD] > 0 and pick[slot, _IDLE_ROW] >= 0 and -pick[slot, _VALUE] < price:
+                weakest, price = slot, -pick[slot, _VALUE]
+        pick[weakest, _ROW], pick[weakest, _LOAD], pick[weakest, _VALUE] = pick[weakest, _IDLE_ROW], 0.0, 0.0
+        used -= 1
+    return price
+
+
+@helper
+def _pick(pieces: Floats, count: int, nu: float, sigma: float, pick: Floats, state: Floats) -> tuple[float, float]:
     """Give each slot its best piece at these prices. Returns the units and the value in all."""
     for slot in range(len(pick)):
         pick[slot, _VALUE] = math.inf
@@ -65,6 +86,8 @@ def _pick(pieces: Floats, count: int, nu: float, sigma: float, pick: Floats) -> 
         slot = int(pieces[row, _SLOT])
         if value < pick[slot, _VALUE]:
             pick[slot, _ROW], pick[slot, _LOAD], pick[slot, _VALUE] = row, load, value
+    if state[_MOST_LINKS] < math.inf:
+        state[_LINK_PRICE] = _keep_best_links(pieces, count, state[_MOST_LINKS], pick)
     units = total = 0.0
     for slot in range(len(pick)):
         units += pick[slot, _LOAD]
@@ -80,16 +103,30 @@ def _copy(source: Floats, target: Floats, rows: int) -> None:
 
 
 @helper
-def _can_add_up(pieces: Floats, count: int, slots: int, units: float) -> bool:
+def _can_add_up(pieces: Floats, count: int, units: float, most_links: float, scratch: Floats) -> bool:
+    """Whether some workloads within the pieces add up to `units`, on no more than `most_links` links."""
     least = most = 0.0
-    row = 0
+    row, slots, optional = 0, len(scratch), 0
     for slot in range(slots):
         low, high = math.inf, -math.inf
         while row < count and pieces[row, _SLOT] == slot:
             low, high = min(low, pieces[row, _LOW]), max(high, pieces[row, _HIGH])
             row += 1
         least, most = least + low, most + high
-    return least <= units <= most
+        if slot < slots - 1 and low > 0:
+            most_links -= 1
+        elif slot < slots - 1 and high > 0:
+            scratch[optional, _LOAD] = high
+            optional += 1
+    while optional > most_links >= 0:
+        smallest = 0
+        for index in range(optional):
+            if scratch[index, _LOAD] < scratch[smallest, _LOAD]:
+                smallest = index
+        optional -= 1
+        most -= scratch[smallest, _LOAD]
+        scratch[smallest, _LOAD] = scratch[optional, _LOAD]
+    return most_links >= 0 and least <= units <= most
 
 
 @helper
@@ -103,7 +140,7 @@ def _balance_units(
     few_value = many_value = 0.0
     chord = math.inf
     for _ in range(_MAX_STEPS):
-        total, value = _pick(pieces, count, nu, sigma, picks[_LATEST])
+        total, value = _pick(pieces, count, nu, sigma, picks[_LATEST], state)
         if value + nu * units > bound:
             bound, state[_NU] = value + nu * units, nu
         if bound >= chord - accuracy:
@@ -122,7 +159,10 @@ def _balance_units(
         else:
             nu = (many_value - few_value) / (many - few)
             chord = few_value + nu * (units - few)
-    _mix(pieces, count, units - few, sigma, picks, state)
+    if state[_MOST_LINKS] < math.inf and _links_in_either(picks[_FEW], picks[_MANY]) > state[_MOST_LINKS]:
+        _mix_other_links(pieces, (units - few) / (many - few), picks, state)
+    else:
+        _mix(pieces, count, units - few, sigma, picks, state)
     return bound
 
 
@@ -153,6 +193,29 @@ def _mix(pieces: Floats, count: int, missing: float, sigma: float, picks: Floats
                     value = _at(pieces, row, _COST, load) + sigma * _at(pieces, row, _DELAY, load)
                     if value < least:
                         mix[slot, _ROW], least = row, value
+
+
+@helper
+def _links_in_either(one: Floats, other: Floats) -> int:
+    used = 0
+    for slot in range(len(one) - 1):
+        used += one[slot, _LOAD] + other[slot, _LOAD] > 0
+    return used
+
+
+@helper
+def _mix_other_links(pieces: Floats, share: float, picks: Floats, state: Floats) -> None:
+    """As `_mix`, where the two picks together use too many links: no column lies between them, so one link is split."""
+    few, many = picks[_FEW], picks[_MANY]
+    (few_cost, few_delay), (many_cost, many_delay) = _totals(pieces, few), _totals(pieces, many)
+    state[_MIX_COST] = few_cost + share * (many_cost - few_cost)
+    state[_MIX_DELAY] = few_delay + share * (many_delay - few_delay)
+    split, widest = 0, 0.0
+    for slot in range(len(few) - 1):
+        if few[slot, _LOAD] * many[slot, _LOAD] == 0 and few[slot, _LOAD] + many[slot, _LOAD] > widest:
+            split, widest = slot, few[slot, _LOAD] + many[slot, _LOAD]
+    _copy(few, picks[_MIX], len(few))
+    state[_SPLIT], picks[_MIX, split, _ROW] = split, -1
 
 
 @helper
@@ -189,13 +252,16 @@ def _true_delay(pieces: Floats, pick: Floats, links: Floats, levels: Floats, bud
 
 
 @helper
-def _shrink(pieces: Floats, count: int, nu: float, sigma: float, slack: float, pick: Floats) -> int:
+def _shrink(pieces: Floats, count: int, sigma: float, slack: float, pick: Floats, state: Floats) -> int:
     """Drop the workloads whose reduced cost is over the slack. Returns how many pieces are left."""
-    _pick(pieces, count, nu, sigma, pick)
-    kept = 0
+    nu, kept = state[_NU], 0
+    _pick(pieces, count, nu, sigma, pick, state)
     for row in range(count):
         load, value = _best_load(pieces, row, nu, sigma)
-        room = slack + pick[int(pieces[row, _SLOT]), _VALUE] - value
+        slot = int(pieces[row, _SLOT])
+        room = slack + pick[slot, _VALUE] - value
+        if slot < len(pick) - 1:
+            room += state[_LINK_PRICE] * (min(pick[slot, _LOAD], 1.0) - min(load, 1.0))
         if room < 0:
             continue
         quadratic = pieces[row, _COST + 2] + sigma * pieces[row, _DELAY + 2]
@@ -225,6 +291,7 @@ def _make_pieces(
     """
     count, ceiling = 0, 1 + max(0.0, ap[UNMET_PENALTY]) * ap[MAX_UNMET]
     rho, sigma = terms[DELAY_PENALTY], state[_KEY_SIGMA]
+    state[_MOST_LINKS], state[_LINK_PRICE] = ap[MAX_LINKS] if ap[MAX_LINKS] < len(links) else math.inf, 0.0
     for slot in range(len(links)):
         deviation, curve = links[slot, DEVIATION], links[slot, DEVIATION] * links[slot, LOAD_IMPACT]
         cost_turn = np.floor(terms[BETA_CUT] / (rho * deviation)) if rho * deviation > 0 else math.inf
@@ -235,7 +302,8 @@ def _make_pieces(
             low, exposure = levels[slot, level, LEAST], levels[slot, level, EXPOSURE]
             while low <= levels[slot, level, MOST]:
                 in_cost, in_delay = exposure * (low > cost_turn), exposure * (low > first_turn)
-                high = levels[slot, level, MOST]
+                # Where links are counted, an idle link is a piece of its own.
+                high = 0.0 if low == 0 and ap[MAX_LINKS] < len(links) else levels[slot, level, MOST]
                 for turn in (cost_turn, first_turn, last_turn):
                     if exposure > 0 and low <= turn:
                         high = min(high, turn)
@@ -400,7 +468,7 @@ def _search(
     while depth > 0:
         depth -= 1
         pieces, count, bound = stack[depth], int(nodes[depth, 0]), nodes[depth, 1]
-        if not _can_add_up(pieces, count, picks.shape[1], ap[UNITS]):
+        if not _can_add_up(pieces, count, ap[UNITS], state[_MOST_LINKS], picks[_LATEST]):
             continue
         slot, level, cut = -1, -1.0, 0.0
         if bound < state[_BEST] - terms[TOLERANCE] and not giving_up:
@@ -416,7 +484,7 @@ def _search(
                 state[_KEY_NU], state[_KEY_SIGMA] = state[_NU], state[_SIGMA]
             lowest = min(lowest, bound)
             continue
-        count = _shrink(pieces, count, state[_NU], state[_SIGMA], state[_BEST] - own_bound, picks[_LATEST])
+        count = _shrink(pieces, count, state[_SIGMA], state[_BEST] - own_bound, picks[_LATEST], state)
         nodes[depth + 1, 0] = _restrict(pieces, count, slot, level, cut, True, stack[depth + 1])
         nodes[depth, 0] = _restrict(pieces, count, slot, level, cut, False, pieces)
         nodes[depth, 1] = nodes[depth + 1, 1] = bound
@@ -472,12 +540,12 @@ def _price_ap(
 
 @helper
 def _most_pieces(links: Floats, levels: Floats, aps: Floats) -> int:
-    """Three thresholds, and both ends of each ramp, may cut a level's range."""
+    """Zero, three thresholds, and both ends of each ramp, may cut a level's range."""
     most = 0
     for index in range(len(aps)):
         cuts = 0
         for link in range(int(aps[index, FIRST_LINK]), int(aps[index, END_LINK])):
-            cuts += 4 + 2 * int(links[link, END_RAMP] - links[link, FIRST_RAMP])
+            cuts += 5 + 2 * int(links[link, END_RAMP] - links[link, FIRST_RAMP])
         most = max(most, cuts)
     return most * levels.shape[1] + 1
 
@@ -505,7 +573,7 @@ def price_aps(
     for index in range(len(aps)):
         ap = aps[index]
         first, end = int(ap[FIRST_LINK]), int(ap[END_LINK])
-        picks = np.empty((_PICKS, end - first + 1, 3))
+        picks = np.empty((_PICKS, end - first + 1, _PICK_WIDTH))
         column = columns[first:end]
         for item in range(_STATE_WIDTH):
             state[item] = 0.0
@@ -533,15 +601,15 @@ def surviving_ranges(
         for link in range(first, end):
             for level in range(levels.shape[1]):
                 ranges[link, level, 0], ranges[link, level, 1] = int(ap[UNITS]) + 1, -1
-        picks = np.empty((_PICKS, end - first + 1, 3))
+        picks = np.empty((_PICKS, end - first + 1, _PICK_WIDTH))
         count, _ = _make_pieces(
             links[first:end], levels[first:end], ramps, ap, terms, 0.0, math.inf, math.inf, state, pieces
         )
-        if not _can_add_up(pieces, count, end - first + 1, ap[UNITS]):
+        if not _can_add_up(pieces, count, ap[UNITS], state[_MOST_LINKS], picks[_LATEST]):
             continue
         state[_NU] = 0.0
         bound = _balance_units(pieces, count, ap[UNITS], 0.0, terms[TOLERANCE], picks, state)
-        for row in range(_shrink(pieces, count, state[_NU], 0.0, cutoffs[index] - bound, picks[_LATEST])):
+        for row in range(_shrink(pieces, count, 0.0, cutoffs[index] - bound, picks[_LATEST], state)):
             link, level = first + int(pieces[row, _SLOT]), int(pieces[row, _LEVEL])
             if link < end:
                 ranges[link, level, 0] = min(ranges[link, level, 0], int(pieces[row, _LOW]))

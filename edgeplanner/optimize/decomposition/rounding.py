@@ -19,10 +19,10 @@ class Rounding:
         self.loads: Floats = np.bincount(
             fractional.links, fractional.weights * fractional.loads, data.link_count
         ).astype(np.float64)
-        self._idle = 1 - np.bincount(fractional.links, fractional.weights, data.link_count)
+        self.idle = 1 - np.bincount(fractional.links, fractional.weights, data.link_count)
         self.shares = np.zeros(data.price.shape)
         np.add.at(self.shares, (fractional.links, fractional.levels), fractional.weights)
-        self.shares[self._base] += self._idle
+        self.shares[self._base] += self.idle
 
     def rounded(self) -> tuple[Ints, Ints]:
         """A plan if the mix is whole. Otherwise it may break a limit."""
@@ -31,7 +31,12 @@ class Rounding:
     def _fractional_aps(self) -> Flags:
         data = self._problem.data
         fractional = (self.shares.max(axis=1) < 1 - WHOLE) | (abs(self.loads - self.loads.round()) > WHOLE)
-        return data.sum_by_ap(fractional) > 0
+        return (data.sum_by_ap(fractional) > 0) | self.over_max_links()
+
+    def over_max_links(self) -> Flags:
+        """The APs whose columns, taken together, use more links than one plan may."""
+        data = self._problem.data
+        return data.sum_by_ap(self.idle < 1 - WHOLE) > data.max_links
 
     def neighbourhood(self, reach: float, *, free_all: bool) -> Choices:
         """The levels in the mix, with their workloads widened by a share of the AP's demand.
@@ -45,7 +50,7 @@ class Rounding:
         margin = np.ceil(reach * data.max_served).astype(np.int64)[data.link_ap, None]
         used = high > 0
         low, high = np.where(used, low - margin, low), np.where(used, high + margin, high)
-        idle = self._idle > WHOLE
+        idle = self.idle > WHOLE
         low[self._base] = np.where(idle, 0, low[self._base])
         high[self._base] = np.where(idle, np.maximum(high[self._base], 0), high[self._base])
         near = Choices(low, high) & self._problem.choices

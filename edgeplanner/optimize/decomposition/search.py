@@ -33,10 +33,10 @@ _STILL_GOOD = 0.5
 
 
 class Search:
-    def __init__(self, incumbent: Incumbent, state: WarmState | None = None) -> None:
+    def __init__(self, incumbent: Incumbent, state: object = None) -> None:
         problem = incumbent.problem
         self._incumbent, self._problem = incumbent, problem
-        self._state = state and state.moved_to(problem, incumbent.clock)
+        self._state = state.moved_to(problem, incumbent.clock) if isinstance(state, WarmState) else None
         pool = ColumnPool(problem, LinkingRows(problem)) if self._state is None else self._state.pool
         self._relaxation = Relaxation(pool, incumbent)
         self._heuristics = Heuristics(self._relaxation, incumbent)
@@ -65,6 +65,8 @@ class Search:
             self._strengthen(tree)
         for attempt in range(_ATTEMPTS):
             if incumbent.proven or (not patient and attempt and incumbent.plan is not None):
+                return
+            if incumbent.bounded_effort and attempt > 1 and incumbent.within(incumbent.required_gap):
                 return
             self._work_harder(tree, _NODE_GROWTH**attempt)
 

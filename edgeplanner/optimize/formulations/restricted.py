@@ -86,7 +86,7 @@ class RestrictedModel:
         if not ((self._choices.low[chosen] <= workloads) & (workloads <= self._choices.high[chosen])).all():
             return False
         for option in self._options:
-            on = int(levels[option.link] == option.level)
+            on = int(levels[option.link] == option.level and option.low <= workloads[option.link] <= option.high)
             if option.switch is not None:
                 option.switch.set_value(on)
             if option.low < option.high:
@@ -129,6 +129,10 @@ class RestrictedModel:
             )
             if low <= high
         ]
+        if self._problem.counts_links[self._data.link_ap[link]]:
+            # An idle link is an option of its own, so that the switches of the others count the links in use.
+            idle = [(level, 0, 0) for level, low, _ in ranges if low == 0]
+            ranges = idle + [(level, max(low, 1), high) for level, low, high in ranges if high > 0]
         self.contradictory |= not ranges
         options = []
         for level, low, high in ranges:
@@ -184,10 +188,12 @@ class RestrictedModel:
         return [(exposure, excess)]
 
     def _add_ap(self, ap: int, options: list[_Option]) -> None:
-        """Its demand, its delay limit, and its part of the cost."""
+        """Its demand, its limits on links and on delay, and its part of the cost."""
         data = self._data
         served = [term for option in options for term in option.load]
         self._require(int(data.min_served[ap]), served, int(data.max_served[ap]))
+        if self._problem.counts_links[ap]:
+            self._require(None, [(1, option.switch) for option in options if option.low], int(data.max_links[ap]))
         delay: Terms = []
         for option in options:
             link = option.link
