@@ -11,7 +11,7 @@ from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.domain.case import Parameters
 from edgeplanner.domain.wording import counted
 from edgeplanner.importing.findings import Findings
-from edgeplanner.importing.options import DEFAULT_DELAY_LIMIT_MS, DEFAULT_DEMAND, DEFAULT_SPIKE_MS
+from edgeplanner.importing.options import DEFAULT_DELAY_LIMIT_MS, DEFAULT_DEMAND
 from edgeplanner.importing.paths import Pairs
 from edgeplanner.importing.places import Place
 
@@ -35,26 +35,11 @@ def load_impact(demand: Floats, findings: Findings) -> float:
     """The paper's u is for demands of about 50. This keeps its effect the same in any unit of demand."""
     mean = float(demand[demand > 0].mean()) if demand.any() else DEFAULT_DEMAND
     value = float(f"{_LOAD_IMPACT * DEFAULT_DEMAND / mean:.2g}")
-    findings.notes.append(
-        f"Hardening levels cost {', '.join(f'{cost:g}' for cost in LEVEL_COSTS)} and remove "
-        f"{', '.join(f'{impact:.0%}' for impact in LEVEL_IMPACTS)} of a spike. The load effect u is {value:g}."
-    )
+    findings.notes.append(f"The load effect u is {value:g}.")
     return value
 
 
-def fill_spikes(measured: Floats, given: float | None, findings: Findings) -> Floats:
-    missing = np.isnan(measured)
-    usual, why = given, ""
-    if usual is None and not missing.all():
-        usual, why = round(float(np.median(measured[~missing])), 2), ", the median of the measured ones"
-    usual = DEFAULT_SPIKE_MS if usual is None else usual
-    if missing.any():
-        count = counted(int(missing.sum()), "link")
-        findings.notes.append(f"The largest spike is taken as {usual:g} ms{why}, on {count} with none measured.")
-    return np.where(missing, usual, measured)
-
-
-def reference_routing(pairs: Pairs, spike_ms: Floats, load_effect: float, demand: Floats) -> Routing:
+def reference_routing(pairs: Pairs, spike_ms: Floats, load_effect: Floats, demand: Floats) -> Routing:
     """Each AP fills its links to one marginal delay, which bisection finds for all APs at once."""
 
     def by_ap(values: Floats) -> Floats:
@@ -81,7 +66,7 @@ def capacities(
     capacity, filled = _fill(ens, "capacity", sized if given is None else given)
     if len(filled):
         why = f": {_SPARE_CAPACITY:g} times the demand that is best sent there" if given is None else ""
-        findings.notes.append(f"Capacity is {_span(filled)} units for {counted(len(filled), 'EN')} with none{why}.")
+        findings.notes.append(f"Capacity is {span(filled)} units for {counted(len(filled), 'EN')} with none{why}.")
     return capacity
 
 
@@ -92,7 +77,7 @@ def delay_limits(aps: Sequence[Place], routing: Routing, given: float | None, fi
         note = f"The delay limit is {given or filled.min():g} ms for {counted(len(filled), 'AP')} with none."
         if given is None and (raised := filled[filled > DEFAULT_DELAY_LIMIT_MS]).size:
             note = (
-                f"The delay limit is {DEFAULT_DELAY_LIMIT_MS:g} ms by default. It is raised to {_span(raised)} "
+                f"The delay limit is {DEFAULT_DELAY_LIMIT_MS:g} ms by default. It is raised to {span(raised)} "
                 f"ms for {counted(len(raised), 'AP')} that would break it, or nearly, with no hardening."
             )
         findings.notes.append(note)
@@ -106,6 +91,10 @@ def parameters(ap_count: int, suggested: float | None, findings: Findings) -> Pa
     chosen = Parameters(max(paper.budget, ap_count), usual if suggested is None else suggested)
     why = "" if suggested is None else ", suggested by how much the links deviate together in the logs"
     findings.notes.append(f"The budget is {chosen.budget:g}, and Γ is {chosen.uncertainty_budget:g}{why}.")
+    findings.notes.append(
+        f"Hardening levels cost {', '.join(f'{cost:g}' for cost in LEVEL_COSTS)} and remove "
+        f"{', '.join(f'{impact:.0%}' for impact in LEVEL_IMPACTS)} of a spike."
+    )
     return chosen
 
 
@@ -116,5 +105,5 @@ def _fill(places: Sequence[Place], name: str, usual: Floats | float) -> tuple[Fl
     return values, values[np.isnan(own)]
 
 
-def _span(values: Floats) -> str:
+def span(values: Floats) -> str:
     return f"{values.min():g}" if values.min() == values.max() else f"{values.min():g} to {values.max():g}"

@@ -11,6 +11,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.provenance import Origin
 from edgeplanner.domain.quantities import MAX_UNITS
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.records import IdMatcher
@@ -21,13 +22,16 @@ from edgeplanner.importing.readers.traces import Trace, read_trace, trace_files
 from edgeplanner.importing.sources import Source
 
 
-def demands(aps: Sequence[Place], options: ImportOptions, findings: Findings, on_progress: OnProgress) -> Floats:
+def demands(
+    aps: Sequence[Place], options: ImportOptions, findings: Findings, on_progress: OnProgress
+) -> tuple[Floats, list[Origin]]:
     demand = np.array([place.numbers.get("demand", math.nan) for place in aps])
+    origins: list[Origin] = ["given"] * len(aps)
     if fractions := np.count_nonzero(demand % 1 > 0):
         findings.notes.append(f"Workload moves in whole units, so it is rounded up at {counted(int(fractions), 'AP')}.")
     if options.traces:
         for at, mhz in _traced_mhz(aps, options.traces, options, findings, on_progress).items():
-            demand[at] = round(mhz / options.mhz_per_unit, 9)
+            demand[at], origins[at] = round(mhz / options.mhz_per_unit, 9), "measured"
             if demand[at] > MAX_UNITS:
                 problem = f"{aps[at].name} would have a demand of {demand[at]:g}. Count more MHz as one unit."
                 raise InputError(problem, str(options.traces))
@@ -45,7 +49,9 @@ def demands(aps: Sequence[Place], options: ImportOptions, findings: Findings, on
         findings.notes.append(
             f"Demand is {counted(usual, 'unit')}{why}, for {counted(int(missing.sum()), 'AP')} with none."
         )
-    return demand
+        if options.demand is None:
+            origins = ["default" if is_missing else origin for is_missing, origin in zip(missing, origins, strict=True)]
+    return demand, origins
 
 
 def _traced_mhz(

@@ -1,171 +1,208 @@
-"""Each link's minimum delay and largest spike from its measurements, and Γ from how links spike together."""
+"""Each link's numbers from delay logs: fitted where it was measured, and else estimated from those that were."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
-from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.geography import distance_km
+from edgeplanner.domain.geography import FIBRE_MS_PER_KM, distance_km
 from edgeplanner.domain.wording import counted
-from edgeplanner.files.cells import quoted
-from edgeplanner.files.records import IdMatcher
-from edgeplanner.importing.findings import Findings, OnProgress, some_of
-from edgeplanner.importing.options import ImportOptions
-from edgeplanner.importing.places import Place
-from edgeplanner.importing.readers.delays import Measurements, read_measurements
+from edgeplanner.importing.calibration.coverage import Backtest, Router, backtest, fit_for_coverage
+from edgeplanner.importing.calibration.credible import LogRequest, PairLog, read_pair_log
+from edgeplanner.importing.calibration.estimates import FEWEST_PAIRS, SitePairs, estimate_delays, estimate_spikes
+from edgeplanner.importing.calibration.fit import (
+    MINIMUM_PERCENTILE,
+    LinkFit,
+    fit_links,
+    load_slopes,
+    share_spiking_together,
+    since_last_change,
+    without_load,
+)
+from edgeplanner.importing.calibration.likely_plans import LikelyPlans
+from edgeplanner.importing.calibration.link_log import LinkLog
+from edgeplanner.importing.calibration.remembered_log import Choices, log_choices
+from edgeplanner.importing.calibration.windows import shortest_window, window_words
+from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin, some_of
+from edgeplanner.importing.identity import KnownSites
+from edgeplanner.importing.options import DEFAULT_SPIKE_MS, ImportOptions
+from edgeplanner.importing.readers.timestamps import format_moment
 
-_LONGEST_WINDOW_SECONDS = 86_400
-_FEWEST_WINDOWS = 5
-_NEVER_INSTANT_KM = 100  # light in fibre takes half a millisecond, which no longer rounds to 0
+_WRONG_UNIT_RATIO = 100
+_IMPOSSIBLE_PER_CREDIBLE = 20
+_CHANGEABLE_POINTS = 0.1
 
 
-class Measured(NamedTuple):
-    """One-way ms for each link, NaN where the files do not say."""
+class LinkEnds(NamedTuple):
+    """The links to measure. `start` and `end` index `sites`."""
 
-    delay_ms: Floats
-    spike_ms: Floats
-    uncertainty_budget: float | None
+    sites: KnownSites
+    start: Ints
+    end: Ints
+    km: Floats
+    expected_ms: Floats  # from distance, or from a topology
+    is_local: Flags
+    by_topology: bool
 
 
-class _Samples(NamedTuple):
-    link: Ints
-    is_reverse: Ints
-    low: Floats
-    high: Floats
-    seconds: Floats
-    has_range: Flags
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """One-way ms for each link, and NaN where the logs do not say."""
+
+    fit: LinkFit
+    estimate: LinkFit  # from the measured pairs, if there are enough
+    load_slope: Floats  # ms for each unit of load
+    uncertainty_budget: float | None = None
+    log: LinkLog | None = None  # the credible samples of each link
+    choices: Choices = field(default_factory=list)
+
+    @classmethod
+    def nothing(cls, link_count: int) -> Measured:
+        unknown = np.full(link_count, np.nan)
+        return cls(LinkFit(unknown, unknown), LinkFit(unknown, unknown), unknown)
 
 
 def measure_links(
-    places: Sequence[Place],
-    starts: Ints,
-    ends: Ints,
-    options: ImportOptions,
-    findings: Findings,
-    on_progress: OnProgress,
+    links: LinkEnds, plans: LikelyPlans, options: ImportOptions, findings: Findings, on_progress: OnProgress
 ) -> Measured:
-    """Links run from `places[starts]` to `places[ends]`. A link with no times of its own takes the way back."""
-    if options.times is None:
-        problem = "Say whether its times are one-way or round-trip (--times). Pings are round trips."
-        raise InputError(problem, str(options.delays[0].path))
-    files = [read_measurements(source, on_progress) for source in options.delays]
-    parts = [_link_samples(file, places, starts * len(places) + ends, findings) for file in files]
-    samples = _Samples(*map(np.concatenate, zip(*parts, strict=True)))
-    has_forward = np.bincount(samples.link[samples.is_reverse == 0], minlength=len(starts)) > 0
-    used = (samples.is_reverse == 0) | ~has_forward[samples.link]
-    link, _, low, high, seconds, has_range = (values[used] for values in samples)
+    percentile = 100 * options.coverage if options.coverage else options.delay_percentile
+    request = LogRequest(options.delays, options.times, options.period, bool(options.coverage), percentile)
+    pairs = read_pair_log(request, links.sites, findings, on_progress)
+    on_progress(ImportProgress("Fitting the links"))
+    # Where nearly every time is impossible, the few others are freaks too.
+    is_usable = (pairs.log.counts > 0) & (pairs.log.counts * _IMPOSSIBLE_PER_CREDIBLE > pairs.impossible)
+    pair_of = pairs.pair_of_links(links.start, links.end, is_usable)
+    log = pairs.log.of_links(pair_of)
+    slopes = load_slopes(log)
+    idle = without_load(log, slopes, FIBRE_MS_PER_KM * links.km) if np.any(slopes > 0) else log
+    current = since_last_change(idle)
+    fit = fit_links(idle, current, percentile)
+    estimate = _estimate(links, fit, pairs, pair_of, is_usable, percentile)
 
-    counts = np.bincount(link, minlength=len(starts))
-    least, worst = np.full(len(starts), np.nan), np.full(len(starts), np.nan)
-    np.fmin.at(least, link, low)
-    # The nearest rank, so that the worst case is a time that was really seen.
-    rank = np.ceil(counts * options.delay_percentile / 100 - 1e-9).astype(np.int64) - 1
-    worst[counts > 0] = high[np.lexsort((high, link))][(counts.cumsum() - counts + rank)[counts > 0]]
-    spike = np.where((counts > 1) | (np.bincount(link, has_range, len(starts)) > 0), worst - least, np.nan)
+    trial, choices = None, _choices(options, log)
+    if options.coverage and len(log.link):
+        width = shortest_window(log)
+        route, on_fraction = _router(links, plans, estimate), begin("Trying the coverage", on_progress)
+        trial = backtest(idle, plans.link_ap, route, options.coverage, width, on_fraction)
+        _report_coverage(trial, options.coverage, width, findings)
+        choices += [("coverage", f"{options.coverage:g}"), ("window", window_words(width))]
+    together_percentile = percentile
+    if trial:
+        percentile, fit = trial.percentile, fit_for_coverage(current, trial.percentile)
+    together = share_spiking_together(idle, fit, together_percentile)
+    budget = None if together is None else round(together * log.link_count, 1)
+    if budget is not None and options.coverage:
+        budget = max(budget, 1.0)  # below 1, an AP's one link would not be promised its whole spike
 
-    halved = ", halved from round trips" if options.times == "round-trip" else ""
-    findings.notes.append(
-        f"Delays are measured on {np.count_nonzero(counts):,} of {counted(len(starts), 'link')}{halved}, with "
-        f"percentile {options.delay_percentile:g} as the worst case. They use {len(link):,} of "
-        f"{counted(sum(len(file.row) for file in files), 'measurement')}; the others are skipped, or are for pairs or "
-        "directions that are not links."
-    )
-    with np.errstate(divide="ignore", invalid="ignore"):
-        share = np.where(spike[link] > 0, np.clip((high - least[link]) / spike[link], 0, 1), 0)
-    timed = ~np.isnan(seconds)
-    together = _spiking_together(link[timed], share[timed], seconds[timed], options.delay_percentile)
-    if together is None and timed.any():
+    _report_fit(log, current, pairs, percentile, findings)
+    _warn_of_dead_links(links, pairs, pair_of, findings)
+    _check_unit(fit.delay_ms, links, findings)
+    if together is None and not np.isnan(log.seconds).all():
         findings.notes.append("The timestamps are too few, or overlap too little, to suggest Γ.")
-    scale = 0.5 if options.times == "round-trip" else 1.0
-    return Measured(least * scale, spike * scale, None if together is None else round(together * len(starts), 1))
+    return Measured(fit, estimate, slopes, budget, log, [*choices, ("percentile", f"{percentile:g}")])
 
 
-def _link_samples(file: Measurements, places: Sequence[Place], link_codes: Ints, findings: Findings) -> _Samples:
-    findings.add(file.findings)
-    place_of = _match_labels(file, places)
-    start, end = place_of[file.source], place_of[file.target]
-    _report_unusable(file, start, end, findings)
-    usable = np.flatnonzero((start >= 0) & (end >= 0) & (start != end))
-    usable = usable[~_lost(file, usable, places, start, end, findings)]
-    start, end = start[usable], end[usable]
-    order = np.argsort(link_codes)
-    found = []
-    for is_reverse, codes in enumerate((start * len(places) + end, end * len(places) + start)):
-        link = order[np.searchsorted(link_codes, codes, sorter=order).clip(max=len(order) - 1)]
-        hits = link_codes[link] == codes
-        kept = usable[hits]
-        times = file.low[kept], file.high[kept], file.seconds[kept]
-        found.append((link[hits], np.full(len(kept), is_reverse), *times, np.full(len(kept), file.has_range)))
-    return _Samples(*map(np.concatenate, zip(*found, strict=True)))
+def km_between(sites: KnownSites, start: Ints, end: Ints) -> Floats:
+    return distance_km(sites.lats[start], sites.lons[start], sites.lats[end], sites.lons[end])
 
 
-def _match_labels(file: Measurements, places: Sequence[Place]) -> Ints:
-    """The place that each label is the id of, or else the only one that has it as its name, or -1."""
-    name_counts = Counter(place.name for place in places)
-    by_id = {place.id: at for at, place in reversed(list(enumerate(places)))}
-    by_name = {place.name: at for at, place in enumerate(places) if name_counts[place.name] == 1}
-    ids, names = IdMatcher(by_id), IdMatcher(by_name)
-    matched = [by_id.get(ids.find(label) or "", by_name.get(names.find(label) or "", -1)) for label in file.labels]
-    place_of = np.array(matched, np.int64)
-    if not np.any((place_of[file.source] >= 0) & (place_of[file.target] >= 0)):
-        problem = f"It has no pair of the imported sites. It names {some_of(map(quoted, file.labels), 3)}"
-        ours = some_of((quoted(place.id) for place in places), 3)
-        fix = "Use the sites' ids or names, in the columns source and destination, or across the top of a matrix."
-        raise InputError(f"{problem}, and the sites' ids are {ours}. {fix}", file.file)
-    return place_of
+def _router(links: LinkEnds, plans: LikelyPlans, estimate: LinkFit) -> Router:
+    usual = estimate.filled_from(LinkFit(links.expected_ms, np.full(len(links.km), DEFAULT_SPIKE_MS)))
+    unmeasured = LinkFit(*(values * ~links.is_local for values in usual))
+    return lambda fit: plans.workloads(fit.filled_from(unmeasured))
 
 
-def _report_unusable(file: Measurements, start: Ints, end: Ints, findings: Findings) -> None:
-    unknown = np.flatnonzero((start < 0) | (end < 0))
-    culprit = np.where(start[unknown] < 0, file.source[unknown], file.target[unknown])
-    order = np.argsort(culprit, kind="stable")
-    labels, firsts = np.unique(culprit[order], return_index=True)
-    for label, rows in zip(labels.tolist(), np.split(file.row[unknown[order]], firsts[1:]), strict=False):
-        reason = f"{quoted(file.labels[label])} is not the id or the name of one site in the list."
-        findings.skip(file.file, np.unique(rows).tolist(), reason)
-    if len(labels):
-        named = some_of(quoted(file.labels[label]) for label in labels.tolist())
-        findings.warnings.append(f"{Path(file.file).name} names sites that are not in the list: {named}.")
-    own = file.row[(start == end) & (start >= 0)]
-    if len(own) and not file.is_matrix:
-        findings.skip(file.file, own.tolist(), "It is from a site to itself.")
+def _estimate(
+    links: LinkEnds, fit: LinkFit, pairs: PairLog, pair_of: Ints, is_usable: Flags, percentile: float
+) -> LinkFit:
+    """Pairs that are not links teach too, if they are no longer than links. Only links have a path in a topology."""
+    km = links.km
+    wanted = SitePairs(links.start, links.end, links.expected_ms if links.by_topology else km)
+    columns = [values[~links.is_local] for values in (*wanted, *fit)]
+    if not links.by_topology and np.isnan(fit.spike_ms[~links.is_local]).any():
+        start, end = pairs.ends
+        pair_km = km_between(links.sites, start, end)
+        is_other = is_usable & (pair_km > 0) & ~np.isin(np.arange(len(start)), pair_of)
+        is_near = is_other & (pair_km <= km.max())
+        if np.count_nonzero(is_near) + np.count_nonzero(pair_of >= 0) >= FEWEST_PAIRS:
+            is_other = is_near
+        others = pairs.log.of_links(np.flatnonzero(is_other))
+        more = (start[is_other], end[is_other], pair_km[is_other], *fit_links(others, others, percentile))
+        columns = [np.r_[values, added] for values, added in zip(columns, more, strict=True)]
+    estimates = []
+    for estimate, values in zip((estimate_delays, estimate_spikes), columns[3:], strict=True):
+        has_value = ~np.isnan(values)
+        known = SitePairs(*(column[has_value] for column in columns[:3]))
+        is_enough = len(known.start) >= FEWEST_PAIRS
+        estimates.append(estimate(known, values[has_value], wanted) if is_enough else np.full(len(km), np.nan))
+    return LinkFit(np.maximum(estimates[0], FIBRE_MS_PER_KM * km), estimates[1])
 
 
-def _lost(file: Measurements, rows: Ints, places: Sequence[Place], start: Ints, end: Ints, findings: Findings) -> Flags:
-    """Tools write 0 for a ping that got no answer. As a delay, it would make a dead link the best one."""
-    lost = file.low[rows] == 0
-    if lost.any():
-        lats, lons = np.array([(place.lat, place.lon) for place in places]).T
-        one, other = start[rows[lost]], end[rows[lost]]
-        lost[lost] = distance_km(lats[one], lons[one], lats[other], lons[other]) > _NEVER_INSTANT_KM
-    if lost.any():
-        reason = f"A time of 0 between sites over {_NEVER_INSTANT_KM} km apart stands for a lost ping."
-        findings.skip(file.file, np.unique(file.row[rows[lost]]).tolist(), reason)
-        times = counted(int(lost.sum()), "time")
-        findings.warnings.append(f"{Path(file.file).name} has {times} of 0 between distant sites, left out as lost.")
-    return lost
+def _choices(options: ImportOptions, log: LinkLog) -> Choices:
+    choices = log_choices(options.delays) + ([("times", options.times)] if options.times else [])
+    ends = {"since": options.period.since, "until": options.period.until}
+    if not np.isnan(log.seconds).all():
+        ends |= {"first_sample": np.nanmin(log.seconds), "last_sample": np.nanmax(log.seconds)}
+    return choices + [(name, format_moment(seconds)) for name, seconds in ends.items() if np.isfinite(seconds)]
 
 
-def _spiking_together(link: Ints, share: Floats, seconds: Floats, percentile: float) -> float | None:
-    """A percentile, over windows of time, of the mean share of its largest spike that a link shows."""
-    order = np.lexsort((seconds, link))
-    link, share, seconds = link[order], share[order], seconds[order]
-    steps = np.diff(seconds)[np.diff(link) == 0]
-    if not np.any(steps > 0):
-        return None
-    # A window is one round of measurements, so that it sees most links once.
-    width = min(float(np.median(steps[steps > 0])), _LONGEST_WINDOW_SECONDS)
-    window = ((seconds - seconds.min()) // width).astype(np.int64)
-    firsts = np.flatnonzero(np.r_[True, (np.diff(link) != 0) | (np.diff(window) != 0)])
-    _, slot = np.unique(window[firsts], return_inverse=True)
-    seen, total = np.bincount(slot), np.bincount(slot, np.maximum.reduceat(share, firsts))
-    full = seen >= len(np.unique(link)) / 2
-    if np.count_nonzero(full) < _FEWEST_WINDOWS:
-        return None
-    return float(np.percentile(total[full] / seen[full], percentile, method="inverted_cdf"))
+def _report_fit(log: LinkLog, current: LinkLog, pairs: PairLog, percentile: float, findings: Findings) -> None:
+    findings.notes.append(
+        f"Delays are measured on {np.count_nonzero(log.counts):,} of {counted(log.link_count, 'link')}"
+        f"{', halved from round trips' * pairs.is_halved}, with percentile {MINIMUM_PERCENTILE} as the minimum and "
+        f"percentile {percentile:g} as the worst case. They use {len(log.link):,} of "
+        f"{counted(pairs.total, 'measurement')}; the others are left out, or are for pairs or directions that are "
+        "not links."
+    )
+    if changed := int(np.count_nonzero(current.counts < log.counts)):
+        findings.notes.append(
+            f"The delay of {counted(changed, 'link')} changed in the log, so the latest part counts most."
+        )
+
+
+def _report_coverage(trial: Backtest | None, coverage: float, width: float, findings: Findings) -> None:
+    if trial is None:
+        findings.warnings.append(
+            f"The log is too short to try a coverage of {100 * coverage:g}% on a later part of it, so percentile "
+            f"{100 * coverage:g} of each link is used untried. Replay the plan when there is more."
+        )
+        return
+    findings.notes.append(
+        f"For a coverage of {100 * coverage:g}%, the worst case is percentile {trial.percentile:g}. Fitted on earlier "
+        f"parts of the log, that promise held in {trial.held:.1%} of the later windows of {window_words(width)}."
+    )
+    if trial.held < coverage - 0.005:
+        findings.warnings.append(
+            f"The log is too changeable for a coverage of {100 * coverage:g}%: even the worst delays seen earlier "
+            f"held in only {trial.held:.1%} of later windows. Ask for less, or leave out its older part (--since)."
+        )
+    elif trial.highest - trial.lowest > _CHANGEABLE_POINTS:
+        findings.warnings.append(
+            f"The log is too changeable to be sure of a coverage of {100 * coverage:g}%: the promise held in "
+            f"{trial.lowest:.0%} to {trial.highest:.0%} of later windows, by where the log was split."
+        )
+
+
+def _warn_of_dead_links(links: LinkEnds, pairs: PairLog, pair_of: Ints, findings: Findings) -> None:
+    names = links.sites.names
+    for counts, fault, fix in (
+        (pairs.lost, "never answered", "Take out of service any that is down."),
+        (pairs.impossible, "had no credible time", "Check the clocks and positions of those sites."),
+    ):
+        if len(at := np.flatnonzero((pair_of < 0) & (pairs.both_ways(counts, links.start, links.end) > 0))):
+            named = some_of(f"{names[links.start[k]]} – {names[links.end[k]]}" for k in at)
+            findings.warnings.append(f"{counted(len(at), 'link')} {fault}, and got an estimate: {named}. {fix}")
+
+
+def _check_unit(delay_ms: Floats, links: LinkEnds, findings: Findings) -> None:
+    compared = ~np.isnan(delay_ms) & ~links.is_local
+    if compared.any():
+        usual, expected = np.median(delay_ms[compared]), np.median(links.expected_ms[compared])
+        if expected and not 1 / _WRONG_UNIT_RATIO < usual / expected < _WRONG_UNIT_RATIO:
+            findings.warnings.append(
+                f"The measured delays are about {usual:,.4g} ms, where about {expected:.2g} ms is to be expected. "
+                "If the times are not in ms, give their unit (--delay-unit)."
+            )

@@ -6,24 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.domain.case import Role, check_size
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.importing import defaults
+from edgeplanner.importing.calibration.likely_plans import LikelyPlans
 from edgeplanner.importing.demand import demands
 from edgeplanner.importing.design import Design
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin
 from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
-from edgeplanner.importing.measured import Measured, measure_links
+from edgeplanner.importing.identity import KnownSites
+from edgeplanner.importing.link_numbers import link_numbers
+from edgeplanner.importing.measured import LinkEnds, Measured, km_between, measure_links
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.paths import Pairs, pairs_by_distance, pairs_by_topology
 from edgeplanner.importing.places import Place
 from edgeplanner.importing.selection import Chosen, assign_roles, filter_by_area, filter_places
 from edgeplanner.importing.site_list import SiteList, read_site_list
+from edgeplanner.importing.sources import Source
 
-_DELAY_DIGITS = 3
-_WRONG_UNIT_RATIO = 100
+_ONE_SITE_KM = 0.02
 
 
 @dataclass
@@ -37,6 +39,12 @@ class Draft:
 
     def with_role(self, role: Role) -> list[Place]:
         return [place for place, given in self.chosen if given in (role, "both")]
+
+    @property
+    def placed_ens(self) -> set[Place]:
+        """The places that got an EN from the import, and not from the user."""
+        is_placed = any(note.startswith("No site was given as an EN") for note in self.findings.notes)
+        return set(self.with_role("en")) if is_placed else set()
 
 
 def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
@@ -58,43 +66,28 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
     aps, ens = _require_roles(draft)
     findings = Findings()
     findings.add(draft.findings)
-    pairs = _choose_links(aps, ens, options, findings, on_progress)
-    measured = _measure(draft, aps, ens, pairs, options, findings, on_progress)
-    is_measured = ~np.isnan(measured.delay_ms)
-    _check_unit(measured.delay_ms[is_measured], pairs.delay_ms[is_measured], findings)
-    pairs = pairs._replace(delay_ms=np.where(is_measured, measured.delay_ms, pairs.delay_ms).round(_DELAY_DIGITS))
-    spike_ms = defaults.fill_spikes(measured.spike_ms.round(_DELAY_DIGITS), options.max_deviation_ms, findings)
-    demand = demands(aps, options, findings, on_progress)
+    topology = options.topology or (
+        options.sites if format_of(options.sites.path, options.sites.encoding) in TOPOLOGY_FORMATS else None
+    )
+    pairs = _choose_links(aps, ens, topology, options, findings, on_progress)
+    demand, demand_origins = demands(aps, options, findings, on_progress)
+    ends = _link_ends(draft, pairs, by_topology=topology is not None)
+    measured = Measured.nothing(len(pairs.ap))
+    if options.delays:
+        room = np.array([en.numbers.get("capacity", options.capacity or np.inf) for en in ens])
+        measured = measure_links(ends, LikelyPlans(pairs.ap, pairs.en, demand, room), options, findings, on_progress)
 
     on_progress(ImportProgress("Choosing the defaults"))
-    load_impact = defaults.load_impact(demand, findings)
-    routing = defaults.reference_routing(pairs, spike_ms, load_impact, demand)
+    links = link_numbers(pairs, ends, measured, options.max_deviation_ms, demand, findings)
+    pairs = pairs._replace(delay_ms=links.min_delay_ms.values)
+    routing = defaults.reference_routing(pairs, links.max_deviation_ms.values, links.load_impact.values, demand)
     capacity = defaults.capacities(ens, pairs, routing, demand, options.capacity, findings)
     limits = defaults.delay_limits(aps, routing, options.max_delay_ms, findings)
     parameters = defaults.parameters(len(aps), measured.uncertainty_budget, findings)
-    notes = _provenance(options, is_measured)
     return Design(
-        aps, demand, limits, ens, capacity, pairs, spike_ms, is_measured, routing.workload, load_impact, parameters,
-        options.name or options.sites.path.stem, notes, findings,
+        aps, demand, demand_origins, limits, ens, capacity, draft.placed_ens, pairs, links, measured, routing.workload,
+        parameters, options, findings,
     )  # fmt: skip
-
-
-def _check_unit(measured_ms: Floats, estimated_ms: Floats, findings: Findings) -> None:
-    usual, expected = (float(np.median(times)) if len(times) else 0.0 for times in (measured_ms, estimated_ms))
-    if usual and expected and not 1 / _WRONG_UNIT_RATIO < usual / expected < _WRONG_UNIT_RATIO:
-        findings.warnings.append(
-            f"The measured delays are about {usual:,.4g} ms, where about {expected:.2g} ms is to be expected. If the "
-            "times are not in ms, end their heading, or a matrix's corner, in (s), (us) or (ns)."
-        )
-
-
-def _provenance(options: ImportOptions, is_measured: Flags) -> str:
-    """The case's notes go into reports, so they hold no number that an edit would make untrue."""
-    delays = "measured" if is_measured.all() else "partly estimated" if is_measured.any() else "estimated, not measured"
-    return (
-        f"Imported from {options.sites.path.name}. Its delays were {delays}, "
-        "and numbers that the files did not give were set to defaults."
-    )
 
 
 def _require_roles(draft: Draft) -> tuple[list[Place], list[Place]]:
@@ -110,15 +103,18 @@ def _require_roles(draft: Draft) -> tuple[list[Place], list[Place]]:
 
 
 def _choose_links(
-    aps: list[Place], ens: list[Place], options: ImportOptions, findings: Findings, on_progress: OnProgress
+    aps: list[Place],
+    ens: list[Place],
+    topology: Source | None,
+    options: ImportOptions,
+    findings: Findings,
+    on_progress: OnProgress,
 ) -> Pairs:
     count = min(int(options.links_per_ap), len(ens))
     try:
         check_size(len(aps) + len(ens), len(aps) * count)
     except InputError as error:
         raise InputError(f"{error.problem} Filter the sites, or give each AP fewer links (--links-per-ap).") from None
-    source = options.sites
-    topology = options.topology or (source if format_of(source.path, source.encoding) in TOPOLOGY_FORMATS else None)
     how = f"shortest paths in {topology.path.name}" if topology else "distance"
     findings.notes.append(
         f"Each AP links to its {counted(count, 'nearest EN')}{', if it can reach them' * bool(topology)}. "
@@ -130,18 +126,13 @@ def _choose_links(
     return pairs_by_distance(aps, ens, count, on_progress)
 
 
-def _measure(
-    draft: Draft,
-    aps: list[Place],
-    ens: list[Place],
-    pairs: Pairs,
-    options: ImportOptions,
-    findings: Findings,
-    on_progress: OnProgress,
-) -> Measured:
-    if not options.delays:
-        unknown = np.full(len(pairs.ap), np.nan)
-        return Measured(unknown, unknown, None)
-    index = {place: at for at, place in enumerate(draft.listed)}
-    starts, ends = (np.array([index[place] for place in places]) for places in (aps, ens))
-    return measure_links(draft.listed, starts[pairs.ap], ends[pairs.en], options, findings, on_progress)
+def _link_ends(draft: Draft, pairs: Pairs, *, by_topology: bool) -> LinkEnds:
+    aps, ens = draft.with_role("ap"), draft.with_role("en")
+    sites, index = KnownSites.of_places(draft.listed, aps, ens), {place: at for at, place in enumerate(draft.listed)}
+    start, end = (np.array([index[place] for place in places]) for places in (aps, ens))
+    start, end = start[pairs.ap], end[pairs.en]
+    km = km_between(sites, start, end)
+    # Two sites that were both put at their city's centre are not in one building.
+    is_exact = np.array([not place.located for place in draft.listed])
+    is_together = (km < _ONE_SITE_KM) & is_exact[start] & is_exact[end] & ~np.asarray(getattr(pairs, "is_given", False))
+    return LinkEnds(sites, start, end, km, pairs.delay_ms, (start == end) | is_together, by_topology)

@@ -1,0 +1,102 @@
+"""The percentile at which a promised delay holds as often as asked, found by trying it on later parts of the log.
+
+A link's own percentile is not enough. A plan picks the links that looked best, which then tend to do worse; a window's
+mean varies less than one sample does; and networks change.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.importing.calibration.fit import MINIMUM_PERCENTILE, LinkFit, Ranked, since_last_change
+from edgeplanner.importing.calibration.link_log import LinkLog
+from edgeplanner.importing.calibration.windows import WindowMeans, window_means
+
+PERCENTILES = np.arange(20, 201) / 2
+_SPLITS = (0.5, 0.625, 0.75, 0.875)  # the share of the log's time that each trial is fitted on
+_FEWEST_TO_FIT = 10
+_FEWEST_LATER_WINDOWS = 5
+
+# The workloads that plans might give the links, were they fitted like this.
+Router = Callable[[LinkFit], list[Floats]]
+
+
+class Backtest(NamedTuple):
+    """How often the promise held on the later part of each trial, at `percentile`."""
+
+    percentile: float
+    held: float
+    lowest: float
+    highest: float
+    scored: int  # AP-windows
+
+
+def fit_for_coverage(current: LinkLog, percentile: float) -> LinkFit:
+    """The promise is about mean delays, so a row's own worst time plays no part."""
+    least = Ranked(current, current.low).percentile(MINIMUM_PERCENTILE)
+    return _with_spikes(current, least, Ranked(current, current.delay).percentile(percentile))
+
+
+def _with_spikes(log: LinkLog, least: Floats, worst: Floats) -> LinkFit:
+    """A link with few samples has not shown its spikes yet, and gets at least the usual one."""
+    spike, is_known = np.maximum(worst - least, 0), log.counts >= _FEWEST_TO_FIT
+    usual = np.median(spike[is_known]) if is_known.any() else 0.0
+    return LinkFit(least, np.where(is_known, spike, np.maximum(spike, usual)))
+
+
+def backtest(
+    log: LinkLog, link_ap: Ints, route: Router, coverage: float, width: float, on_fraction: Callable[[float], None]
+) -> Backtest | None:
+    """None if the log is too short to tell. All samples must have timestamps."""
+    first, last = log.seconds.min() // width, log.seconds.max() // width + 1
+    trials = []
+    for done, share in enumerate(_SPLITS):
+        on_fraction(done / len(_SPLITS))
+        split = np.floor(first + share * (last - first)) * width
+        earlier, later = since_last_change(log.where(log.seconds < split)), log.where(log.seconds >= split)
+        if earlier.counts.max() >= _FEWEST_TO_FIT and last - split / width >= _FEWEST_LATER_WINDOWS:
+            trials.append(_trial(earlier, window_means(later, width), link_ap, route, coverage))
+    trials = [(held, scored) for held, scored in trials if scored]
+    scored = max((scored for _, scored in trials), default=0)
+    if scored * (1 - coverage) < 2:  # too few to see the promise fail even twice
+        return None
+    shares = np.array([held for held, _ in trials])
+    pooled = shares.mean(axis=0)
+    at = int(np.argmax(pooled >= min(coverage, pooled.max()) - 1e-12))
+    return Backtest(float(PERCENTILES[at]), float(pooled[at]), shares[:, at].min(), shares[:, at].max(), scored)
+
+
+def _trial(earlier: LinkLog, later: WindowMeans, link_ap: Ints, route: Router, coverage: float) -> tuple[Floats, int]:
+    """The share of later AP-windows that keep the promise at each of PERCENTILES, and how many there are."""
+    least, ranked = Ranked(earlier, earlier.low).percentile(MINIMUM_PERCENTILE), Ranked(earlier, earlier.delay)
+    worst = [least + _with_spikes(earlier, least, ranked.percentile(each)).spike_ms for each in PERCENTILES]
+    is_judged = (earlier.counts > 0) & (np.bincount(later.link, minlength=earlier.link_count) > 0)
+    held, scored, plans = np.zeros(len(PERCENTILES)), 0, 0
+    for workload in route(_with_spikes(earlier, least, ranked.percentile(100 * coverage))):
+        weight = np.where(is_judged, workload, 0.0)
+        ap, total = _ap_windows(later, link_ap, weight)
+        promises = np.array([np.bincount(link_ap, weight * np.nan_to_num(each)) for each in worst])
+        for each_ap, totals in zip(*_grouped(ap, total), strict=True):
+            held += np.searchsorted(np.sort(totals), promises[:, each_ap] * (1 + 1e-9), "right")
+        scored, plans = scored + len(ap), plans + 1
+    return held / max(scored, 1), scored // plans
+
+
+def _ap_windows(means: WindowMeans, link_ap: Ints, weight: Floats) -> tuple[Ints, Floats]:
+    """Each AP-window in which every link with a weight has a sample, by AP, with its weighted sum of delays."""
+    link, window, delay = (values[weight[means.link] > 0] for values in means)
+    window = window - means.window.min()
+    stride = window.max(initial=0) + 1
+    codes, slot = np.unique(link_ap[link] * stride + window, return_inverse=True)
+    ap = codes // stride
+    is_whole = np.bincount(slot) == np.bincount(link_ap, weight > 0)[ap]
+    return ap[is_whole], np.bincount(slot, weight[link] * delay)[is_whole]
+
+
+def _grouped(ap: Ints, values: Floats) -> tuple[Ints, list[Floats]]:
+    aps, firsts = np.unique(ap, return_index=True)
+    return aps, np.split(values, firsts[1:]) if len(aps) else []
