@@ -8,16 +8,26 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from edgeplanner.cli.common import EXIT_CODES, print_text, read_settings
+from edgeplanner.cli.log_flags import CALIBRATION_FLAGS, add_calibration_flags
+from edgeplanner.cli.source_flags import (
+    add_delay_flags,
+    add_table_flags,
+    add_text_flags,
+    delay_sources,
+    many,
+    source_of,
+)
 from edgeplanner.domain.errors import InputError
-from edgeplanner.importing.options import DELAY_FIELDS, OPTION_QUANTITIES, SITE_FIELDS, ImportOptions, Match, Source
+from edgeplanner.importing.options import OPTION_QUANTITIES, ImportOptions, Match
+from edgeplanner.importing.sources import EDGE_FIELDS, NODE_FIELDS, SITE_FIELDS, TRACE_FIELDS
 
 if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
     from edgeplanner.importing.advice import Advice
-    from edgeplanner.importing.findings import Findings, ImportProgress
+    from edgeplanner.importing.findings import Findings, ImportProgress, Reading
     from edgeplanner.importing.pipeline import Draft
 
 SKIPPED_FILE = "skipped_rows.csv"
@@ -28,7 +38,7 @@ _PROGRESS_SECONDS = 1.0
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "A MATCH is COLUMN=VALUE, or a site's id. Letter case does not matter, and * is any text."
     add = parser.add_argument
-    add("sites", metavar="SITES_FILE", type=Path, help="CSV, TSV, XLSX, GeoJSON, KML, KMZ, JSON, GraphML or GML")
+    add("sites", metavar="SITES_FILE", type=Path, help="a table, a workbook, JSON, XML, a map or a topology")
     target = parser.add_mutually_exclusive_group(required=True).add_argument
     target("--out", metavar="CASE_FOLDER", type=Path, help="the case folder to write")
     target("--preview", action="store_true", help="show what the import would do, and write nothing")
@@ -36,47 +46,44 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print one JSON object")
 
     add = parser.add_argument_group("reading").add_argument
-    add("--column", **_many(_choice, "FIELD=HEADING"), help=f"the column of a field: {', '.join(SITE_FIELDS)}")
-    add("--sheet", help="the sheet of a workbook (default: the one that looks most like sites)")
-    add("--encoding", help="the encoding of text files that do not mark theirs, such as cp1250")
-    add("--decimal", choices=("point", "comma"), help="the decimal mark, for numbers such as 1,234")
+    add_table_flags(add, "", "the sites (default: all that do)", SITE_FIELDS)
+    add_text_flags(add)
+    add("--place", **many(_answer, "NAME=PLACE"), help="which place a city is: a state, a country or LAT,LON")
     add("--swap", choices=("auto", "yes", "no"), default="auto", help="swap latitude and longitude (default auto)")
 
     add = parser.add_argument_group("filters").add_argument
-    add("--where", **_many(_match, "MATCH"), help="keep rows that match; repeat it to allow more values of a column")
+    add("--where", **many(_match, "MATCH"), help="keep rows that match; repeat it to allow more values of a column")
     for field in ("operator", "country"):
-        in_field = _many(lambda value, field=field: Match(field, value), field.upper())
+        in_field = many(lambda value, field=field: Match(field, value), field.upper())
         add(f"--{field}", dest="where", **in_field, help=f"short for --where {field}={field.upper()}")
-    add("--drop", **_many(_match, "MATCH"), help="leave out rows that match")
+    add("--drop", **many(_match, "MATCH"), help="leave out rows that match")
     add("--area", type=_area, metavar="S,W,N,E", help="keep sites in this box; write --area=-38,144,-37,146")
 
     add = parser.add_argument_group("roles").add_argument
     for role, words in (("ap", "access points"), ("en", "edge nodes"), ("both", "both")):
-        rule = _many(lambda text, role=role: (role, _match(text)), "MATCH")
+        rule = many(lambda text, role=role: (role, _match(text)), "MATCH")
         add(f"--{role}", dest="role_rules", **rule, help=f"make the rows that match {words}")
     add("--role", choices=("ap", "en", "both"), help="the role of rows that have none")
     add("--ap-sites", metavar="FILE", type=Path, help="a second list, all APs; the first then holds the ENs")
+    add_table_flags(add, "ap-", "the second list")
     _add_numbers(add, "en_count")
 
     add = parser.add_argument_group("delays").add_argument
-    add("--delays", **_many(Path, "FILE"), help="a table of pairs, a matrix or a ping log; repeatable")
-    add("--times", choices=("one-way", "round-trip"), help="what the times are; needed with --delays")
-    add("--delay-column", **_many(_choice, "FIELD=HEADING"), help=f"the column of: {', '.join(DELAY_FIELDS)}")
-    add("--topology", metavar="FILE", type=Path, help="a GraphML or GML file, for shortest paths")
+    add_delay_flags(add)
+    add_calibration_flags(add)
+    add("--topology", metavar="FILE", type=Path, help="a file with nodes and edges, for shortest paths")
+    add_table_flags(add, "topology-", "the edges", {**EDGE_FIELDS, **NODE_FIELDS})
     _add_numbers(add, "delay_percentile", "links_per_ap")
 
     add = parser.add_argument_group("demand").add_argument
     add("--traces", metavar="FOLDER", type=Path, help="Materna or Bitbrains VM traces, in a folder for each AP")
+    add_table_flags(add, "trace-", "each trace", TRACE_FIELDS)
     _add_numbers(add, "trace_percentile", "mhz_per_unit")
 
     add = parser.add_argument_group("defaults (the import states the values that it chooses)").add_argument
     _add_numbers(add, "demand", "capacity", "max_delay_ms", "max_deviation_ms")
-    add("--set", **_many(str, "NAME=VALUE"), help="change a setting of the finished case, such as budget=50")
+    add("--set", **many(str, "NAME=VALUE"), help="change a setting of the finished case, such as budget=50")
     add("--repair", action="store_true", help="if the case has no plan, make the changes that give it one")
-
-
-def _many(parse: Callable[..., object], metavar: str) -> dict[str, Any]:
-    return {"action": "append", "default": [], "type": parse, "metavar": metavar}
 
 
 def _add_numbers(add: Callable[..., object], *names: str) -> None:
@@ -86,11 +93,11 @@ def _add_numbers(add: Callable[..., object], *names: str) -> None:
         add(f"--{name.replace('_', '-')}", type=float, default=default, metavar="N", help=text)
 
 
-def _choice(text: str) -> tuple[str, str]:
-    field, equals, heading = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError("write a field and a heading, such as lat=Y, or lat= for no column")
-    return field.strip().lower(), heading.strip()
+def _answer(text: str) -> tuple[str, str]:
+    name, _, place = text.partition("=")
+    if not place.strip():
+        raise argparse.ArgumentTypeError("write a name and its place, such as Portland=Maine")
+    return name.strip(), place.strip()
 
 
 def _match(text: str) -> Match:
@@ -107,16 +114,21 @@ def _area(text: str) -> tuple[float, ...]:
 
 
 def _options(arguments: argparse.Namespace) -> ImportOptions:
-    text: Any = {"encoding": arguments.encoding, "decimal": {"point": ".", "comma": ","}.get(arguments.decimal)}
-    same_name = (*OPTION_QUANTITIES, "area", "role", "times", "topology", "traces", "name")
+    same_name = (*OPTION_QUANTITIES, *CALIBRATION_FLAGS, "area", "role", "times", "traces", "name")
+    places = tuple(arguments.place)
+    topology = arguments.topology or (
+        arguments.sites if arguments.topology_column or arguments.topology_sheet else None
+    )
     return ImportOptions(
-        Source(arguments.sites, tuple(arguments.column), arguments.sheet, **text),
-        ap_sites=Source(arguments.ap_sites, **text) if arguments.ap_sites else None,
+        source_of(arguments, arguments.sites, places=places),
+        ap_sites=arguments.ap_sites and source_of(arguments, arguments.ap_sites, "ap-", places=places),
+        topology=topology and source_of(arguments, topology, "topology-"),
+        trace_source=arguments.traces and source_of(arguments, arguments.traces, "trace-"),
         swap={"yes": True, "no": False}.get(arguments.swap),
         where=tuple(arguments.where),
         drop=tuple(arguments.drop),
         role_rules=tuple(arguments.role_rules),
-        delays=tuple(Source(path, tuple(arguments.delay_column), **text) for path in arguments.delays),
+        delays=delay_sources(arguments),
         **{name: getattr(arguments, name) for name in same_name},
     )
 
@@ -139,16 +151,18 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         print(json.dumps(_as_json(draft, case, design.findings, advice, is_repaired) | {"backups": backups}))
     else:
-        lines = _describe(draft, case, design.findings, arguments.out)
+        lines = _describe(case, design.findings, arguments.out)
         lines += [f"The case that was there is kept as {', '.join(backups)}."] if backups else []
         print_text("\n".join([*lines, *_describe_advice(advice, is_repaired)]))
+    if advice.too_large:
+        return EXIT_CODES["no_plan"]
     return EXIT_CODES["infeasible"] if advice.verdict == "infeasible" and not is_repaired else 0
 
 
 def _protect_inputs(options: ImportOptions, folder: Path) -> None:
     from edgeplanner.files.case_folder import CASE_FILES
 
-    for source in filter(None, (options.sites, options.ap_sites, *options.delays)):
+    for source in filter(None, (options.sites, options.ap_sites, options.topology, *options.delays)):
         path = source.path.resolve()
         if path.parent == folder.resolve() and path.name.lower() in (*CASE_FILES, SKIPPED_FILE):
             raise InputError("The new case would replace this file. Choose another folder for --out.", str(source.path))
@@ -180,14 +194,20 @@ def _progress_printer() -> Callable[[ImportProgress], None]:
     return show
 
 
-def _describe(draft: Draft, case: Case, findings: Findings, folder: Path | None) -> list[str]:
+def _describe(case: Case, findings: Findings, folder: Path | None) -> list[str]:
     from edgeplanner.importing.design import describe_network
 
     summary = describe_network(len(case.aps), len(case.ens), len(case.links), _measured_links(case))
     return [
         f"Wrote {folder}: {summary}." if folder else f"The case would have {summary}.",
-        f"Columns: {', '.join(f'{name}={heading}' for name, heading in draft.sites.headings.items())}",
-        *(f"Check: {warning}" for warning in findings.warnings),
+        *(
+            f"{'  ' * (at > 0)}{line}"
+            for reading in findings.accounts
+            if reading.read_as
+            for at, line in enumerate(reading.lines)
+        ),
+        *(reading.lines[0] for reading in findings.accounts if not reading.read_as and len(reading.header) < 2),
+        *(f"Check: {warning}" for warning in findings.to_check),
         *(f"- {note}" for note in findings.notes),
         *_describe_skipped(findings, folder),
     ]
@@ -201,7 +221,7 @@ def _describe_skipped(findings: Findings, folder: Path | None) -> list[str]:
         return []
     lines = [
         f"  {Path(file).name}, row{'s' * (len(rows) > 1)} {some_of(rows)}: {reason}"
-        for (file, reason), rows in findings.skipped.items()
+        for file, reason, rows in findings.causes()
     ]
     if folder and len(lines) > _REASONS_SHOWN:
         lines[_REASONS_SHOWN:] = [f"  and {counted(len(lines) - _REASONS_SHOWN, 'more reason')}"]
@@ -222,6 +242,11 @@ def _measured_links(case: Case) -> int:
     return sum(link.delay_source == "measured" for link in case.links)
 
 
+def _reading_as_json(reading: Reading) -> dict[str, object]:
+    keys = ("file", "table", "read_as", "columns", "delays_from", "spikes_from", "unused", "remark")
+    return {key: getattr(reading, key) for key in keys}
+
+
 def _as_json(draft: Draft, case: Case, findings: Findings, advice: Advice, is_repaired: bool) -> dict[str, object]:
     return {
         "aps": len(case.aps),
@@ -230,12 +255,16 @@ def _as_json(draft: Draft, case: Case, findings: Findings, advice: Advice, is_re
         "measured_links": _measured_links(case),
         "uncertainty_budget": case.parameters.uncertainty_budget,
         "columns": draft.sites.headings,
-        "warnings": findings.warnings,
+        "files": list(map(_reading_as_json, findings.accounts)),
+        "choices": dict(case.provenance.choices),
+        "questions": [question._asdict() for question in draft.sites.questions],
+        "warnings": findings.to_check,
         "notes": findings.notes,
         "skipped": [
-            {"file": file, "reason": reason, "rows": rows.tolist()} for (file, reason), rows in findings.skipped.items()
+            {"file": file, "reason": reason, "rows": rows.tolist()} for file, reason, rows in findings.causes()
         ],
         "verdict": "feasible" if is_repaired else advice.verdict,
+        "too_large": advice.too_large,
         "reasons": list(advice.reasons),
         "repair": advice.repair.summary if advice.repair else None,
     }

@@ -23,6 +23,7 @@ _PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
 _ONE_MARK = re.compile(r"[+-]?\d*([.,])\d+(?:[eE][+-]?\d+)?")
+_ADDRESS = re.compile(r"\d+(?:\.\d+){3}")
 _PERCENT_HEADING = re.compile(r"%|[(\[]\s*(?:percent|per cent|pct)\s*[)\]]", re.IGNORECASE)
 _MS_IN = {
     **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisecond", "milliseconds"), 1.0),
@@ -33,7 +34,10 @@ _MS_IN = {
 _TIME_CELL = re.compile(r"[<≈~]? ?(.*[\d.]) ?([^\W\d_]+)")
 _GLUED_UNIT = re.compile(r"(?:delay|latency|rtt|jitter|min|max|avg|mean)(ms|us|μs|ns|[mun]?secs?|micros|nanos)")
 _CURRENCY = "$€£¥₹ "
-_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"}
+_MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none", "undefined", "\\n"}
+_LOST = {"*", "x", "timeout", "timed out", "time out", "t/o", "request timed out", "request timed out.", "lost",
+         "unreachable", "down", "fail", "failed", "no reply", "no response", "inf", "+inf", "∞"}  # fmt: skip
+UNCALCULATED = "=(no stored value)"  # stands in a workbook's cell whose formula was saved without its result
 _YES = {"true", "yes", "y", "1", "x", "on", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "si"}
 _NO = {"false", "no", "n", "0", "off", "falsch", "nein", "faux", "non", "falso"}
 _FORMULA_STARTS = "=+-@＝＋－＠"
@@ -130,13 +134,20 @@ def is_missing(text: str) -> bool:
     return text.strip().casefold() in _MISSING
 
 
+def is_lost(text: str) -> bool:
+    """Whether a cell that should hold a time says that no answer came."""
+    return text.strip().casefold() in _LOST
+
+
 def decimal_mark_shown(text: str, grouping: bool = True) -> str | None:
     """The decimal mark that this cell proves to be in use. Without `grouping`, 1,234 proves a comma."""
+    if text[-1:] == "s" and (written := _TIME_CELL.fullmatch(text)):
+        text = written[1]
     if grouping and _TWO_READINGS.fullmatch(text):
         return None
     if match := _ONE_MARK.fullmatch(text):
         return match[1]
-    match = _GROUPED.fullmatch(text)
+    match = None if _ADDRESS.fullmatch(text) else _GROUPED.fullmatch(text)
     return {".": ",", ",": "."}.get(match[2]) if match else None
 
 

@@ -29,7 +29,8 @@ _ANGLE = re.compile(
 )
 _SYMBOLS = PLAIN_CHARACTERS | str.maketrans("º˚′‘´″”“", "°°'''" + '"' * 3)
 _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST|DEG")
-_WKT_POINT = re.compile(r"(?:SRID=4326;)?POINT ?Z? ?\( ?(\S+) (\S+?)(?: \S+)? ?\)")
+_WKT_POINT = re.compile(r"(?:SRID=\d+;)?POINT ?Z?M? ?\( ?(\S+) (\S+?)(?: \S+){0,2} ?\)")
+_GEOJSON_POINT = re.compile(r"""\{(?=.*["']Point["']).*["']coordinates["']: ?\[ ?([^\s,\]]+), ?([^\s,\]]+).*\}""")
 # From the surest way to part two coordinates to the least sure.
 _SEPARATORS = tuple(map(re.compile, (r"[;/|]", r", ", r"(?<=[NSEW]),? ?", r",? ?(?=[NSEW])", r" ", r",(?=-)", r",")))
 _HEMISPHERES = {"lat_hemisphere": {"N", "S", "NORTH", "SOUTH"}, "lon_hemisphere": {"E", "W", "EAST", "WEST"}}
@@ -50,7 +51,7 @@ def parse_position(first: str, second: str) -> tuple[float, float]:
 def parse_pair(text: str, lon_first: bool = False) -> tuple[float, float]:
     """Latitude and longitude from one cell."""
     cell = _tidy(text) if len(text) <= _LONGEST else ""
-    if point := _WKT_POINT.fullmatch(cell):
+    if point := _WKT_POINT.fullmatch(cell) or _GEOJSON_POINT.fullmatch(" ".join(text[:300].split())):
         return parse_position(point[2], point[1])
     cell = cell.strip("()[] ")
     for separator in _SEPARATORS:

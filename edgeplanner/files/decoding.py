@@ -10,7 +10,8 @@ from typing import IO, NamedTuple
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.code_pages import guess_code_page
-from edgeplanner.files.limits import MAX_DOCUMENT_BYTES, check_file
+from edgeplanner.files.limits import MAX_STREAMED_BYTES
+from edgeplanner.files.unpacking import open_bytes, read_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,18 +34,26 @@ class Encoding(NamedTuple):
 
 def detect_encoding(path: Path, given: str | None = None) -> Encoding:
     """What the file marks, else what the user gave, else UTF-8 if the whole file is that, else a code page."""
-    with path.open("rb") as file:
+    with open_bytes(path, MAX_STREAMED_BYTES) as file:
         return _detect(file, path, given)
+
+
+def read_head(path: Path, size: int, encoding: str | None = None) -> str:
+    """The start of a file, decoded well enough to tell its form."""
+    with open_bytes(path, MAX_STREAMED_BYTES) as file:
+        head = file.read(size)
+    name = _marked_encoding(head[:4096], path) or (_known(encoding, path) if encoding else "utf-8")
+    return head.decode(name, "replace").lstrip("\ufeff")
 
 
 def _detect(file: IO[bytes], path: Path, given: str | None) -> Encoding:
     head = file.read(4096)
     if name := _marked_encoding(head, path) or (given and _known(given, path)):
         return Encoding(name)
-    file.seek(0)
     decoder = codecs.getincrementaldecoder("utf-8")()
-    chunk = b""
+    chunk = head + file.read(_CHUNK)
     try:
+        decoder.decode(chunk)
         while more := file.read(_CHUNK):
             decoder.decode(chunk := more)
         decoder.decode(b"", final=True)
@@ -55,8 +64,7 @@ def _detect(file: IO[bytes], path: Path, given: str | None) -> Encoding:
 
 def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
     """The whole text of a file, and any note on how it was read."""
-    check_file(path, MAX_DOCUMENT_BYTES)
-    return decode(path.read_bytes(), path, encoding)
+    return decode(read_bytes(path), path, encoding)
 
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, list[str]]:

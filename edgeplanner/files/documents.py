@@ -6,7 +6,7 @@ import io
 import json
 import re
 from contextlib import suppress
-from itertools import accumulate
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import IO, Any
 from xml.etree.ElementTree import Element, ParseError
@@ -20,16 +20,32 @@ from edgeplanner.files.limits import MAX_NESTING, nesting_error
 
 # The closing quote is optional, so that a file that is cut short is still scanned only once.
 _JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_JSON_GAP = re.compile(r"[\s\x1e\ufeff]+")
 
 
 def parse_json(text: str, path: Path) -> Any:
-    """Numbers stay text, exactly as written, like the cells of any other table."""
+    """Numbers stay text, exactly as written, like the cells of any other table. JSON Lines become a list."""
     check_brackets(_JSON_STRING.sub("", text), path)
+    decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+    values: list[Any] = []
     try:
-        return json.loads(text, parse_int=str, parse_float=str, parse_constant=str, strict=False)
+        at = _skip_gap(text, 0)
+        while at < len(text) or not values:
+            value, end = decoder.raw_decode(text, at)
+            values.append(value)
+            at = _skip_gap(text, end)
     except json.JSONDecodeError as error:
         problem = f"It is not valid JSON at line {error.lineno}, character {error.colno}: {error.msg}."
         raise InputError(f"{problem} Correct that, or export it again.", str(path)) from None
+    if len(values) == 1:
+        return values[0]
+    are_pages = all(isinstance(value, list) and all(isinstance(item, dict) for item in value) for value in values)
+    return list(chain.from_iterable(values)) if are_pages else values
+
+
+def _skip_gap(text: str, at: int) -> int:
+    gap = _JSON_GAP.match(text, at)
+    return gap.end() if gap else at
 
 
 def check_brackets(text_without_strings: str, path: Path) -> None:

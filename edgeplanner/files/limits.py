@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import stat
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,7 +10,7 @@ from pathlib import Path
 from edgeplanner.domain.errors import InputError
 
 MEGABYTE = 1_000_000
-MAX_STREAMED_BYTES = 2_000 * MEGABYTE  # CSV and TSV, which are read row by row
+MAX_STREAMED_BYTES = 2_000 * MEGABYTE  # CSV and TSV, which are read row by row. Limits hold after gzip too
 MAX_DOCUMENT_BYTES = 200 * MEGABYTE  # everything that is parsed whole
 MAX_UNPACKED_BYTES = 200 * MEGABYTE  # the contents of an XLSX or KMZ
 MAX_LINE_CHARACTERS = 1_000_000
@@ -20,6 +18,7 @@ MAX_ROWS = 20_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 25_000_000  # of a table that is held whole, empty ones included
 MAX_NESTING = 64
+MAX_TABLES = 2_000  # sheets, lists and blocks in one file
 
 
 @contextmanager
@@ -42,32 +41,11 @@ def check_file(path: Path, limit: int) -> int:
             raise InputError("This is a folder or a device. Choose a file.", str(path))
         path.open("rb").close()
     if status.st_size > limit:
-        raise _too_large("It is", status.st_size, limit, path)
+        raise too_large("It is", status.st_size, limit, path)
     return status.st_size
 
 
-@contextmanager
-def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    """A zip archive within the limits. `zipfile` never unpacks more than the sizes that are checked here."""
-    check_file(path, MAX_DOCUMENT_BYTES)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-            if unpacked > MAX_UNPACKED_BYTES:
-                raise _too_large("It unpacks to", unpacked, MAX_UNPACKED_BYTES, path)
-            if any(member.flag_bits & 1 for member in archive.infolist()):
-                raise InputError("It is protected by a password. Save a copy without one.", str(path))
-            yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
-        raise InputError("It is damaged or cut short. Save or download it again.", str(path)) from None
-
-
-def is_archive(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(4) == b"PK\x03\x04"
-
-
-def check_cells(path: Path, rows: int, columns: int) -> None:
+def check_cells(path: str | Path, rows: int, columns: int) -> None:
     if rows * columns > MAX_CELLS:
         problem = f"With {columns:,} columns it passes the limit of {MAX_CELLS:,} cells. Remove some columns or rows."
         raise InputError(problem, str(path))
@@ -77,6 +55,6 @@ def nesting_error(path: Path) -> InputError:
     return InputError(f"It is nested more than {MAX_NESTING} levels deep. Export it as a flat list.", str(path))
 
 
-def _too_large(subject: str, size: int, limit: int, path: Path) -> InputError:
+def too_large(subject: str, size: int, limit: int, path: Path) -> InputError:
     problem = f"{subject} {size / MEGABYTE:,.0f} MB, and the limit is {limit / MEGABYTE:,.0f} MB."
     return InputError(f"{problem} Split it, or export only the rows that you need.", str(path))

@@ -4,40 +4,41 @@ from __future__ import annotations
 
 import difflib
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import chain, islice
+from itertools import accumulate, chain, count, islice, repeat
 from pathlib import Path
-from typing import NamedTuple
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import listed
 from edgeplanner.files.cells import DecimalMark, decimal_mark_shown, quoted
 from edgeplanner.files.coordinates import COORDINATE_NAMES, hemisphere_columns
 from edgeplanner.files.decoding import detect_encoding
-from edgeplanner.files.limits import MAX_COLUMNS, MAX_STREAMED_BYTES, check_cells, check_file, is_archive
-from edgeplanner.files.raw_rows import OnFraction, Row, open_text_rows, open_workbook, preview_text
+from edgeplanner.files.headers import (
+    HEADER_SEARCH_ROWS,
+    Header,
+    IsHeading,
+    column_key,
+    filled_width,
+    find_header,
+    heading_keys,
+    is_numeric,
+    side_by_side,
+    stacked_blocks,
+)
+from edgeplanner.files.limits import MAX_COLUMNS, check_cells
+from edgeplanner.files.raw_rows import SPACES, OnFraction, Row, open_text_rows, preview_text
+from edgeplanner.files.unpacking import is_archive
+from edgeplanner.files.workbooks import open_workbook
 
 # For each field, the headings that mean it, best first, in the form that `column_key` gives.
 ColumnNames = Mapping[str, Sequence[str]]
 
-_HEADER_SEARCH_ROWS = 50
 _DECIMAL_SAMPLE_CELLS = 20_000
 _NEVER_GROUPED = {*COORDINATE_NAMES["lat"], *COORDINATE_NAMES["lon"]}
-_NUMERIC = re.compile(r"[+-]?\d+(?:[.,]\d+)?")
-
-
-def column_key(heading: str) -> str:
-    """A heading without its letter case, spaces and punctuation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", heading).casefold()))
-
-
-def heading_keys(heading: str) -> tuple[str, str]:
-    """With and without what it has in brackets."""
-    return column_key(heading), column_key(re.sub(r"\(.*\)|\[.*\]", "", heading))
+_UNIT_CELL = re.compile(r"[(\[]?(?:[mµμun]?s(?:ec)?|%|km|deg|°)[)\]]?")
 
 
 def find_columns(header: Sequence[str], names: ColumnNames) -> dict[str, int]:
@@ -63,9 +64,16 @@ class Table:
     header_row: int | None = None
     decimals: list[DecimalMark] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    sheets: tuple[str, ...] = ()
     repeated_headings: Collection[str] = ()  # later columns of the same name are called "name (2)"
     hemispheres: Mapping[str, int] = field(default_factory=dict)
+    name: str = ""  # tells it from the file's other tables
+    sheet: str = ""
+    title: str = ""  # what stands above it
+    header_cells: Sequence[str] = ()  # as written, in case they turn out to be the first row of data
+    is_hidden: bool = False
+    hidden_rows: Collection[int] = ()
+    is_round_trip: bool = False  # its format holds nothing else
+    likely_unit: str = ""  # of times that name none, where its format has a custom
 
     def with_hemispheres(self, found: Mapping[str, int]) -> dict[str, int]:
         """The columns, with those that give the coordinates their signs. Those are not kept as the user's own."""
@@ -115,117 +123,158 @@ class Table:
         return ", ".join(heading[:40] for heading in self.header[:20]) + (", …" if len(self.header) > 20 else "")
 
 
-class _Header(NamedTuple):
-    score: tuple[int, int, int]  # known headings, rows that are as wide as it, width
-    row: int
-    cells: list[str]
-
-
 @contextmanager
 def open_table(
-    path: Path,
-    names: ColumnNames,
-    *,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    decimal: DecimalMark = None,
-    on_fraction: OnFraction = lambda _: None,
+    path: Path, names: ColumnNames, *, encoding: str | None = None, decimal: DecimalMark = None
 ) -> Iterator[Table]:
-    """Stream a CSV, TSV or XLSX file. `names` are the headings to expect: they tell the header from a title."""
-    check_file(path, MAX_STREAMED_BYTES)
-    known = {spelling for spellings in names.values() for spelling in spellings}
+    """Stream a file that holds one table. `names` are the headings to expect: they tell the header from a title."""
+    is_heading = among(names)
     if is_archive(path):
-        with open_workbook(path, on_fraction) as sheets:
-            chosen, header = _choose_sheet(path, sheets, sheet, known)
-            table = _make_table(path, header, sheets[chosen](), ",", decimal)
-            table.sheets = (chosen, *(name for name in sheets if name != chosen))
-            if len(sheets) > 1 and not sheet:
-                table.notes.append(f"{path.name} has {len(sheets)} sheets. Only {quoted(chosen)} was read.")
+        with open_workbook(path, lambda _: None) as sheets:
+            shown = [sheet for sheet in sheets if not sheet.is_hidden] or sheets
+            found = {sheet: find_header(list(islice(sheet.rows(), HEADER_SEARCH_ROWS)), is_heading) for sheet in shown}
+            if not found:
+                raise empty_error(path)
+            sheet = max(found, key=lambda sheet: (found[sheet].score[0], found[sheet].score[2] > 1))
+            table = _make_table(path, sheet.rows(), is_heading, None, decimal)
+            if len(sheets) > 1:
+                table.notes.append(f"{path.name} has {len(sheets)} sheets. Only {quoted(sheet.name)} was read.")
             yield table
         return
-    found = detect_encoding(path, encoding)
-    headers = {mark: _find_header(rows, known) for mark, rows in preview_text(path, found.name).items()}
-    delimiter = max(headers, key=lambda mark: headers[mark].score)
-    with open_text_rows(path, found.name, delimiter, on_fraction) as rows:
-        table = _make_table(path, headers[delimiter], rows, delimiter, decimal)
-        table.notes += [found.note] if found.note else []
+    text = detect_encoding(path, encoding)
+    delimiter = _choose_delimiter(preview_text(path, text.name), is_heading)
+    with open_text_rows(path, text.name, delimiter, lambda _: None) as rows:
+        table = _make_table(path, _past_separator_line(rows), is_heading, delimiter, decimal)
+        table.notes += [text.note] if text.note else []
         yield table
 
 
-def table_of_records(path: Path, records: Sequence[Mapping[str, str]], notes: Iterable[str] = ()) -> Table:
-    """A table of a document's features, placemarks or nodes, numbered from 1."""
+def read_tables(
+    path: Path, is_heading: IsHeading, encoding: str | None, decimal: DecimalMark, on_fraction: OnFraction
+) -> Iterator[Table]:
+    """Every table of a text file or a workbook. Each can be read only until the next is asked for."""
+    if is_archive(path):
+        with open_workbook(path, on_fraction) as sheets:
+            for sheet in sorted(sheets, key=lambda sheet: sheet.is_hidden):
+                for table in _tables_among(path, sheet.rows(), is_heading, None, decimal):
+                    table.name = f"{sheet.name} {table.name}".strip()
+                    table.sheet, table.is_hidden, table.hidden_rows = sheet.name, sheet.is_hidden, sheet.hidden_rows
+                    yield table
+        return
+    text = detect_encoding(path, encoding)
+    delimiter = _choose_delimiter(preview_text(path, text.name), is_heading)
+    with open_text_rows(path, text.name, delimiter, on_fraction) as rows:
+        for table in _tables_among(path, _past_separator_line(rows), is_heading, delimiter, decimal):
+            table.notes += [text.note] if text.note else []
+            yield table
+
+
+def among(names: ColumnNames) -> IsHeading:
+    known = {spelling for spellings in names.values() for spelling in spellings}
+    return lambda cell: not known.isdisjoint(heading_keys(cell))
+
+
+def table_of_records(
+    path: Path, records: Sequence[Mapping[str, str]], name: str = "", numbers: Iterable[int] | None = None
+) -> Table:
+    """A table of a document's features, placemarks or nodes, numbered from 1 unless they have `numbers`."""
     header = list(dict.fromkeys(chain.from_iterable(records)))
     _check_column_count(path, len(header))
     check_cells(path, len(records), len(header))
-    rows = [(number, [record.get(key, "") for key in header]) for number, record in enumerate(records, 1)]
-    return Table(str(path), _name_columns(header), rows, None, [None] * len(header), list(notes))
+    cells = ([record.get(key, "") for key in header] for record in records)
+    rows = list(zip(numbers or count(1), cells, strict=False))
+    return Table(str(path), name_columns(header), rows, None, [None] * len(header), name=name, header_cells=header)
 
 
-def _choose_sheet(
-    path: Path, sheets: Mapping[str, Callable[[], Iterator[Row]]], wanted: str | None, known: Collection[str]
-) -> tuple[str, _Header]:
-    names = [name for name in sheets if not wanted or name.casefold() == wanted.casefold()]
-    if not names:
-        raise InputError(f"There is no sheet {quoted(wanted or '')}. Choose from {', '.join(sheets)}.", str(path))
-    headers = {name: _find_header(list(islice(sheets[name](), 2 * _HEADER_SEARCH_ROWS)), known) for name in names}
-    return max(headers.items(), key=lambda item: (item[1].score[0], item[1].score[2] > 1))
+def empty_error(path: Path) -> InputError:
+    return InputError("It is empty. Add a header and the rows below it.", str(path))
 
 
-def _filled_width(cells: Sequence[str]) -> int:
-    return next((at + 1 for at in reversed(range(len(cells))) if cells[at]), 0)
+def _choose_delimiter(previews: Mapping[str, list[Row]], is_heading: IsHeading) -> str:
+    """Spaces are the last resort, since every name and title has some."""
+    headers = {mark: find_header(rows, is_heading) for mark, rows in previews.items()}
+    spaced = [(mark, headers.pop(mark)) for mark in SPACES if mark in headers and len(previews) > 1]
+    best = max(headers, key=lambda mark: (headers[mark].score[2] > 1, headers[mark].score))
+    fitting = [
+        (mark, found)
+        for mark, found in spaced
+        if found.score[1] and 1 < len(found.cells) >= found.score[2] - 1
+        if any(is_numeric(cell) for _, cells in previews[mark] for cell in cells)
+    ]
+    if fitting:
+        mark, found = max(fitting, key=lambda item: item[1].score[1])
+        hits, _, width = headers[best].score
+        if width < 2 or (hits < 2 < found.score[0] and width < 4):  # decimal commas look like separators
+            return mark
+    return best
 
 
-def _find_header(rows: Sequence[Row], known: Collection[str]) -> _Header:
-    """The row with the most known headings, or else the first that is about as full as the rows of data."""
-    if not rows:
-        return _Header((0, 0, 0), 0, [])
-    width, agreeing = Counter(_filled_width(cells) for _, cells in rows).most_common(1)[0]
-
-    def rank(row: Row) -> tuple[int, bool]:
-        cells = row[1][:MAX_COLUMNS]
-        filled = sum(map(bool, cells)) + (not cells[0] and _filled_width(cells) == width)  # a matrix has a bare corner
-        full = filled > max(width - 2, 1) / 2 and (width == 1 or filled > 1)
-        # One known word proves little in a row with numbers, or in one much shorter than the rest.
-        hits = len({key for cell in cells if len(cell) < 100 for key in heading_keys(cell) if key in known})
-        return hits if hits > 1 or (full and not any(map(_NUMERIC.fullmatch, cells))) else 0, full
-
-    best = max(rows[:_HEADER_SEARCH_ROWS], key=rank)
-    return _Header((rank(best)[0], agreeing * (width > 1), width), *best)
+def _past_separator_line(rows: Iterator[Row]) -> Iterator[Row]:
+    first = list(islice(rows, 1))
+    return rows if first and re.fullmatch(r"sep=.?", "".join(first[0][1]), re.IGNORECASE) else chain(first, rows)
 
 
-def _make_table(path: Path, found: _Header, rows: Iterator[Row], delimiter: str, decimal: DecimalMark) -> Table:
+def _tables_among(
+    path: Path, rows: Iterator[Row], is_heading: IsHeading, delimiter: str | None, decimal: DecimalMark
+) -> Iterator[Table]:
+    blocks = (block for strip in side_by_side(rows, is_heading) for block in stacked_blocks(strip, is_heading))
+    for number, block in enumerate(blocks, 1):
+        if first := list(islice(block, 1)):
+            table = _make_table(path, chain(first, block), is_heading, delimiter, decimal)
+            table.name = f"table {number}" if number > 1 else ""
+            yield table
+
+
+def _make_table(
+    path: Path, rows: Iterator[Row], is_heading: IsHeading, delimiter: str | None, decimal: DecimalMark
+) -> Table:
+    """A workbook has no delimiter."""
+    sample = list(islice(rows, 2 * HEADER_SEARCH_ROWS))
+    found = find_header(sample, is_heading)
     if not found.cells:
-        raise InputError("It is empty. Add a header and the rows below it.", str(path))
-    width = _filled_width(found.cells)
+        raise empty_error(path)
+    width = filled_width(found.cells)
     _check_column_count(path, width)
-    # Decimals, since a matrix may well have whole numbers as its headings.
-    headless = not found.score[0] and sum(bool(decimal_mark_shown(cell, False)) for cell in found.cells) > 1
-    first_row = found.row + (not headless)
-    sample = list(islice(rows, _HEADER_SEARCH_ROWS + _DECIMAL_SAMPLE_CELLS // width))
-    above = [number for number, _ in sample if number < found.row]
-    sample = [row for row in sample if row[0] >= first_row]
+    sample += islice(rows, _DECIMAL_SAMPLE_CELLS // width)
+    above = [row for row in sample if row[0] < found.row]
+    sample = [row for row in sample if row[0] >= found.row + (not found.is_data)]
+    written = [] if found.is_data else _whole_headings(found, above, sample)
     # A last column may have data and no heading, if the header's own separators leave room for it.
-    widest = max((_filled_width(cells) for _, cells in sample), default=0)
-    width = max(width, widest if headless or path.suffix.lower() == ".xlsx" else min(widest, len(found.cells)))
+    widest = max((filled_width(cells) for _, cells in sample), default=0)
+    width = max(width, widest if found.is_data or not delimiter else min(widest, len(found.cells)))
     _check_column_count(path, width)
-    header = _name_columns([*([] if headless else found.cells), *[""] * width][:width])
+    header = name_columns([*written, *[""] * width][:width])
     columns = [{cells[at] for _, cells in sample if at < len(cells)} for at in range(width)]
-    decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, columns, delimiter)
-    table = Table(str(path), header, _fit(chain(sample, rows), width), None if headless else found.row, decimals)
-    table.repeated_headings = {cell for cell, count in Counter(found.cells).items() if count > 1}
+    decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, columns, delimiter or ",")
+    table = Table(str(path), header, _fit(chain(sample, rows), width), None if found.is_data else found.row, decimals)
+    table.header_cells, table.title = written[:width], " ".join(cell for _, cells in above for cell in cells if cell)
+    table.repeated_headings = {cell for cell, times in Counter(written).items() if times > 1}
     table.hemispheres = hemisphere_columns(header, columns)
     if above:
-        place = f"Row {above[0]}" if len(above) == 1 else f"Rows {above[0]} to {above[-1]}"
+        place = f"Row {above[0][0]}" if len(above) == 1 else f"Rows {above[0][0]} to {above[-1][0]}"
         table.notes.append(f"{place} of {path.name}, above the table, was taken as a title.")
     return table
 
 
-def _check_column_count(path: Path, count: int) -> None:
-    if count > MAX_COLUMNS:
-        raise InputError(f"It has {count:,} columns, and the limit is {MAX_COLUMNS:,}. Remove some.", str(path))
+def _whole_headings(found: Header, above: list[Row], below: list[Row]) -> list[str]:
+    """With the groups above and the units below, where a header takes several rows. Those leave their lists."""
+    headings = list(found.cells)
+    filled = list(filter(None, headings))
+    if above and len(set(filled)) < len(filled) and sum(map(bool, above[-1][1])) > 1:
+        groups = accumulate([*above.pop()[1], *[""] * len(headings)], lambda last, cell: cell or last)
+        headings = [f"{group} {cell}".strip() for group, cell in zip(groups, headings, strict=False)]
+    if below and all(_UNIT_CELL.fullmatch(cell) for cell in below[0][1] if cell):
+        units = (unit and f" ({unit.strip('()[]')})" for unit in chain(below.pop(0)[1], repeat("")))
+        headings = [cell + unit for cell, unit in zip(headings, units, strict=False)]
+    return headings
 
 
-def _name_columns(cells: Sequence[str]) -> list[str]:
+def _check_column_count(path: Path, width: int) -> None:
+    if width > MAX_COLUMNS:
+        raise InputError(f"It has {width:,} columns, and the limit is {MAX_COLUMNS:,}. Remove some.", str(path))
+
+
+def name_columns(cells: Sequence[str]) -> list[str]:
     seen: Counter[str] = Counter()
     header = []
     for number, cell in enumerate(cells, 1):
@@ -239,7 +288,7 @@ def _fit(rows: Iterable[Row], width: int) -> Iterator[Row]:
     for row in rows:
         cells = row[1]
         if len(cells) != width:
-            cells[max(width, _filled_width(cells)) :] = [""] * (width - len(cells))
+            cells[max(width, filled_width(cells)) :] = [""] * (width - len(cells))
         yield row
 
 

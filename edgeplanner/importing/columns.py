@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.coordinates import COORDINATE_NAMES, parse_pair, parse_position
-from edgeplanner.files.table_reader import ColumnNames, Table, column_key, find_columns
-from edgeplanner.importing.options import ColumnChoices
+from edgeplanner.files.headers import heading_keys, is_numeric
+from edgeplanner.files.table_reader import ColumnNames, Table, among, find_columns
+from edgeplanner.importing.headings import end_of, meaning_of
+from edgeplanner.importing.sources import ColumnChoices
 
 SITE_COLUMNS: ColumnNames = {
     "id": ("id", "siteid", "code", "sitecode", "colo", "ibx", "facid", "facilityid", "nodeid", "serverid", "popid",
            "locationid", "iata", "clli", "identifier"),
     "name": ("name", "sitename", "facilityname", "facname", "facility", "site", "title", "label", "pop", "node",
-             "hostname", "placemark", "standort", "nom", "nombre", "city"),
+             "hostname", "placemark", "standort", "nom", "nombre", "nome", "popname", "nodename", "locationname",
+             "datacenter", "datacentre", "city"),
     **COORDINATE_NAMES,
     "role": ("role", "siterole"),
     "demand": ("demand", "workload"),
@@ -28,32 +32,31 @@ SITE_COLUMNS: ColumnNames = {
     "country": ("country", "countryname", "countrycode", "cca2", "cc"),
 }  # fmt: skip
 
-
-def _in_any_unit(*names: str) -> tuple[str, ...]:
-    return tuple(f"{name}{unit}" for name in names for unit in ("", "ms", "us", "μs", "s"))
-
-
-_TIME_WORDS = ("delay", "rtt", "latency", "ping")
-DELAY_COLUMNS: ColumnNames = {
-    "source": ("source", "src", "from", "ap", "origin", "sourceid", "srcid", "fromid", "fromsite", "sitea"),
-    "destination": ("destination", "dst", "dest", "to", "en", "target", "destinationid", "dstid", "toid", "tosite",
-                    "siteb"),
-    "delay": _in_any_unit(*_TIME_WORDS, "avg", "mean", "median", "average", "p50", "avgrtt", "rttavg", "roundtrip",
-                          "oneway", "ms"),
-    "min": _in_any_unit("min", "minimum", *(f"min{word}" for word in _TIME_WORDS), "rttmin"),
-    "max": _in_any_unit("max", "maximum", *(f"max{word}" for word in _TIME_WORDS), "rttmax"),
-    "deviation": _in_any_unit("maxdeviation"),
-    "timestamp": ("timestamp", "datetime", "time", "date", "ts", "epoch"),
-}  # fmt: skip
-
 TRACE_COLUMNS: ColumnNames = {"timestamp": ("timestamp", "timestampms", "time"), "usage": ("cpuusagemhz",)}
 
 _SAMPLE_ROWS = 50
+# Objects that only hold a record's own values, so that `attributes.name` is its name and `owner.name` is not.
+_HOLDERS = ("attributes", "properties", "tags", "geometry", "location", "coordinates", "position", "geo", "address",
+            "metadata", "fields", "site", "data", "spec")  # fmt: skip
+_is_usual_heading = among({**SITE_COLUMNS, "trace": (*TRACE_COLUMNS["timestamp"], *TRACE_COLUMNS["usage"], "date")})
 
 
-def with_choices(names: ColumnNames, choices: ColumnChoices) -> ColumnNames:
-    """The usual headings and those that the user named, which help to find the header."""
-    return {**names, "": [column_key(heading) for _, heading in choices if heading]}
+@lru_cache(maxsize=4096)
+def is_known_heading(cell: str) -> bool:
+    """Whether any importer knows this heading. It tells a header from a title, and from a row of data."""
+    if len(cell) > 60 or is_numeric(cell):
+        return False
+    is_measure = len(cell.split()) < 5 and not cell[0].isdigit() and bool(meaning_of(cell).field)
+    return _is_usual_heading(cell) or is_measure or (len(cell) > 1 and bool(end_of(cell)))
+
+
+def is_site_heading(cell: str) -> bool:
+    """The same, less the words that are also a site's role or code."""
+    return (
+        is_known_heading(cell)
+        and heading_keys(cell)[0] not in ("ap", "en", "access", "edge", "up", "ok")
+        and cell != "LON"
+    )
 
 
 def apply_choices(
@@ -72,12 +75,16 @@ def apply_choices(
 def guess_site_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> tuple[dict[str, int], bool]:
     """The columns, and whether those of the coordinates were found only by the look of their cells."""
     columns = find_columns(header, SITE_COLUMNS)
+    inner = ["" if at in columns.values() else _own_name(heading) for at, heading in enumerate(header)]
+    columns = find_columns(inner, SITE_COLUMNS) | columns
     spare = [at for at in range(len(header)) if at not in columns.values()]
+    if not columns and all(heading == f"column {at + 1}" for at, heading in enumerate(header)):
+        columns = _label_columns(rows)
     for axis in ("lat", "lon"):
         named = [at for at in spare if not set(_words(header[at])).isdisjoint(COORDINATE_NAMES[axis])]
         if len(named) == 1:
             columns.setdefault(axis, named[0])
-    plane = find_columns(header, {"lat": ["y", "ycoord"], "lon": ["x", "xcoord"]})
+    plane = find_columns(list(map(_own_name, header)), {"lat": ["y", "ycoord"], "lon": ["x", "xcoord"]})
     if len(plane) == 2 and not {"lat", "lon"} & columns.keys():
         columns |= plane
     if columns.keys() >= {"lat", "lon"} and columns["lat"] != columns["lon"]:
@@ -93,6 +100,24 @@ def guess_site_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
         if _mostly(parse_position, [row[at : at + 2] for row in sample]):
             return {**columns, "lat": at, "lon": at + 1}, True
     return columns, False
+
+
+def _own_name(heading: str) -> str:
+    *holders, name = heading.split(".")
+    return name if all(holder in _HOLDERS for holder in holders) else heading
+
+
+def _label_columns(rows: Sequence[Sequence[str]]) -> dict[str, int]:
+    """With no header, the first column is the id and the next the name, if they tell the rows apart."""
+    labels = []
+    for cells in list(zip(*rows, strict=False))[:2]:
+        is_label = all(
+            (cell.isdigit() and not labels) or (any(map(str.isalpha, cell)) and "°" not in cell) for cell in cells
+        )
+        if not is_label or len(set(cells)) < 0.9 * len(cells) or set(map(str.lower, cells)) <= {"ap", "en", "both"}:
+            break
+        labels.append(len(labels))
+    return dict(zip(("id", "name"), labels, strict=False))
 
 
 def _words(heading: str) -> list[str]:

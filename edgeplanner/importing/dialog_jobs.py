@@ -5,9 +5,9 @@ from __future__ import annotations
 import gc
 import time
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -15,17 +15,17 @@ import numpy as np
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.csv_export import write_csv
-from edgeplanner.files.table_reader import find_columns
 from edgeplanner.importing.advice import Advice, advise
-from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COLUMNS, guess_site_columns
+from edgeplanner.importing.dropped_files import outline, sort_files
 from edgeplanner.importing.findings import SKIPPED_HEADER, Findings, ImportProgress, OnProgress
-from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
+from edgeplanner.importing.identity import KnownSites
 from edgeplanner.importing.nearest import positions
-from edgeplanner.importing.options import ImportOptions, Source
+from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.pipeline import Draft, choose_sites, design_network
 from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, CasePart, Columns, Inputs, Outlook, Points, SitePreview
-from edgeplanner.importing.readers.any_table import open_source
-from edgeplanner.importing.readers.delays import delay_columns
+from edgeplanner.importing.readers.traces import trace_files
+from edgeplanner.importing.samples import read_samples
+from edgeplanner.importing.sources import Source
 
 Report = Callable[[object], None]
 
@@ -41,29 +41,26 @@ def prepare() -> None:
 
 
 def sort_inputs(paths: Sequence[Path], report: Report) -> Inputs:
-    inputs = Inputs([], [], [], [])
-    for path in paths:
-        getattr(inputs, _kind_of(path, _throttled(report))).append(path)
-    # Of two lists, the shorter is the likelier to be the edge nodes.
-    inputs.sites.sort(key=lambda path: path.stat().st_size if path.exists() else 0)
-    return inputs
+    return sort_files(paths, _throttled(report))
 
 
 def preview(options: ImportOptions, report: Report) -> Outlook:
-    """Reports a SitePreview and the delay file's Columns as soon as each is known."""
+    """Reports a SitePreview as soon as it is known, and then a FileOutline for each file."""
     on_progress = _throttled(report)
-    findings = Findings()
+    draft = None
     try:
         draft = choose_sites(options, on_progress)
-        findings = draft.findings
         on_progress(ImportProgress("Preparing the preview"))
         report(_site_preview(draft))
-        if options.delays:
-            report(_delay_columns(options.delays[0], on_progress))
         design = design_network(draft, options, on_progress)
+        outlook = Outlook(design.summary, findings=design.findings)
     except InputError as error:
-        return Outlook(problem=str(error), findings=findings)
-    return Outlook(design.summary, findings=design.findings)
+        outlook = Outlook(
+            problem=str(error), findings=_findings_so_far(draft, options, on_progress) if draft else Findings()
+        )
+    for kind, source in _sources(options):
+        report(outline(kind, source, outlook.findings.readings, on_progress))
+    return outlook
 
 
 def finish(options: ImportOptions, report: Report) -> tuple[Case, Advice]:
@@ -98,45 +95,40 @@ def _throttled(report: Report) -> OnProgress:
     return on_progress
 
 
-def _kind_of(path: Path, on_progress: OnProgress) -> str:
-    if path.is_dir():
-        return "traces"
-    try:
-        if format_of(path) in TOPOLOGY_FORMATS:
-            return "topologies"
-        expected = {**SITE_COLUMNS, **DELAY_COLUMNS, **TRACE_COLUMNS}
-        with open_source(Source(path), expected, on_progress) as table:
-            header, rows = table.header, [cells for _, cells in islice(table.rows, 50)]
-    except InputError:
-        return "sites"  # the preview will say what is wrong with it
-    if len(find_columns(header, TRACE_COLUMNS)) == len(TRACE_COLUMNS):
-        return "traces"
-    is_matrix = sum(cells[0] in header for cells in rows) > len(rows) / 2
-    has_pairs = find_columns(header, DELAY_COLUMNS).keys() >= {"source", "destination"}
-    has_positions = guess_site_columns(header, rows)[0].keys() & {"lat", "coordinates"}
-    return "delays" if (is_matrix or has_pairs) and not has_positions else "sites"
+def _findings_so_far(draft: Draft, options: ImportOptions, on_progress: OnProgress) -> Findings:
+    """The delays' columns can be shown while something else, such as what their times are, is still unsaid."""
+    findings, known = Findings(), KnownSites.of_places(draft.listed, draft.with_role("ap"), draft.with_role("en"))
+    findings.add(draft.findings)
+    for source in options.delays if draft.listed else ():
+        with suppress(InputError):
+            findings.readings += read_samples(source, known, on_progress, options.delay_percentile).findings.readings
+    return findings
 
 
-def _delay_columns(source: Source, on_progress: OnProgress) -> Columns:
-    with open_source(source, DELAY_COLUMNS, on_progress) as table:
-        return Columns(table.header, {name: table.header[at] for name, at in delay_columns(table, source).items()})
+def _sources(options: ImportOptions) -> Iterator[tuple[str, Source]]:
+    single = {"sites": options.sites, "ap_sites": options.ap_sites, "topology": options.topology}
+    yield from ((kind, source) for kind, source in single.items() if isinstance(source, Source))
+    yield from (("delays", source) for source in options.delays)
+    with suppress(InputError):
+        for file in trace_files(options.traces)[:1] if options.traces else ():
+            yield "traces", replace(options.trace_source or Source(file), path=file)
 
 
 def _site_preview(draft: Draft) -> SitePreview:
     sites, table = draft.sites, draft.sites.table
     all_rows = list(table.rows)
     roles = dict(draft.chosen)
-    place_in = {place.row: place for place in sites.places}
+    place_in = {id(place.cells): place for place in sites.places}  # the rows of two sheets may share a number
 
     def shown(number: int, cells: list[str]) -> tuple[object, ...]:
-        place = place_in.get(number)
+        place = place_in.get(id(cells))
         if place is None:
             return number, "unusable", "", "", "", *cells
         role = _ROLE_LABELS.get(roles.get(place, ""), "left out")
         return number, role, place.name, f"{place.lat:.4f}, {place.lon:.4f}", place.id, *cells
 
     # Rows that are in the case come first, so that a filter brings any part of a long list into the preview.
-    ordered = sorted(all_rows, key=lambda row: place_in.get(row[0]) not in roles)
+    ordered = sorted(all_rows, key=lambda row: place_in.get(id(row[1])) not in roles)
     counts = (Counter(cells[at] for _, cells in all_rows) for at in range(len(table.header)))
     lats, lons = positions(draft.listed).T
     points = Points(
@@ -148,7 +140,7 @@ def _site_preview(draft: Draft) -> SitePreview:
     )
     return SitePreview(
         Columns(table.header, sites.headings),
-        table.sheets,
+        sites.questions,
         len(all_rows),
         [shown(*row) for row in ordered[:MAX_PREVIEW_ROWS]],
         {name: sorted(count.most_common(_FILTER_VALUES)) for name, count in zip(table.header, counts, strict=True)},

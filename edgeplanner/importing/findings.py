@@ -60,7 +60,7 @@ def with_progress(items: Iterable[Item], total: int, stage: str, on_progress: On
 
 def without_flags(message: str) -> str:
     """Messages name the command line's flag in brackets, which means nothing in the window."""
-    return re.sub(r" \(--[a-z][^()]*\)", "", message)
+    return re.sub(r" \(--[a-z](?:[^()]|\([^()]*\))*\)", "", message)
 
 
 def some_of(items: Iterable[object], shown: int = 5) -> str:
@@ -92,6 +92,7 @@ class Reading:
         if not self.read_as:
             return [f"{self.title} was not used: {self.remark}."]
         fields = ", ".join(f"{name}={heading}" for name, heading in self.columns.items())
+        fields = f"Columns: {fields}" * bool(fields)
         lines = [f"{self.title} gave the {self.read_as}{f', {self.remark}' * bool(self.remark)}. {fields}".strip()]
         if self.delays_from:
             spikes = f"Spikes come from {some_of(self.spikes_from)}" if self.spikes_from else "Nothing gives spikes"
@@ -128,7 +129,7 @@ class Findings:
     def add(self, other: Findings) -> None:
         self.notes += other.notes
         self.warnings += other.warnings
-        self.readings += [reading for reading in other.readings if reading not in self.readings]
+        self.readings += other.readings
         self.details |= other.details
         for (file, reason), rows in other.skipped.items():
             self.skip(file, rows, reason)
@@ -152,7 +153,20 @@ class Findings:
         """The readings, less "not used" for a table that gave something when its file was read for another purpose."""
         used = {(Path(reading.file), reading.table) for reading in self.readings if reading.read_as}
         unused = {(Path(reading.file), reading.table): reading for reading in self.readings if not reading.read_as}
-        return [*(r for r in self.readings if r.read_as), *(r for key, r in unused.items() if key not in used)]
+        traces = {
+            (reading.header, *reading.columns.values()): reading
+            for reading in reversed(self.readings)
+            if reading.read_as == "demand"
+        }
+        others = [reading for reading in self.readings if reading.read_as not in ("", "demand")]
+        # Traces come by the hundred, so the first of each form stands for the rest.
+        return [*others, *reversed(traces.values()), *(reading for key, reading in unused.items() if key not in used)]
+
+    @property
+    def to_check(self) -> list[str]:
+        """The warnings, and each table of several columns that gave nothing."""
+        unused = [reading for reading in self.accounts if not reading.read_as and len(reading.header) > 1]
+        return [*self.warnings, *(reading.lines[0] for reading in unused)]
 
 
 def _cause(problem: str) -> str:

@@ -35,8 +35,8 @@ _STATISTICS = {
     **dict.fromkeys(_set("median med"), Meaning("delay", 3)),
     **dict.fromkeys(_set("last current latest"), Meaning("delay", 0.5)),
 }
-_JITTER = _set("jitter jttr javg ipdv pdv variation gigue")
-_STDDEV = _set("mdev stdev stddev std sd sigma")
+_JITTER = _set("jitter jttr javg jmax ipdv pdv variation gigue")
+_STDDEV = _set("dev mdev stdev stddev std sd sigma")
 _LOSS = _set("loss lost packetloss pktloss plr drop drops dropped verlust perte perda pérdida")
 _COUNTS = _set("packets packet pkts pkt count probes pings n num")
 _SENT, _RECEIVED = _set("sent snt xmt transmitted tx"), _set("received rcvd rcv recv rx replies")
@@ -52,7 +52,7 @@ OTHER_QUANTITIES = _set(
     "demand demands sla budget weight weights adjacency count counts samples"
 )
 _PERCENTILE = re.compile(
-    r"(?<![a-z])(?:p|q|pct|pctl|perc|percentile|quantile)[ _=-]?(0\.\d+|\d{1,4}(?:[._]\d+)?)(?![\d.])"
+    r"(?<![a-z])(?:p|q(?=\d\d|0)|pct|pctl|perc|percentile|quantile)[ _=-]?(0\.\d+|\d{1,4}(?:[._]\d+)?)(?![\d.])"
     r"|(?<![\d.])(\d\d?(?:\.\d+)?)[ _-]?(?:th|st|%|p\b|pct|perc)"
     r"|(?:rtt|latency|delay)[ _.-]?(50|75|90|95|99)\b"
 )
@@ -63,7 +63,11 @@ _ENDS = _set("destination dst dest to target tgt en remote far egress receiver s
              "ziel nach destino")  # fmt: skip
 _PLACE_WORDS = _set(
     "site node end side point endpoint pop location loc city region id name code host hostname router device dc "
-    "facility termination address addr ip clli label zone az office"
+    "facility termination address addr ip clli label zone az office station"
+)
+_GLUED = (
+    (_TIME - {"lat"}) | frozenset(_STATISTICS) | _UNITS | {"deviation", "jitter"},
+    _STARTS | _ENDS | _PLACE_WORDS,
 )
 
 
@@ -75,14 +79,17 @@ def words_of(heading: str) -> tuple[str, ...]:
 
 
 def _unglued(word: str) -> list[str]:
-    """`avgrtt`, `rttms` and `srcsite` are two words each."""
-    for vocabulary in ((_TIME - {"lat"}) | _STATISTICS.keys() | _UNITS, _STARTS | _ENDS | _PLACE_WORDS):
-        if word in vocabulary:
-            return [word]
-        for cut in range(3, len(word) - 1):
-            if word[:cut] in vocabulary and word[cut:] in vocabulary:
-                return [word[:cut], word[cut:]]
-    return [word]
+    """`avgrtt`, `mindelayms` and `srcsite` are several words each."""
+    return next(filter(None, (_split(word, vocabulary) for vocabulary in _GLUED)), [word])
+
+
+def _split(word: str, vocabulary: frozenset[str]) -> list[str]:
+    if word in vocabulary:
+        return [word]
+    for cut in range(2, min(len(word) - 1, 13)) if len(word) < 30 else ():
+        if word[:cut] in vocabulary and (rest := _split(word[cut:], vocabulary)):
+            return [word[:cut], *rest]
+    return []
 
 
 @lru_cache(maxsize=8192)
@@ -103,11 +110,18 @@ def meaning_of(heading: str) -> Meaning:
         return Meaning("")
     if words & _JITTER:
         return Meaning("jitter", 0 if words & {"min", "minimum"} else 2 if words & {"max", "maximum"} else 1)
-    if words & _STDDEV or {"standard", "deviation"} <= words:
+    if (words & _STDDEV and rest <= _STDDEV | _TIME | _VAGUE_TIME | {"deviation", "probe"}) or {
+        "standard",
+        "deviation",
+    } <= words:
         return Meaning("stddev")
     if words & {"deviation", "spike"}:
         return Meaning("deviation")
-    is_time = bool(words & (_TIME - {"lat"})) or ("lat" in words and len(words) > 1 and words <= _time_words())
+    is_time = (
+        bool(words & (_TIME - {"lat"}))
+        or {"one", "way"} <= words
+        or ("lat" in words and len(words) > 1 and words <= _time_words())
+    )
     if not is_time and not rest <= _VAGUE_TIME | _STATISTICS.keys() and not (words & _UNITS and words & _VAGUE_TIME):
         return Meaning("")
     if (percentile := _percentile(heading)) is not None:
@@ -117,7 +131,9 @@ def meaning_of(heading: str) -> Meaning:
         return stated[0]
     if is_time:
         return Meaning("delay", 2 if rest <= _TIME | _VAGUE_TIME else 1.5)
-    return Meaning("delay", 1) if words & _UNITS else Meaning("delay", 0) if rest - {"time", "way"} else Meaning("")
+    if words & _UNITS or {"response", "time"} <= words:
+        return Meaning("delay", 1)
+    return Meaning("delay", 0) if rest - {"time", "way"} else Meaning("")
 
 
 def _time_words() -> frozenset[str]:
@@ -161,10 +177,12 @@ def end_of(heading: str) -> str:
     words = words_of(heading)
     rest = [word for word in words if word not in _PLACE_WORDS]
     if not rest and words:
-        number = re.search(r"(?<!\d)[12](?!\d)", heading)
+        number = re.fullmatch(r"\D*([12])\D*", heading)
         if number:
-            return "source" if number[0] == "1" else "destination"
+            return "source" if number[1] == "1" else "destination"
         return "destination" if words[0] == "end" else ""
+    if any(map(str.isdigit, heading)):  # AP7 is a site
+        return ""
     if rest and rest[0] in ("aend", "aside", "aloc", "sitea", "nodea", "zend", "zside", "zloc", "bend", "siteb",
                             "sitez", "nodeb", "nodez"):  # fmt: skip
         return "source" if rest[0] in ("aend", "aside", "aloc", "sitea", "nodea") else "destination"

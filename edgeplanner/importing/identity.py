@@ -27,7 +27,7 @@ _IDENTIFYING_WORDS = {
 }  # fmt: skip
 _OTHER_SITES_WORDS = {"parent", "backup", "uplink", "upstream", "peer", "org", "owner", "country", "region", "operator"}
 _HOST = re.compile(r"(?:\w+://)?(?:\[([\da-f:]+)\]|([^/:\s]+))(?::\d+)?(?:/\S*)?")
-_BRACKETED = re.compile(r"(.+?) ?[(\[](.+)[)\]]")
+_BRACKETS = re.compile(r"[()]| \[|\]$")
 _MADE_ID = re.compile(r"S\d+(?:-\d+)?")
 _NUMBERED_ID = re.compile(r"(.+?)(?:-EN)?(?:-\d+)?")
 
@@ -117,10 +117,11 @@ class KnownSites:
         """Stays the same while the sites keep their labels, whatever their roles."""
         return hash(tuple(site[:4] for site in self.sites))
 
-    def knows(self, label: str) -> bool:
+    def knows(self, label: str, as_written: bool = False) -> bool:
         """Whether a cell or a heading is the id, the name or an address of some site."""
         namings = (*self._own_namings, self._case_ids, *self._other_namings[0])
-        return any(naming.find(spelling) for spelling in _spellings(label) for naming in namings)
+        spellings = [label] if as_written else _spellings(label)
+        return any(naming.find(spelling) for spelling in spellings for naming in namings)
 
     def mentions(self, label: str) -> bool:
         """The same, but for any column of the site list. It is a last resort, since a country is no site."""
@@ -132,7 +133,7 @@ class KnownSites:
         found = [_first_match(label, namings) for label in labels]
         as_any, as_ap, as_en = (
             np.array([_only(sites, fits) for _, sites in found], np.int32)
-            for fits in ([True] * len(self), [s.is_ap for s in self.sites], [s.is_en for s in self.sites])
+            for fits in ([True] * len(self), [site.is_ap for site in self.sites], [site.is_en for site in self.sites])
         )
         start, end = as_any[source], as_any[target]
         open_rows = np.flatnonzero((start == AMBIGUOUS) | (end == AMBIGUOUS))
@@ -186,8 +187,7 @@ class KnownSites:
 def _spellings(label: str) -> Iterator[str]:
     """A label, then what it may wrap: `fra1 (192.0.2.7)`, `https://fra1.example.net:9115/probe`."""
     yield label
-    wrapped = _BRACKETED.fullmatch(label)
-    for part in wrapped.groups() if wrapped else (label,):
+    for part in filter(None, map(str.strip, _BRACKETS.split(label[:300]))):
         address = _HOST.fullmatch(part)
         host = (address[1] or address[2]) if address else part
         if host != label:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 from edgeplanner.domain.case import Extra
 
@@ -25,6 +26,14 @@ class Place:
     given_id: str = ""  # as the file wrote it, where it may repeat or be empty
     file: str = ""  # with its sheet or list, if the sites come from several
     located: bool = False  # its position is that of its city or airport
+
+
+class Question(NamedTuple):
+    """A name that fits several places. The first is taken until the user answers."""
+
+    name: str
+    choices: tuple[str, ...]
+    answer: str
 
 
 class UniqueIds:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.domain.case import Link, Site
 from edgeplanner.importing.findings import Findings
+from edgeplanner.importing.places import Question
 
 MAX_PREVIEW_ROWS = 10_000
 PREVIEW_HEADER = ("Row", "Imported as", "Site name", "Position", "Site id")
@@ -28,6 +29,16 @@ class Columns(NamedTuple):
     headings: dict[str, str]  # the heading that each field is read from
 
 
+class FileOutline(NamedTuple):
+    """What there is to choose from in one input file."""
+
+    kind: str  # the option that it is given as: "sites", "ap_sites", "delays", "topology" or "traces"
+    path: Path
+    tables: tuple[str, ...]  # the names of its sheets or lists, if it has several
+    columns: Columns
+    summary: str  # which columns give delays and spikes
+
+
 class Points(NamedTuple):
     lats: Floats
     lons: Floats
@@ -39,7 +50,7 @@ class Points(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class SitePreview:
     columns: Columns
-    sheets: tuple[str, ...]
+    questions: list[Question]
     row_count: int
     rows: list[tuple[object, ...]]  # what PREVIEW_HEADER names, then the file's own cells
     values: dict[str, list[tuple[str, int]]]  # each column's commonest values, and how many rows have them

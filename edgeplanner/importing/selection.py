@@ -19,7 +19,8 @@ from edgeplanner.files.table_reader import column_key
 from edgeplanner.importing.findings import Findings, some_of
 from edgeplanner.importing.nearest import positions, spread_out
 from edgeplanner.importing.options import Area, ImportOptions, ImportRole, Match
-from edgeplanner.importing.site_list import Place, SiteList
+from edgeplanner.importing.places import Place
+from edgeplanner.importing.site_list import SiteList
 
 _ROLE_WORDS = {**ROLE_WORDS, "access": "ap", "edge": "en", "both": "both", "apen": "both", "enap": "both"}
 _MOST_USUAL_ENS = 500
@@ -30,6 +31,10 @@ _ROLE_NAMES = {"ap": "an AP", "en": "an EN", "both": "both an AP and an EN"}
 class Chosen(NamedTuple):
     place: Place
     role: str  # "ap", "en" or "both"
+
+
+class PlacedEn(Chosen):
+    """A site that hosts an EN only because the import put one there."""
 
 
 def filter_places(sites: SiteList, options: ImportOptions, findings: Findings) -> list[Place]:
@@ -59,8 +64,9 @@ def _apply(
     for passes, reason in tests:
         verdicts = list(map(passes, places))
         if not all(verdicts):
-            left_out = (place.row for place, passed in zip(places, verdicts, strict=True) if not passed)
-            findings.skip(sites.table.file, left_out, reason)
+            left_out = (place for place, passed in zip(places, verdicts, strict=True) if not passed)
+            for file, group in groupby(left_out, key=lambda place: place.file):
+                findings.skip(file, (place.row for place in group), reason)
         places = [place for place, passed in zip(places, verdicts, strict=True) if passed]
     return places
 
@@ -113,7 +119,7 @@ def assign_roles(
             default = "en"
         else:
             hosts = _place_edge_nodes([places[at] for at in unknown], options.en_count, findings, on_fraction)
-            return [Chosen(place, "both" if place in hosts else "ap") for place in places]
+            return [PlacedEn(place, "both") if place in hosts else Chosen(place, "ap") for place in places]
     if default and unknown:
         findings.notes.append(f"Each site with no role is {_ROLE_NAMES[default]}: {counted(len(unknown), 'site')}.")
     return [Chosen(place, role or default or "") for place, role in zip(places, roles, strict=True)]

@@ -2,44 +2,59 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
-from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, MAX_SITES
+from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
-from edgeplanner.files.cells import is_missing
-from edgeplanner.files.limits import MAX_CELLS, check_cells
+from edgeplanner.files.cells import UNCALCULATED, is_missing
+from edgeplanner.files.headers import column_key, is_numeric
 from edgeplanner.files.raw_rows import Row
-from edgeplanner.files.records import Record
-from edgeplanner.files.table_reader import Table, column_key, find_columns
-from edgeplanner.importing.columns import DELAY_COLUMNS, SITE_COLUMNS, TRACE_COLUMNS, apply_choices, guess_site_columns
-from edgeplanner.importing.findings import Findings, OnProgress, some_of, with_progress
-from edgeplanner.importing.land import share_on_land
-from edgeplanner.importing.options import SITE_FIELDS, Source
-from edgeplanner.importing.places import Place, UniqueIds
-from edgeplanner.importing.readers.any_table import open_source
-from edgeplanner.importing.readers.remembered import remembered
+from edgeplanner.files.records import Record, loosely
+from edgeplanner.files.table_reader import Table, find_columns
+from edgeplanner.importing.findings import Findings, OnProgress, Reading, some_of, with_progress
+from edgeplanner.importing.headings import words_of
+from edgeplanner.importing.locating import LOCATING_COLUMNS, Locator
+from edgeplanner.importing.places import Place, Question, UniqueIds
+from edgeplanner.importing.positions import on_the_globe, orient
+from edgeplanner.importing.readers.any_table import named_apart, place_of, require_calculated, warn_of_hidden_rows
+from edgeplanner.importing.readers.nested import UNSTATED_ORDER
+from edgeplanner.importing.readers.shapes import ROUTE
+from edgeplanner.importing.site_tables import POSITION_FIELDS, SiteTable, choose_site_tables, role_of_list
+from edgeplanner.importing.sources import SITE_FIELDS, Source
 
-_KEPT_AS_OWN_COLUMNS = ("operator", "country")
+LIST_HEADING = "list"  # the column that tells the sites of several lists apart
+
+_KEPT_AS_OWN_COLUMNS = ("operator", "country", *LOCATING_COLUMNS)
 _TOTALS = {"total", "totals", "grandtotal", "subtotal", "summe", "gesamt"}
-_CLEARLY_MORE_ON_LAND = 0.3
+_HINTS = {"demand": {"demand", "workload"}, "capacity": {"capacity"}, "max_delay_ms": {"sla"}}
+_AS_DELAYS = "Import a list of its sites, with this file as the delays (--delays)."
+_NOT_SITES = {
+    "delays": f"It holds delays, and no coordinates. {_AS_DELAYS}",
+    "matrix": f"It is a matrix, with no coordinates. {_AS_DELAYS}",
+    "trace": "It is a VM trace, with no coordinates. Import a list of sites, with this as its demand (--traces).",
+    "routes": "It holds routes, and no sites. Import a list of the sites that the routes join.",
+    "pairs": "It holds pairs of sites, and no coordinates. Import a list of its sites, with this file as the topology "
+    "(--topology) or as the delays (--delays).",
+    "edges": "Its nodes have no coordinates. Add Latitude and Longitude to them, or import a list of sites that has "
+    "the nodes' labels and positions, with this file as the topology (--topology). If their labels are cities, choose "
+    "that column as the city (--column city=label).",
+}  # fmt: skip
 
 
 @dataclass
 class SiteList:
+    """`table` has the rows of all the file's lists of sites, under one header."""
+
     table: Table
     columns: dict[str, int]
     places: list[Place] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
-
-    @property
-    def has_position(self) -> bool:
-        return "coordinates" in self.columns or {"lat", "lon"} <= self.columns.keys()
+    topology: Source | None = None  # the same file, if it has edges too
+    questions: list[Question] = field(default_factory=list)
+    problem: str = ""  # why it holds no sites at all
 
     @property
     def headings(self) -> dict[str, str]:
@@ -47,8 +62,8 @@ class SiteList:
 
     def require_places(self) -> None:
         """Say why, if no row is usable."""
-        if not self.has_position:
-            raise InputError(_why_no_position(self.table), self.table.file, self.table.header_row)
+        if self.problem:
+            raise InputError(self.problem, self.table.file, self.table.header_row)
         if not self.places:
             first = next(self.findings.skipped_rows(), None)
             if first is None:
@@ -56,139 +71,173 @@ class SiteList:
             raise InputError(f"No row can be used. This is the first. {first[2]}", self.table.file, first[1])
 
 
-def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress) -> SiteList:
+def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress, is_second: bool = False) -> SiteList:
     """Read what can be read. A list with no usable row is returned too, so that a preview can show it."""
-    table = _read_table(source, on_progress)
-    rows: list[Row] = list(table.rows)
-    guessed, by_look = guess_site_columns(table.header, [cells for _, cells in rows[:100]])
-    columns = apply_choices(table, guessed, source.columns, SITE_FIELDS)
-    chosen = {name for name, heading in source.columns if heading}
-    if "coordinates" in chosen and not chosen >= {"lat", "lon"}:
-        columns = {name: at for name, at in columns.items() if name not in ("lat", "lon")}
-    columns = table.with_hemispheres(columns)
-    sites = SiteList(table, columns, findings=Findings(warnings=list(table.notes)))
-    if not sites.has_position:
-        return sites
-    if by_look and chosen.isdisjoint(("lat", "lon", "coordinates")):
-        headings = " and ".join(
-            table.header[columns[name]] for name in ("lat", "lon", "coordinates") if name in columns
+    flag = "--ap-" if is_second else "--"
+    found = choose_site_tables(source, f"{flag}sheet", on_progress)
+    first = found.used[0]
+    sites, merged = _merged(found.used)
+    findings, locator = sites.findings, Locator(source.places)
+    findings.warnings += dict.fromkeys(note for one in found.used for note in one.table.notes)
+    findings.readings = named_apart([_reading(one) if isinstance(one, SiteTable) else one for one in found.readings])
+    if found.has_edges:
+        shared = tuple(choice for choice in source.columns if choice[0] in ("name", *POSITION_FIELDS))
+        sites.topology = replace(source, columns=shared, sheet=None)
+    if first.contents in ("matrix", "routes") or not (first.has_coordinates or first.can_be_located):
+        sites.problem = _NOT_SITES.get("edges" if found.has_edges else first.contents) or (
+            f"No coordinates were found among the columns {first.table.listed_header()}. Choose the columns of "
+            f"latitude and longitude ({flag}column lat=HEADING {flag}column lon=HEADING), or of a city or an IATA "
+            "code, or add them."
         )
-        sites.findings.warnings.append(f"No heading names the coordinates. They were taken from {headings}.")
-    sites.findings.notes += table.hemisphere_notes(columns)
-    for name, at in columns.items():
-        if name not in chosen and table.header[at] in table.repeated_headings:
-            sites.findings.warnings.append(f"Two columns are called {table.header[at]}. The first was used.")
-    _read_places(sites, rows, on_progress)
-    if sites.places:
-        _orient(sites, swap)
-        _check_positions(sites)
-        _make_ids_unique(sites)
+        return sites
+    for one, rows in zip(found.used, merged, strict=True):
+        file = place_of(one.table) if len(found.used) > 1 else one.table.file
+        _check_columns(one, source, flag, findings)
+        places = _read_places(one, rows, file, locator, findings, on_progress)
+        if given := [place for place in places if not place.located]:
+            is_stated = not any(one.table.header[at].endswith(UNSTATED_ORDER) for at in one.columns.values())
+            orient(given, swap, is_stated, Path(file).name, findings)
+        sites.places += on_the_globe(places, findings)
+    if len(found.used) > 1:
+        lists = some_of(f"{_list_name(one)} ({len(one.rows):,})" for one in found.used)
+        findings.warnings.append(
+            f"{source.path.name} has sites in {lists}. All were read. To read one, choose it ({flag}sheet)."
+        )
+    locator.report(sites.table.file, findings)
+    sites.questions = list(locator.questions.values())
+    _make_ids_unique(sites.places, findings)
     return sites
 
 
-@remembered(files_kept=2)
-def _read_table(source: Source, on_progress: OnProgress) -> Table:
-    with open_source(source, SITE_COLUMNS, on_progress) as table:
-        rows = list(islice(table.rows, min(MAX_SITES, MAX_CELLS // max(len(table.header), 1)) + 1))
-    check_cells(source.path, len(rows), len(table.header))
-    if len(rows) > MAX_SITES:
-        raise InputError(f"A list holds at most {MAX_SITES:,} sites, and this one has more. Split it.", table.file)
-    return replace(table, rows=rows)
+def _list_name(one: SiteTable) -> str:
+    return one.table.name or one.table.title or "table 1"
 
 
-def _why_no_position(table: Table) -> str:
-    if find_columns(table.header, DELAY_COLUMNS).keys() >= {"source", "destination"}:
-        return (
-            "It holds delays, and no coordinates. Import a list of its sites, with this file as the delays (--delays)."
-        )
-    if len(find_columns(table.header, TRACE_COLUMNS)) == len(TRACE_COLUMNS):
-        return "It is a VM trace, with no coordinates. Import a list of sites, with this as its demand (--traces)."
-    if Path(table.file).suffix.lower() in (".graphml", ".gml"):
-        return (
-            "Its nodes have no coordinates. Add Latitude and Longitude to them, or import a list of sites that has "
-            "the nodes' labels and positions, with this file as the topology (--topology)."
-        )
-    return (
-        f"No coordinates were found among the columns {table.listed_header()}. Choose the columns of latitude and "
-        "longitude (--column lat=HEADING --column lon=HEADING), or add them."
-    )
+def _merged(used: Sequence[SiteTable]) -> tuple[SiteList, list[list[Row]]]:
+    """One table, and the rows that each list has in it. Columns of one field line up whatever their headings."""
+    if len(used) == 1:
+        return SiteList(used[0].table, used[0].columns), [used[0].rows]
+    headings: dict[str, str] = {}
+    for one in used:
+        headings = {name: one.table.header[at] for name, at in one.columns.items()} | headings
+    own = [[*one.table.header] for one in used]
+    for one, header in zip(used, own, strict=True):
+        for name, at in reversed(one.columns.items()):
+            header[at] = headings[name]
+    role = [headings.setdefault("role", "role")] if any(role_of_list(one.table) for one in used) else []
+    header = list(dict.fromkeys([*(heading for names in own for heading in names), *role, LIST_HEADING]))
+    parts = []
+    for one, names in zip(used, own, strict=True):
+        implied = {LIST_HEADING: _list_name(one), **dict.fromkeys(role, role_of_list(one.table))}
+        records = ((number, dict(zip(names, cells, strict=False))) for number, cells in one.rows)
+        parts.append([(n, [cells.get(key) or implied.get(key, "") for key in header]) for n, cells in records])
+    table = Table(used[0].table.file, header, [row for rows in parts for row in rows], decimals=[None] * len(header))
+    return SiteList(table, {name: header.index(heading) for name, heading in headings.items()}), parts
 
 
-def _read_places(sites: SiteList, rows: list[Row], on_progress: OnProgress) -> None:
-    table, columns = sites.table, sites.columns
+def _reading(one: SiteTable) -> Reading:
+    header = one.table.header
+    filled = {at for _, cells in one.rows[:1000] for at, cell in enumerate(cells) if cell}
+    unused = [
+        heading
+        for at, heading in enumerate(header)
+        if at not in one.columns.values() and (at in filled or heading != f"column {at + 1}")
+    ]
+    columns = {name: header[one.columns[name]] for name in SITE_FIELDS if name in one.columns}
+    return Reading(one.table.file, one.table.name, "sites", columns, tuple(unused), header=tuple(header))
+
+
+def _check_columns(one: SiteTable, source: Source, flag: str, findings: Findings) -> None:
+    table, columns, chosen = one.table, one.columns, {name for name, _ in source.columns}
+    require_calculated(table, (at for name, at in columns.items() if name not in ("operator", "country")))
+    warn_of_hidden_rows(table, (number for number, _ in one.rows), findings)
+    if one.by_look:
+        headings = " and ".join(table.header[columns[name]] for name in POSITION_FIELDS if name in columns)
+        findings.warnings.append(f"No heading names the coordinates. They were taken from {headings}.")
+    findings.notes += table.hemisphere_notes(columns)
+    for name, at in columns.items():
+        if name not in chosen and table.header[at] in table.repeated_headings:
+            findings.warnings.append(f"Two columns are called {table.header[at]}. The first was used.")
+    for name in _HINTS.keys() - columns.keys() - chosen:
+        likely = [
+            heading
+            for at, heading in enumerate(table.header)
+            if at not in columns.values() and not _HINTS[name].isdisjoint(words_of(heading))
+            if any(is_numeric(cells[at]) or cells[at] == UNCALCULATED for _, cells in one.rows[:100])
+        ]
+        if likely:
+            findings.warnings.append(
+                f"{some_of(likely)} may hold the {SITE_FIELDS[name].lower()}, but was not used. "
+                f"If it does, choose it ({flag}column '{name}={likely[0]}')."
+            )
+
+
+def _read_places(
+    one: SiteTable, merged: list[Row], file: str, locator: Locator, findings: Findings, on_progress: OnProgress
+) -> list[Place]:
+    table, columns = one.table, one.columns
     used = {at for name, at in columns.items() if name not in _KEPT_AS_OWN_COLUMNS}
     own = [(at, heading) for at, heading in enumerate(table.header) if at not in used]
+    in_list = ((LIST_HEADING, _list_name(one)),) if merged is not one.rows and LIST_HEADING not in table.header else ()
     first_seen: dict[tuple[str, ...], int] = {}
-    for number, cells in with_progress(rows, len(rows), "Checking the sites", on_progress):
+    places, unplaced = [], 0
+    rows = with_progress(zip(one.rows, merged, strict=True), len(merged), "Checking the sites", on_progress)
+    for (number, cells), (_, shown) in rows:
         try:
-            place = _read_place(number, Record(table, columns, cells), columns, own)
+            record = Record(table, columns, cells)
+            is_bare = not one.has_coordinates or all(is_missing(record.text(name)) for name in POSITION_FIELDS)
+            unplaced += is_bare
+            lat, lon = _position(record, is_bare, locator if one.can_be_located else None)
+            given = (name for name in (*AP_FIELDS, *EN_FIELDS) if name in columns and not is_missing(record.text(name)))
+            numbers = {name: record.quantity(name) for name in given}
+            extra = tuple((heading, cells[at]) for at, heading in own if cells[at] and cells[at] != UNCALCULATED)
+            site_id, name, in_service = record.text("id").strip(), record.text("name"), record.flag("in_service", True)
             # Bare coordinates may well repeat: two users in one building.
-            if (place.id or place.name) and (first := first_seen.setdefault(tuple(cells), number)) != number:
+            if (site_id or name) and (first := first_seen.setdefault(tuple(cells), number)) != number:
                 raise InputError(f"It repeats row {first} exactly.")
-            sites.places.append(place)
         except InputError as error:
-            sites.findings.skip_error(table.locate(error, number, columns))
+            if error.problem.endswith("town or coordinates."):
+                raise  # the user's own answer, and no fault of the row
+            located = table.locate(error, number, columns)
+            findings.skip_error(InputError(located.problem, file, number, located.column))
+        else:
+            values = lat, lon, numbers, in_service, extra + in_list
+            places.append(Place(number, shown, site_id, name, *values, site_id, file, is_bare))
+    if unplaced and not one.can_be_located:
+        for name, at in list(find_columns(table.header, LOCATING_COLUMNS).items())[:1]:
+            if name != "region":
+                findings.notes.append(
+                    f"To locate the {counted(unplaced, 'row')} with no coordinates, choose {table.header[at]} as the "
+                    f"{SITE_FIELDS[name].replace('City', 'city')} (--column '{name}={table.header[at]}')."
+                )
+    return places
 
 
-def _read_place(number: int, record: Record, columns: Mapping[str, int], own: list[tuple[int, str]]) -> Place:
-    if all(is_missing(record.text(name)) for name in ("lat", "lon", "coordinates")):
-        raise InputError("It has no coordinates.")
+def _position(record: Record, is_bare: bool, locator: Locator | None) -> tuple[float, float]:
     if not _TOTALS.isdisjoint(column_key(record.text(name)) for name in ("id", "name")):
         raise InputError("It is a total, not a site. Rename it if it is one.")
+    if is_bare and locator:
+        return locator.position(record)
+    if is_bare:
+        raise InputError("It has no coordinates.")
+    if record.text("lat") == ROUTE:
+        raise InputError(f"It is {ROUTE}, such as a cable's route, and not a site.")
     lat, lon = record.position()
     if lat == lon == 0:
         raise InputError("It is at 0, 0, which stands for no coordinates.")
-    given = (name for name in (*AP_FIELDS, *EN_FIELDS) if name in columns and not is_missing(record.text(name)))
-    numbers = {name: record.quantity(name) for name in given}
-    extra = tuple((heading, record.cells[at]) for at, heading in own if record.cells[at])
-    site_id, in_service = record.text("id").strip(), record.flag("in_service", True)
-    return Place(number, record.cells, site_id, record.text("name"), lat, lon, numbers, in_service, extra, site_id)
+    return lat, lon
 
 
-def _orient(sites: SiteList, swap: bool | None) -> None:
-    """Swap when impossible latitudes and the map agree on it. When only the map hints at it, ask."""
-    name, findings = Path(sites.table.file).name, sites.findings
-    if swap is None:
-        lats, lons = np.array([(place.lat, place.lon) for place in sites.places]).T
-        impossible = int(np.count_nonzero((np.abs(lats) > 90) & (np.abs(lats) <= 180) & (np.abs(lons) <= 90)))
-        gain = share_on_land(lons, lats) - share_on_land(lats, lons)
-        swap = impossible > int(np.count_nonzero(np.abs(lons) > 90)) and (gain > 0 or impossible > len(lats) / 2)
-        if swap:
-            findings.warnings.append(
-                f"Latitude and longitude are swapped in {name}: the latitude of {counted(impossible, 'row')} is beyond "
-                "90°. They were swapped back (--swap no leaves them)."
-            )
-        elif gain >= _CLEARLY_MORE_ON_LAND:
-            findings.warnings.append(
-                f"Latitude and longitude may be swapped in {name}: many sites are at sea or in Antarctica, and would "
-                "be on land the other way round. Look at the map, and swap them if so (--swap yes)."
-            )
-    elif swap:
-        findings.notes.append(f"Latitude and longitude in {name} were swapped, as asked.")
-    if swap:
-        for place in sites.places:
-            place.lat, place.lon = place.lon, place.lat
-
-
-def _check_positions(sites: SiteList) -> None:
-    kept = []
-    for place in sites.places:
-        if abs(place.lat) <= 90 and abs(place.lon) <= 180:
-            kept.append(place)
-            continue
-        is_swapped = abs(place.lat) <= 180 and abs(place.lon) <= 90
-        fix = "Its latitude and longitude look swapped." if is_swapped else "Give degrees (WGS 84), not metres."
-        sites.findings.skip(sites.table.file, [place.row], f"{place.lat:g}, {place.lon:g} is not on the globe. {fix}")
-    sites.places = kept
-
-
-def _make_ids_unique(sites: SiteList) -> None:
-    ids = UniqueIds(place.id for place in sites.places)
+def _make_ids_unique(places: Sequence[Place], findings: Findings) -> None:
+    """A made id is never another site's name, which a file of delays may use."""
+    names = {loosely(place.name): place for place in places} if not all(place.id for place in places) else {}
+    ids = UniqueIds(place.id for place in places)
     seen: set[str] = set()
     blank, repeated = [], []
-    for position, place in enumerate(sites.places, 1):
+    for position, place in enumerate(places, 1):
         if not place.id:
-            place.id = ids.claim(f"S{position}")
+            is_taken = names.get(f"s{position}", place) is not place
+            place.id = ids.claim((place.name or f"site {position}") if is_taken else f"S{position}")
             blank.append(place.id)
         elif place.id in seen:
             place.id = ids.claim(place.id)
@@ -196,6 +245,6 @@ def _make_ids_unique(sites: SiteList) -> None:
         seen.add(place.id)
         place.name = place.name or place.id
     if blank:
-        sites.findings.notes.append(f"Ids were made for {counted(len(blank), 'site')} with none: {some_of(blank, 3)}.")
+        findings.notes.append(f"Ids were made for {counted(len(blank), 'site')} with none: {some_of(blank, 3)}.")
     if repeated:
-        sites.findings.notes.append(f"Repeated ids were numbered: {some_of(repeated)}.")
+        findings.notes.append(f"Repeated ids were numbered: {some_of(repeated)}.")

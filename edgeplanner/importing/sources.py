@@ -26,6 +26,7 @@ EDGE_FIELDS = {
     "source": "From", "destination": "To", "id": "Id", "delay": "Delay", "max": "Worst", "jitter": "Jitter",
     "length": "Length",
 }  # fmt: skip
+NODE_FIELDS = {"name": "Node name", "lat": "Node latitude", "lon": "Node longitude", "coordinates": "Both in one cell"}
 TRACE_FIELDS = {"timestamp": "Time", "usage": "CPU use in MHz"}
 
 

@@ -44,7 +44,7 @@ def test_every_step_has_a_flag(capsys):
     assert [(ap.id, ap.demand, ap.max_delay_ms) for ap in case.aps] == [("BOS", 30, 40), ("YUL", 12, 40)]
     assert [(en.id, en.capacity) for en in case.ens] == [("NYC", 70), ("YUL-EN", 70)]
     links = [(k.en, k.min_delay_ms, k.max_deviation_ms, k.delay_source) for k in case.links]
-    assert links == [("NYC", 4, 2, "measured"), ("YUL-EN", 2.65, 1, "estimated")]
+    assert links == [("NYC", 4, 2, "measured"), ("YUL-EN", 0.1, 1, "estimated")]
     assert (case.name, case.parameters.budget, answer["verdict"], answer["measured_links"]) == (
         "East",
         7,

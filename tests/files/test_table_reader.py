@@ -122,7 +122,7 @@ def test_what_cannot_be_read_names_the_cause(saved, content, cause):
 
 
 def test_a_file_over_the_limit_is_refused_unread(saved, monkeypatch):
-    monkeypatch.setattr("edgeplanner.files.table_reader.MAX_STREAMED_BYTES", 10)
+    monkeypatch.setattr("edgeplanner.files.unpacking.limits.MAX_STREAMED_BYTES", 10)
     with pytest.raises(InputError, match="the limit is"):
         read(saved(b"\x00" * 11))
 
@@ -142,10 +142,8 @@ def workbook(tmp_path):
 
 def test_the_sheet_with_the_table_is_found(workbook):
     table = read(workbook)
-    assert (values(table), table.sheets, table.header_row) == (ROWS, ("Sites", "Cover"), 3)
-    assert read(workbook, sheet="cover").header == ["Network inventory", "2024"]
-    with pytest.raises(InputError, match="Choose from Cover, Sites"):
-        read(workbook, sheet="Links")
+    assert (values(table), table.header_row) == (ROWS, 3)
+    assert "Only 'Sites' was read" in table.notes[-1]
 
 
 def rewritten(path, change):

@@ -4,8 +4,10 @@ import pytest
 
 from edgeplanner.domain.case import Case
 from edgeplanner.importing.design import Design
-from edgeplanner.importing.options import ImportOptions, Source
+from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.pipeline import choose_sites, design_network
+from edgeplanner.importing.sources import Source
+from tests.importing.workbooks import write_workbook
 
 
 class Imported(NamedTuple):
@@ -18,7 +20,7 @@ class Imported(NamedTuple):
 
     @property
     def warnings(self):
-        return " ".join(self.design.findings.warnings)
+        return " ".join(self.design.findings.to_check)
 
     @property
     def notes(self):
@@ -41,6 +43,11 @@ def save(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    return lambda **sheets: write_workbook(tmp_path / "book.xlsx", **sheets)
 
 
 @pytest.fixture

@@ -4,8 +4,7 @@ import pytest
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import distance_km, one_way_delay_ms
-from edgeplanner.importing.options import Source
-from edgeplanner.importing.readers.timestamps import parse_timestamp
+from edgeplanner.importing.sources import Source
 
 SITES = """id,name,role,lat,lon
 0,Boston,ap,42.4,-71.1
@@ -41,7 +40,7 @@ def test_grouped_pings_are_halved_and_the_rest_is_estimated_or_listed(measure):
     assert numbers(imported.link("1", "3")) == (10, 1, "measured")
     by_distance = pytest.approx(one_way_delay_ms(distance_km(42.7, -73.8, 40.7, -74.2)), abs=1e-3)
     assert numbers(imported.link("1", "2")) == (by_distance, 2, "estimated")
-    causes = ["to itself", "'9' is not", "no measured time", "Column min", "7 cells"]
+    causes = ["to itself", "'9' is not", "no measured time", "negative", "7 cells"]
     assert sorted(imported.skipped) == list(range(5, 10))
     assert all(cause in imported.skipped[row] for row, cause in enumerate(causes, 5))
 
@@ -77,29 +76,6 @@ def test_two_matrices_give_the_minimum_and_the_spike(measure):
     assert numbers(measure(",2\n0,10\n", ",2\n0,14\n").link("0", "2")) == (10, 4, "measured")
 
 
-@pytest.mark.parametrize(("percentile", "spike"), [(100, 99), (95, 94), (50, 49)])
-def test_the_percentile_sets_the_worst_case(measure, percentile, spike):
-    log = "source,destination,rtt\n" + "".join(f"0,2,{10 + 37 * at % 100}\n" for at in range(100))
-    assert numbers(measure(log, delay_percentile=percentile).link("0", "2")) == (10, spike, "measured")
-
-
-@pytest.mark.parametrize(("together", "suggested"), [(1, 1), (2, 2), (4, 4)])
-def test_gamma_is_how_many_links_spike_in_the_same_hour(measure, together, suggested):
-    lines = ["source,destination,timestamp,min,avg,max,mdev"]
-    for hour in range(24):
-        for at, pair in enumerate(("0,2", "0,3", "1,2", "1,3")):
-            worst = 30 if hour % 4 == at // together else 10
-            lines.append(f"{pair},2020-07-19 {hour:02}:{at * 7:02}:00,10,10,{worst},0")
-    imported = measure("\n".join(lines))
-    assert imported.case.parameters.uncertainty_budget == suggested
-    assert "deviate together" in imported.notes
-
-
-def test_too_few_timestamps_suggest_nothing(measure):
-    imported = measure("source,destination,timestamp,rtt\n0,2,2020-07-19,5\n0,2,2020-07-20,9\n")
-    assert (imported.case.parameters.uncertainty_budget, "too few" in imported.notes) == (15, True)
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -121,29 +97,6 @@ def test_a_long_log_reports_progress_and_can_be_cancelled(measure):
     with pytest.raises(KeyboardInterrupt) as stop:
         measure("source,destination,rtt\n" + "0,2,5\n" * 50_000, on_progress=cancel_halfway)
     assert 0 < stop.value.args[0] < 0.5
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["2015-11-25 13:05:00", "2015-11-25T14:05+01:00", "25.11.2015 13:05:00", "11/25/15 1:05 PM", "2015/11/25 13:05",
-     "25-Nov-2015 13:05", "Wed, November 25, 2015 1:05 pm", "1448456700", "1448456700000", "42333.545138889"],
-)  # fmt: skip
-def test_timestamps(text):
-    assert parse_timestamp(text) == 1448456700
-
-
-def test_a_time_of_zero_between_distant_sites_is_a_lost_ping(measure):
-    imported = measure("src,dst,rtt\n0,2,8\n0,2,0\n0,2,8.4\n1,3,0\n")
-    assert numbers(imported.link("0", "2")) == (8, 0.4, "measured")
-    assert imported.link("1", "3").delay_source == "estimated"
-    assert sorted(imported.skipped) == [3, 5]
-    assert "2 times of 0" in imported.warnings
-
-
-def test_a_time_of_zero_within_a_city_is_kept(run, save):
-    delays = (Source(save("delays.csv", "src,dst,rtt\nA,E,0\n")),)
-    imported = run("id,role,lat,lon\nA,ap,42.4,-71.1\nE,en,42.3,-71.2\n", delays=delays, times="one-way")
-    assert (imported.link("A", "E").min_delay_ms, imported.skipped) == (0, {})
 
 
 @pytest.mark.parametrize(

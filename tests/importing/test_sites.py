@@ -5,8 +5,9 @@ import openpyxl
 import pytest
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.importing.options import Match, Source
+from edgeplanner.importing.options import Match
 from edgeplanner.importing.readers.kml import read_kml_table
+from edgeplanner.importing.sources import Source
 
 TWO = {"A": ("Ashburn", 39.0, -77.5), "B": ("São Paulo", -23.5, -46.625)}
 CITIES = """code,name,operator,country,lat,lon
@@ -172,7 +173,7 @@ def test_sparse_records_are_refused_before_they_become_a_huge_table(run, save):
 
 
 def test_a_list_over_the_limit_is_refused(run, monkeypatch):
-    monkeypatch.setattr("edgeplanner.importing.site_list.MAX_SITES", 5)
+    monkeypatch.setattr("edgeplanner.importing.site_tables.MAX_SITES", 5)
     with pytest.raises(InputError, match="at most 5 sites"):
         run(CITIES)
 

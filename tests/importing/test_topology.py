@@ -3,6 +3,8 @@ import pytest
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import distance_km, one_way_delay_ms
 from edgeplanner.importing.options import Match
+from edgeplanner.importing.readers.topology import read_topology
+from edgeplanner.importing.sources import Source
 
 # West reaches East only by way of North, and Isle reaches nothing.
 NODES = [("West", 40, -100), ("Nörth", 44, -98), ("East", 40, -96), ("East", 39, -96), ("Isle", 38, -98)]
@@ -74,3 +76,65 @@ def test_an_edge_delay_has_its_unit_and_a_node_out_of_reach_is_named(run, save):
     imported = run("id,role,lat,lon\nA,ap,40,-100\nNear,en,41,-99\nIsle,en,42,-98\n", topology=topology)
     assert [(link.en, link.min_delay_ms) for link in imported.case.links] == [("Near", 7)]
     assert "joins no AP to Isle" in imported.warnings
+
+
+LINE = "id,role,lat,lon\nA,ap,50,8\nE,en,51,9\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A-End,Z-End,Delay (us),Carrier\nA,hub,3000,x\nhub,E,4000,y\n",
+        "from,to,rtt\nA,hub,6\nhub,E,8\n",
+        '{"nodes": [{"id": "A"}, {"id": "hub"}, {"id": "E"}],'
+        '"edges": [{"source": "A", "target": "hub", "delay": "3ms"},{"source": "hub", "target": "E", "delay": "4ms"}]}',
+        '{"nodes": [{"name": "A"}, {"name": "hub"}, {"name": "E"}], "links": [{"source": 0, "target": 1, '
+        '"propagationDelayInMs": 3}, {"source": 1, "target": 2, "propagationDelayInMs": 4}]}',
+        gml(
+            [("A", None, None), ("hub", 0, 0), ("E", None, None)],
+            [(0, 1, "LinkDelay 3"), (0, 1), (1, 2, "LinkDelay 4")],
+        ),
+    ],
+    ids=["circuits", "round trips", "node-link", "d3", "gml"],
+)
+def test_delays_on_edges_under_their_usual_names(run, save, text):
+    assert run(LINE, topology=Source(save("net.txt", text))).link("A", "E").min_delay_ms == 7
+
+
+def test_an_edge_with_no_delay_is_estimated_from_the_others_and_says_so(run, save):
+    nodes = [("A", 40, -100), ("B", 41, -100), ("E", 43, -100)]
+    imported = run(save("net.gml", gml(nodes, [(0, 1, "delay 5"), (1, 2)])), **EAST_IS_THE_EN)
+    assert imported.link("0", "2").min_delay_ms == pytest.approx(15, abs=0.01)
+    assert "no delay for 1 edge of 2" in imported.warnings
+
+
+def test_jitter_adds_up_along_a_path(run, save):
+    edges = Source(save("net.csv", "from,to,delay,jitter\nA,hub,3,1\nhub,E,4,0.5\n"))
+    assert run(LINE, topology=edges).link("A", "E").max_deviation_ms == 1.5
+
+
+@pytest.mark.parametrize(
+    ("heading", "value", "km"),
+    [("dist", 200, 200), ("length", 2e5, 200), ("miles", 100, 160.9344), ("length", 1, None)],
+)
+def test_a_length_counts_if_it_fits_the_map(save, heading, value, km):
+    path = save("net.gml", gml([("A", 50, 8), ("E", 51, 9)], [(0, 1, f'id "e1" {heading} {value} owner "Acme"')]))
+    topology = read_topology(Source(path), lambda _: None)
+    (edge,) = topology.edges
+    assert (edge.id, edge.length_km, edge.attributes["owner"]) == ("e1", pytest.approx(km), "Acme")
+    assert topology.findings.readings[1].unused == ((heading,) if km is None else ()) + ("owner",)
+
+
+def test_sndlib_demands_are_offered_and_pixels_are_no_degrees(run, save):
+    nodes = "".join(
+        f'<node id="{n}"><coordinates><x>{x}</x><y>50</y></coordinates></node>' for n, x in (("A", 8), ("B", 9))
+    )
+    ends = "<source>A</source><target>B</target>"
+    text = f"""<network xmlns="http://sndlib.zib.de/network"><networkStructure>
+        <nodes coordinatesType="geographical">{nodes}</nodes><links><link id="L1">{ends}</link></links>
+        </networkStructure><demands><demand id="D">{ends}<demandValue>12.0</demandValue></demand></demands></network>"""
+    path = save("net.xml", text)
+    assert "--column 'demand=demand_sent'" in run(path).warnings and "shortest paths in net.xml" in run(path).notes
+    assert run(path, (("demand", "demand_sent"),)).case.aps[0].demand == 12
+    with pytest.raises(InputError, match="nodes have no coordinates"):
+        run(save("drawn.xml", text.replace("geographical", "pixel")))

@@ -23,7 +23,7 @@ from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, set_role
 from edgeplanner.importing.advice import Advice
 from edgeplanner.importing.findings import Findings, ImportProgress, some_of, without_flags
 from edgeplanner.importing.options import ImportOptions
-from edgeplanner.importing.preview import CasePart, Columns, Inputs, Outlook, SitePreview
+from edgeplanner.importing.preview import CasePart, FileOutline, Inputs, Outlook, SitePreview
 
 REPAIR, AS_IT_IS, GO_BACK = "Change it and import", "Import as it is", "Go back"
 TO_FILTERS = "Back to the filters"
@@ -154,7 +154,7 @@ class ImportDialog(QDialog):
         self.stop_button.hide()
         self.import_button.setEnabled(can_import)
 
-    def _show_report(self, report: ImportProgress | SitePreview | Columns | CasePart) -> None:
+    def _show_report(self, report: ImportProgress | SitePreview | FileOutline | CasePart) -> None:
         if isinstance(report, ImportProgress):
             self.status.setText(f"{report.stage}…")
             self.progress.setRange(0, 0 if report.fraction is None else 100)
@@ -168,7 +168,7 @@ class ImportDialog(QDialog):
             self.form.show_preview(report)
             self.pane.show_preview(report)
         else:
-            self.form.delay_columns.show_columns(report)
+            self.form.show_outline(report)
 
     def _take_result(self, result: Inputs | Outlook | Path | tuple[Case, Advice]) -> None:
         if isinstance(result, Inputs):
@@ -188,15 +188,15 @@ class ImportDialog(QDialog):
             self._show_problem(outlook.problem)
             return
         unused = [f"Not used, for lack of a place: {some_of(self._unused)}."] if self._unused else []
-        warnings = [*unused, *outlook.findings.warnings]
+        warnings = [*unused, *outlook.findings.to_check]
         more = ["There is more to check under Assumptions."] if len(warnings) > _WARNINGS_SHOWN else []
         self._show_banner("\n".join([*warnings[:_WARNINGS_SHOWN], *more]), "warning")
         self._rest(outlook.summary, True)
 
     def _show_problem(self, problem: str) -> None:
         # The field above shows the file, and its folder would only crowd the message.
-        for path in (self.form.sites.path, *self.form.delays.paths):
-            problem = problem.replace(str(path), path.name) if path else problem
+        for path in (path for file in self.form.files.values() for path in file.field.paths):
+            problem = problem.replace(str(path), path.name)
         self._show_banner(problem, "bad" if self.form.sites.path else "")
         self._rest("", False)
 

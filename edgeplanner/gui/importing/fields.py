@@ -15,8 +15,11 @@ from edgeplanner.files.cells import parse_number
 from edgeplanner.gui.widgets import dialogs
 from edgeplanner.gui.widgets.parts import row
 from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, plain_tooltip, set_role
-from edgeplanner.importing.options import OPTION_QUANTITIES, ColumnChoices, ImportOptions
+from edgeplanner.importing.options import OPTION_QUANTITIES, ImportOptions
 from edgeplanner.importing.preview import Columns
+from edgeplanner.importing.sources import ColumnChoices
+
+AUTOMATIC = ("Automatic", None)
 
 
 class Form(QFormLayout):
@@ -148,17 +151,21 @@ class ColumnFields(QWidget):
     def choices(self) -> ColumnChoices:
         return tuple(self._corrections.items())
 
-    def reset(self) -> None:
-        self._corrections.clear()
+    def reset(self, choices: ColumnChoices = ()) -> None:
+        self._corrections = dict(choices)
         self.show_columns(Columns([], {}))
 
     def show_columns(self, columns: Columns) -> None:
+        self._header = columns.header
         self.setEnabled(bool(columns.header))
         items = [("–", ""), *((" ".join(heading.split()), heading) for heading in columns.header)]
         for name, box in self.boxes.items():
-            box.offer(items, columns.headings.get(name, ""))
+            heading = columns.headings.get(name, "")
+            several = [(heading, heading)] if heading and heading not in columns.header else []
+            box.offer([*items, *several], heading)
 
     def _correct(self) -> None:
         name = next(name for name, box in self.boxes.items() if box is self.sender())
-        self._corrections[name] = self.boxes[name].currentData()
-        self.changed.emit()
+        if (heading := self.boxes[name].currentData()) in ("", *self._header):
+            self._corrections[name] = heading
+            self.changed.emit()

@@ -8,15 +8,17 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QScrollArea, QTabWidget, QWidget
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.gui.importing.fields import Choice, ColumnFields, Form, NumberField, PathField
+from edgeplanner.gui.importing.calibration_fields import CalibrationFields
+from edgeplanner.gui.importing.fields import AUTOMATIC, Choice, Form, NumberField, PathField
+from edgeplanner.gui.importing.file_fields import DelayFileFields, FileFields, PlaceQuestions
 from edgeplanner.gui.importing.value_filter import ValueFilter
 from edgeplanner.gui.widgets.text import plain_label
 from edgeplanner.importing.formats import SUFFIXES
-from edgeplanner.importing.options import DELAY_FIELDS, OPTION_QUANTITIES, SITE_FIELDS, ImportOptions, Source
-from edgeplanner.importing.preview import Inputs, SitePreview
+from edgeplanner.importing.options import OPTION_QUANTITIES, ImportOptions
+from edgeplanner.importing.preview import FileOutline, Inputs, SitePreview
+from edgeplanner.importing.sources import EDGE_FIELDS, NODE_FIELDS, SITE_FIELDS, TRACE_FIELDS
 
 _TABLES = f"Tables and maps ({' '.join(f'*{suffix}' for suffix in SUFFIXES)})"
-_AUTOMATIC = ("Automatic", None)
 _ENCODINGS = {
     "UTF-8": "utf-8", "Western (Windows)": "cp1252", "Central European": "cp1250", "Cyrillic": "cp1251",
     "Greek": "cp1253", "Turkish": "cp1254", "Hebrew": "cp1255", "Arabic": "cp1256", "Baltic": "cp1257",
@@ -38,33 +40,38 @@ class OptionsForm(QTabWidget):
         self._add_filter_page()
         self._add_delays_page()
         self._add_demand_page()
-        for signal in (self.sites.changed, self.sheet.changed, self.encoding.changed):
+        self.files = {
+            "sites": self.site_file, "ap_sites": self.ap_file, "delays": self.delay_files,
+            "topology": self.topology_file, "traces": self.trace_file,
+        }  # fmt: skip
+        for signal in (self.sites.changed, self.site_file.sheet.changed, self.encoding.changed):
             signal.connect(self._forget_rows)
-        self.sites.changed.connect(self.sheet.clear)
-        self.delays.changed.connect(self.delay_columns.reset)
         self.name.textEdited.connect(self.changed)
-        for kind in (Choice, ColumnFields, NumberField, PathField, ValueFilter):
-            for field in self.findChildren(kind):
-                if field is not self.filter.heading:
-                    field.changed.connect(self.changed)  # type: ignore[attr-defined]
+        choices = (self.swap, self.encoding, self.decimal, self.role, self.times, self.date_order, self.questions)
+        paths = (file.field for file in self.files.values())
+        for field in (*choices, *paths, *self.files.values(), *self.numbers.values(), self.filter, self.calibration):
+            field.changed.connect(self.changed)  # type: ignore[attr-defined]
 
     def options(self, **others: Any) -> ImportOptions:
-        if self.sites.path is None:
-            raise InputError("Choose a list of sites, or drop files here.")
         text = {"encoding": self.encoding.currentData(), "decimal": self.decimal.currentData()}
+        sites = self.site_file.source(**text, places=self.questions.answers)
+        if sites is None:
+            raise InputError("Choose a list of sites, or drop files here.")
         numbers: dict[str, Any] = {name: field.value() for name, field in self.numbers.items()}
         return ImportOptions(
-            Source(self.sites.path, self.site_columns.choices, self.sheet.currentData(), **text),
-            ap_sites=Source(self.ap_sites.path, **text) if self.ap_sites.path else None,
+            sites,
+            ap_sites=self.ap_file.source(**text, places=self.questions.answers),
             swap=self.swap.currentData(),
             where=tuple(self.filter.matches),
             role=self.role.currentData(),
-            delays=tuple(Source(path, self.delay_columns.choices, **text) for path in self.delays.paths),
+            delays=self.delay_files.sources(**text, date_order=self.date_order.currentData()),
             times=self.times.currentData(),
-            topology=self.topology.path,
+            topology=self.topology_file.source(**text),
             traces=self.traces.path,
+            trace_source=self.trace_file.source(**text),
             name=self.name.text().strip() or None,
             **numbers,
+            **self.calibration.values(),
             **others,
         )
 
@@ -87,14 +94,15 @@ class OptionsForm(QTabWidget):
         self.setCurrentIndex(self._filter_page)
 
     def show_preview(self, preview: SitePreview) -> None:
-        self.site_columns.show_columns(preview.columns)
         self.filter.show_preview(preview)
-        if len(preview.sheets) > 1 and not self.sheet.count():
-            self.sheet.offer([(f"Automatic ({preview.sheets[0]})", None), *((name, name) for name in preview.sheets)])
-        self.sheet.setEnabled(self.sheet.count() > 0)
+        self.questions.ask(preview.questions)
+
+    def show_outline(self, outline: FileOutline) -> None:
+        self.files[outline.kind].show_outline(outline)
 
     def _forget_rows(self) -> None:
-        self.site_columns.reset()
+        self.site_file.columns.reset()
+        self.questions.ask([])
         self.filter.reset()
         self.name.setPlaceholderText(self.sites.path.stem if self.sites.path else "")
         self.source_changed.emit()
@@ -102,20 +110,17 @@ class OptionsForm(QTabWidget):
     def _add_sites_page(self) -> None:
         self.sites = PathField("Choose a list of sites", _TABLES, optional=False)
         self.name = QLineEdit()
-        self.site_columns = ColumnFields(SITE_FIELDS)
-        self.swap = Choice([_AUTOMATIC, ("Swap them", True), ("Leave them", False)], "Swap latitude and longitude.")
-        self.sheet = Choice(tip="The sheet of a workbook that holds the sites.")
-        self.sheet.setEnabled(False)
-        self.encoding = Choice([_AUTOMATIC, *_ENCODINGS.items()], "Change this if accents in names look wrong.")
-        self.decimal = Choice([_AUTOMATIC, ("Point", "."), ("Comma", ",")], "Settles numbers such as 1,234.")
+        self.site_file, self.questions = FileFields(self.sites, SITE_FIELDS), PlaceQuestions()
+        self.swap = Choice([AUTOMATIC, ("Swap them", True), ("Leave them", False)], "Swap latitude and longitude.")
+        self.encoding = Choice([AUTOMATIC, *_ENCODINGS.items()], "Change this if accents in names look wrong.")
+        self.decimal = Choice([AUTOMATIC, ("Point", "."), ("Comma", ",")], "Settles numbers such as 1,234.")
         self._add_page(
             "Sites",
             ("File", self.sites),
-            ("Sheet", self.sheet),
-            ("Latitude ↔ longitude", self.swap),
-            "Columns",
-            self.site_columns,
+            self.questions,
+            self.site_file,
             "Other",
+            ("Latitude ↔ longitude", self.swap),
             ("Case name", self.name),
             ("Encoding", self.encoding),
             ("Decimal mark", self.decimal),
@@ -123,9 +128,10 @@ class OptionsForm(QTabWidget):
 
     def _add_filter_page(self) -> None:
         self.filter = ValueFilter()
-        roles = [_AUTOMATIC, ("Access points", "ap"), ("Edge nodes", "en"), ("Both", "both")]
+        roles = [AUTOMATIC, ("Access points", "ap"), ("Edge nodes", "en"), ("Both", "both")]
         self.role = Choice(roles, "Automatic makes every site an AP, and places ENs in the middles of clusters.")
         self.ap_sites = PathField("Choose a list of access points", _TABLES)
+        self.ap_file = FileFields(self.ap_sites, SITE_FIELDS)
         self._filter_page = self._add_page(
             "Filter and roles",
             "Keep only",
@@ -137,36 +143,46 @@ class OptionsForm(QTabWidget):
             ("Rows with no role", self.role),
             self.numbers["en_count"],
             ("Second list, of APs", self.ap_sites),
+            self.ap_file,
         )
 
     def _add_delays_page(self) -> None:
         self.delays = PathField("Choose a file of delays", _TABLES, several=True)
         times = [("Choose…", None), ("Round-trip (pings)", "round-trip"), ("One-way", "one-way")]
         self.times = Choice(times, "Round trips are halved.")
-        self.delay_columns = ColumnFields(DELAY_FIELDS)
-        self.topology = PathField("Choose a topology", "Topologies (*.graphml *.gml)")
+        self.delay_files = DelayFileFields(self.delays)
+        self.calibration = CalibrationFields()
+        orders = [AUTOMATIC, ("Day first", "dmy"), ("Month first", "mdy")]
+        self.date_order = Choice(orders, "Settles dates such as 01/02/2025.")
+        self.topology = PathField("Choose a topology", _TABLES)
+        self.topology_file = FileFields(self.topology, {**EDGE_FIELDS, **NODE_FIELDS})
         self._delays_page = self._add_page(
             "Delays",
             self.numbers["links_per_ap"],
             "Measured",
-            _hint("Pairs, a matrix or ping logs, in ms."),
+            _hint("Pairs, matrices, logs, or what monitoring tools export."),
             ("Files", self.delays),
             ("Times are", self.times),
             self.numbers["delay_percentile"],
-            self.delay_columns,
+            self.calibration,
+            self.delay_files,
+            ("Dates", self.date_order),
             "Estimated",
             _hint("From distance, or from shortest paths."),
             ("Topology", self.topology),
+            self.topology_file,
             self.numbers["max_deviation_ms"],
         )
 
     def _add_demand_page(self) -> None:
         self.traces = PathField("Choose a folder of VM traces")
+        self.trace_file = FileFields(self.traces, TRACE_FIELDS)
         self._add_page(
             "Demand",
             "From VM traces",
             _hint("Materna or Bitbrains files, in a folder for each AP that has its id as the name."),
             ("Folder", self.traces),
+            self.trace_file,
             self.numbers["trace_percentile"],
             self.numbers["mhz_per_unit"],
             "Where the files give none",

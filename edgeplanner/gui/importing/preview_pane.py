@@ -13,12 +13,14 @@ from edgeplanner.gui.map import MapView
 from edgeplanner.gui.widgets.parts import filter_box, lay_out_panel, push_button, row
 from edgeplanner.gui.widgets.result_table import DataTable
 from edgeplanner.gui.widgets.text import ElidedLabel, plain_label
-from edgeplanner.importing.findings import Findings, without_flags
+from edgeplanner.importing.findings import Findings, Reading, some_of, without_flags
 from edgeplanner.importing.options import Area, Match
 from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, PREVIEW_HEADER, SitePreview
+from edgeplanner.importing.sources import DELAY_FIELDS, EDGE_FIELDS, SITE_FIELDS, TRACE_FIELDS
 
 _ROW_ACTIONS = {"ap": "AP", "en": "EN", "both": "Both", "drop": "Leave out", "": "Reset"}
 _ID_COLUMN = PREVIEW_HEADER.index("Site id")
+_FIELD_LABELS = {**TRACE_FIELDS, **EDGE_FIELDS, **DELAY_FIELDS, **SITE_FIELDS}
 
 
 class PreviewPane(QSplitter):
@@ -40,6 +42,10 @@ class PreviewPane(QSplitter):
         self.tabs.addTab(self._rows_page(), "Rows")
         self.tabs.addTab(self.notes, "Assumptions")
         self.tabs.addTab(self._skipped_page(), "Left out")
+        self.files = DataTable("files")
+        self.files.set_placeholder("What each file gives, and what in it is not used, will be shown here.")
+        self.files.horizontalHeader().setStretchLastSection(True)
+        self.tabs.addTab(self.files, "Files")
         self.addWidget(self.map)
         self.addWidget(self.tabs)
         self.setChildrenCollapsible(False)
@@ -72,7 +78,7 @@ class PreviewPane(QSplitter):
                 self._decisions = {}
                 self.changed.emit()
         header = [*PREVIEW_HEADER, *preview.columns.header]
-        self.rows.set_rows(header, preview.rows, [cells[0] for cells in preview.rows])
+        self.rows.set_rows(header, preview.rows, [(cells[0], cells[_ID_COLUMN]) for cells in preview.rows])
         part = f"first {len(preview.rows):,} of " if len(preview.rows) < preview.row_count else ""
         self.tabs.setTabText(0, f"Rows ({part}{preview.row_count:,})")
         lats, lons, roles, labels, included = preview.points
@@ -83,7 +89,8 @@ class PreviewPane(QSplitter):
         self._bounds = bounds
 
     def show_findings(self, findings: Findings) -> None:
-        self.notes.setPlainText("\n".join(f"• {without_flags(note)}" for note in (*findings.warnings, *findings.notes)))
+        self.notes.setPlainText("\n".join(f"• {without_flags(note)}" for note in (*findings.to_check, *findings.notes)))
+        self.files.set_rows(("File", "Gives", "From"), [row for reading in findings.accounts for row in _uses(reading)])
         count = findings.skipped_count
         self.skipped.set_rows(("File", "Row", "Reason"), list(islice(findings.skipped_rows(), MAX_PREVIEW_ROWS)))
         self.tabs.setTabText(2, f"Left out ({count:,})")
@@ -93,7 +100,7 @@ class PreviewPane(QSplitter):
 
     def _rows_page(self) -> QWidget:
         self.rows = DataTable("rows")
-        self.rows.set_placeholder("CSV, TSV, XLSX, GeoJSON, KML, KMZ, PeeringDB JSON, GraphML or GML")
+        self.rows.set_placeholder("Drop a table, a workbook, a map, a topology or JSON here, with any delays.")
         self.rows.keys_selected.connect(self._enable_actions)
         self.buttons = {name: push_button(text, partial(self._decide, name)) for name, text in _ROW_ACTIONS.items()}
         page = QWidget()
@@ -124,3 +131,21 @@ class PreviewPane(QSplitter):
     def _set_area(self, area: Area | None) -> None:
         self._area = area
         self.changed.emit()
+
+
+def _uses(reading: Reading) -> list[tuple[str, str, str]]:
+    if not reading.read_as:
+        return [(reading.title, "Not used", without_flags(reading.remark[:1].upper() + reading.remark[1:]))]
+    fields = ", ".join(
+        heading if heading.casefold() in (name, label.casefold()) else f"{heading} ({label.casefold()})"
+        for name, heading in reading.columns.items()
+        for label in [_FIELD_LABELS.get(name, name)]
+    )
+    gives = "Measurements" if reading.read_as == "delays" else reading.read_as.capitalize()
+    uses = {
+        f"{gives} {reading.remark}".strip(): fields or "all its columns",
+        "Delays": some_of(reading.delays_from),
+        "Spikes": some_of(reading.spikes_from) or "nothing" * bool(reading.delays_from),
+        "Not used": some_of(reading.unused, 30),
+    }
+    return [(reading.title, use, text) for use, text in uses.items() if text]

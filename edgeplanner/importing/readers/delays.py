@@ -1,207 +1,229 @@
-"""Measured times from a table of pairs, a ping log or a matrix, as compact arrays."""
+"""Every table of delays in a file, read and put together. Labels are matched to sites later, by `samples`."""
 
 from __future__ import annotations
 
-import math
-import re
-from array import array
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import count, islice
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.quantities import MAX_DELAY_MS
-from edgeplanner.domain.wording import counted
-from edgeplanner.files.cells import DecimalMark, heading_scale, is_missing, parse_quantity
-from edgeplanner.files.raw_rows import Row
-from edgeplanner.files.table_reader import Table, find_columns
-from edgeplanner.importing.columns import DELAY_COLUMNS, apply_choices
-from edgeplanner.importing.findings import Findings, OnProgress
-from edgeplanner.importing.options import DELAY_FIELDS, Source
-from edgeplanner.importing.readers.any_table import open_source
-from edgeplanner.importing.readers.remembered import remembered
-from edgeplanner.importing.readers.timestamps import parse_timestamp
+from edgeplanner.importing.columns import is_known_heading
+from edgeplanner.importing.findings import Findings, OnProgress, Reading, some_of, without_flags
+from edgeplanner.importing.headings import OTHER_QUANTITIES, Meaning, is_ratio, meaning_of, words_of
+from edgeplanner.importing.identity import KnownSites
+from edgeplanner.importing.readers.any_table import (
+    FIRST_TABLE,
+    is_wanted,
+    named_apart,
+    no_such_table,
+    tables_of,
+    unused_table,
+    why_unwanted,
+)
+from edgeplanner.importing.readers.layouts import CHOOSE_ENDS, Layout, NoDelays, find_layout
+from edgeplanner.importing.readers.time_cells import Entries, TableReader
+from edgeplanner.importing.readers.time_columns import SPREAD_FIELDS, TIME_FIELDS, preference, without_idle
+from edgeplanner.importing.sources import Source
 
-_TIME_FIELDS = ("min", "delay", "max")
-_BATCH_ROWS = 500
-_MAX_LABELS = 1_000_000
+_SIGMAS = 2  # a time two standard deviations above the mean is about its 95th to 98th percentile
+_SPREAD_WORDS = {"jitter": " on top of the delay", "stddev": ", doubled, on top of the delay"}
+_TITLED_FIELDS = (*TIME_FIELDS, "deviation", "jitter", "stddev", "loss")
 
 
-@dataclass(frozen=True, eq=False)
-class Measurements:
-    """One entry for each time that was measured. `source` and `target` index `labels`."""
+class Part(NamedTuple):
+    """The measurements of one table: row, source, target, delay, low, high, has_range, lost, seconds and load."""
 
     file: str
-    labels: list[str]
-    row: NDArray[np.int32]
-    source: NDArray[np.int32]
-    target: NDArray[np.int32]
-    low: Floats
-    high: Floats
-    seconds: Floats  # NaN where there is no timestamp
-    has_range: bool  # each entry has its own minimum and maximum
+    entries: Entries
     is_matrix: bool
+
+
+class Measurements(NamedTuple):
+    labels: list[str]  # what `source` and `target` index
+    parts: list[Part]
+    is_round_trip: bool
+    has_percentiles: bool  # another percentile might choose other columns
     findings: Findings
 
 
-def delay_columns(table: Table, source: Source) -> dict[str, int]:
-    """The columns of a table of pairs. A matrix has none."""
-    columns = apply_choices(table, find_columns(table.header, DELAY_COLUMNS), source.columns, DELAY_FIELDS)
-    return columns if "destination" in columns or source.columns else {}
+@dataclass(eq=False)
+class _Read:
+    layout: Layout
+    reader: TableReader
+    entries: Entries
+    title: str
+    meaning: Meaning  # of a table whose title alone says what it holds. Empty if it does not say
+
+    @property
+    def field(self) -> str:
+        return self.meaning.field
 
 
-@remembered(files_kept=4)
-def read_measurements(source: Source, on_progress: OnProgress) -> Measurements:
-    with open_source(source, DELAY_COLUMNS, on_progress) as table:
-        collector = _Collector(table)
-        if columns := delay_columns(table, source):
-            collector.read_pairs(columns)
-        else:
-            collector.read_matrix()
-    return collector.finish(columns)
-
-
-class _Collector:
-    def __init__(self, table: Table) -> None:
-        self._table = table
-        self._findings = Findings(notes=list(table.notes))
-        self._labels: dict[str, int] = defaultdict(count().__next__)
-        self._whole = {name: array("i") for name in ("row", "source", "target")}
-        self._real = {name: array("d") for name in ("low", "high", "seconds")}
-        self._untimed = 0
-        self._timestamp = lru_cache(maxsize=4096)(_seconds_or_nan)
-
-    def read_pairs(self, columns: Mapping[str, int]) -> None:
-        table = self._table
-        table.require(columns, ("source", "destination", *(() if columns.keys() & _TIME_FIELDS else ("delay",))))
-        for numbers, cells in self._batches():
-            problems: dict[int, InputError] = {}
-            times = {
-                name: self._times(cells[columns[name]], columns[name], columns[name], problems)
-                for name in (*_TIME_FIELDS, "deviation")
-                if name in columns
-            }
-            given = [times[name] for name in _TIME_FIELDS if name in times]
-            low, high = np.fmin.reduce(given), np.fmax.reduce(given)
-            if "deviation" in times:
-                high = np.fmax(high, low + times["deviation"])
-            for at, error in problems.items():
-                self._findings.skip_error(error.at(table.file, numbers[at]))
-            empty = [numbers[at] for at in np.flatnonzero(np.isnan(low)).tolist() if at not in problems]
-            if empty:
-                self._findings.skip(table.file, empty, "It has no measured time.")
-            low[list(problems)] = np.nan
-            stamps = cells[columns["timestamp"]] if "timestamp" in columns else None
-            self._keep(numbers, cells[columns["source"]], cells[columns["destination"]], low, high, stamps)
-
-    def read_matrix(self) -> None:
-        table, side = self._table, None
-        for numbers, cells in self._batches():
-            side = _label_column(cells) if side is None else side
-            for at, target in enumerate(table.header):
-                if at == side:
-                    continue
-                problems: dict[int, InputError] = {}
-                times = self._times(cells[at], at, side, problems)
-                for index, error in problems.items():
-                    self._findings.skip_error(error.at(table.file, numbers[index]))
-                self._keep(numbers, cells[side], [target] * len(numbers), times, times, None)
-
-    def finish(self, columns: Mapping[str, int]) -> Measurements:
-        table, findings = self._table, self._findings
-        if not self._whole["row"]:
-            first = next((f" Row {row}: {reason}" for _, row, reason in findings.skipped_rows()), "")
-            fix = "Give the columns source, destination and delay, or a matrix with sites down the side and across."
-            raise InputError(f"No delay could be read.{first} {fix}", table.file)
-        if self._untimed:
-            findings.warnings.append(f"The timestamp of {counted(self._untimed, 'row')} of delays could not be read.")
-        row, source, target = (np.frombuffer(values, np.int32) for values in self._whole.values())
-        low, high, seconds = (np.frombuffer(values, np.float64) for values in self._real.values())
-        has_range = "deviation" in columns or ("max" in columns and len(columns.keys() & _TIME_FIELDS) > 1)
-        labels = list(self._labels)
-        return Measurements(
-            table.file, labels, row, source, target, low, high, seconds, has_range, not columns, findings
-        )
-
-    def _batches(self) -> Iterator[tuple[Sequence[int], list[Sequence[str]]]]:
-        """Row numbers and columns of cells. Whole columns convert many times faster than single cells."""
-        rows = filter(self._fits, self._table.rows)
-        while batch := list(islice(rows, _BATCH_ROWS)):
-            numbers, cells = zip(*batch, strict=True)
-            yield numbers, list(zip(*cells, strict=True))
-
-    def _fits(self, row: Row) -> bool:
+def read_measurements(source: Source, known: KnownSites, percentile: float, on_progress: OnProgress) -> Measurements:
+    labels: dict[str, int] = defaultdict(count().__next__)
+    outcomes: list[_Read | Reading] = []
+    errors: list[InputError] = []
+    titles: dict[str, str] = {}
+    for table in tables_of(source, lambda cell: is_known_heading(cell) and not known.knows(cell), on_progress):
+        if not is_wanted(table, source):
+            outcomes.append(unused_table(table, why_unwanted(source)))
+            continue
+        # A title holds for the tables below it, until there is another.
+        table.title = titles[table.sheet] = table.title or titles.get(table.sheet, "") * bool(table.header_row)
         try:
-            self._table.check_width(row[1])
-        except InputError as error:
-            self._findings.skip_error(error.at(self._table.file, row[0]))
-            return False
-        return True
-
-    def _times(self, cells: Sequence[str], column: int, unit_column: int, problems: dict[int, InputError]) -> Floats:
-        """Milliseconds, or NaN. A cell that is neither a time nor empty adds to `problems`."""
-        heading, decimal = self._table.header[column], self._table.decimals[column]
-        scale = heading_scale(self._table.header[unit_column], "min_delay_ms")
-        values = _plain_numbers(cells, decimal) * scale
-        for at in np.flatnonzero(~((values >= 0) & (values <= MAX_DELAY_MS))).tolist():
-            values[at] = np.nan
-            try:
-                if not is_missing(cells[at]):
-                    values[at] = parse_quantity(cells[at], "min_delay_ms", decimal, scale)
-            except InputError as error:
-                problems.setdefault(at, error.at(column=heading))
-        return values
-
-    def _keep(
-        self,
-        numbers: Sequence[int],
-        sources: Sequence[str],
-        targets: Sequence[str],
-        low: Floats,
-        high: Floats,
-        stamps: Sequence[str] | None,
-    ) -> None:
-        kept = ~np.isnan(low)
-        label: Callable[[str], int] = self._labels.__getitem__
-        for name, whole in (("row", numbers), ("source", map(label, sources)), ("target", map(label, targets))):
-            self._whole[name].frombytes(np.fromiter(whole, np.int32)[kept].tobytes())
-        seconds = np.fromiter(map(self._timestamp, stamps), np.float64) if stamps else np.full(len(low), np.nan)
-        self._untimed += int(np.isnan(seconds[kept]).sum()) if stamps else 0
-        for name, values in (("low", low), ("high", high), ("seconds", seconds)):
-            self._real[name].frombytes(values[kept].tobytes())
-        if len(self._labels) > _MAX_LABELS:
-            problem = f"It names more than {_MAX_LABELS:,} sites. Check which columns are source and destination."
-            raise InputError(problem, self._table.file)
+            outcomes.append(_read_table(find_layout(table, source, known, percentile), source, known, labels))
+        except NoDelays as error:
+            errors.append(error)
+            why = without_flags(error.problem).partition(". ")[0].rstrip(".")
+            outcomes.append(unused_table(table, why[0].lower() + why[1:]))
+    read = [outcome for outcome in outcomes if isinstance(outcome, _Read)]
+    if not read:
+        if not errors:
+            raise no_such_table(source, (one.table for one in outcomes if isinstance(one, Reading)), "--delay-sheet")
+        # A table that names no sites at all is the least likely to be the one that was meant.
+        raise min(errors, key=lambda error: CHOOSE_ENDS in error.problem)
+    return _assemble(list(labels), outcomes, read, percentile)
 
 
-def _label_column(columns: Sequence[Sequence[str]]) -> int:
-    """The side of a matrix: the first column of names, or else simply the first, since ids may be numbers."""
-    is_names = (
-        sum(bool(re.match(r"[^\W\d]", c)) and not is_missing(c) for c in cells) > len(cells) / 2 for cells in columns
+def _read_table(layout: Layout, source: Source, known: KnownSites, labels: dict[str, int]) -> _Read:
+    title, meaning = _title_of(layout)
+    if meaning.field == "other" and not source.sheet:
+        fix = f"To read it all the same, choose it (--delay-sheet '{layout.table.name or FIRST_TABLE}')."
+        raise NoDelays(f"It holds {title}, and no delays. {fix}", layout.table.file)
+    reader = TableReader(layout, source, known, labels, is_share=meaning.field == "loss")
+    return _Read(layout, reader, reader.read(), title, meaning)
+
+
+def _title_of(layout: Layout) -> tuple[str, Meaning]:
+    table = layout.table
+    corner = [table.header_cells[at] for at in layout.columns.get("source", ()) if at < len(table.header_cells)]
+    titles = (*(corner if layout.kind != "pairs" else ()), table.title, table.sheet or table.name.rpartition(".")[2])
+    for title in titles if layout.is_bare else ():
+        meaning = meaning_of(title)
+        if meaning.field in _TITLED_FIELDS and meaning != Meaning("delay", 0):
+            return title, meaning
+        rest = [word for word in words_of(title) if word not in OTHER_QUANTITIES]
+        if len(rest) < len(words_of(title)) and meaning_of(" ".join(rest)).rank <= 1:
+            return title, Meaning("other")
+    return "", Meaning("")
+
+
+def _assemble(labels: list[str], outcomes: list[_Read | Reading], read: list[_Read], percentile: float) -> Measurements:
+    """Tables of delays are pooled. A table of their minimum, worst, jitter or loss is laid over them, pair by pair."""
+    by_field: dict[str, list[_Read]] = defaultdict(list)
+    for one in read:
+        by_field[one.field if one.field in _TITLED_FIELDS else "delay"].append(one)
+    base = next((by_field.pop(name) for name in ("delay", "min", "max") if name in by_field), None)
+    if base is None:
+        raise InputError(f"It holds {some_of(one.title for one in read)}, and no delays.", read[0].reader.file)
+    best = {name: max(group, key=lambda one: preference(one.meaning, percentile)) for name, group in by_field.items()}
+    wanted = without_idle({"delay": [], **{name: [] for name in best}})
+    overlays = [one for name in best if name in wanted for one in by_field[name] if one.meaning == best[name].meaning]
+    findings, parts = Findings(), []
+    for one in base:
+        entries = _laid_over(one.entries, overlays, len(labels))
+        parts.append(Part(one.reader.file, _finished(entries), one.layout.kind == "a matrix"))
+    for one in (*base, *overlays):
+        findings.notes += [note for note in one.layout.table.notes if note not in findings.notes]
+        findings.warnings += one.layout.warnings
+        findings.add(one.reader.findings)
+    readings = [
+        outcome if isinstance(outcome, Reading)
+        else _reading(outcome, outcome in overlays, overlays) if outcome in base or outcome in overlays
+        else unused_table(outcome.layout.table, "another table gives the spikes")
+        for outcome in outcomes
+    ]  # fmt: skip
+    findings.readings = named_apart(readings)
+    if len(base) > 1 and len({one.layout.table.sheet or one.layout.table.name for one in base}) > 1:
+        names = some_of(reading.table for reading, one in zip(findings.readings, outcomes, strict=True) if one in base)
+        findings.warnings.append(
+            f"The delays in {Path(base[0].layout.table.file).name} were pooled from {names}. "
+            "If not all hold delays, choose one (--delay-sheet)."
+        )
+    has_percentiles = any(one.layout.has_percentiles for one in read) or len(by_field.get("max", ())) > 1
+    return Measurements(labels, parts, base[0].layout.table.is_round_trip, has_percentiles, findings)
+
+
+def _laid_over(entries: Entries, overlays: list[_Read], label_count: int) -> Entries:
+    entries = dict(entries)
+    for overlay in overlays:
+        own, other = (
+            one["source"].astype(np.int64) * label_count + one["target"] for one in (entries, overlay.entries)
+        )
+        if "seconds" in entries and "seconds" in overlay.entries:
+            keys = np.stack([np.r_[own, other], np.r_[entries["seconds"], overlay.entries["seconds"]]], axis=1)
+            own, other = np.split(np.unique(keys, axis=0, return_inverse=True)[1].ravel(), [len(own)])
+        order = np.lexsort((-overlay.entries["delay"], other))
+        match = order[np.searchsorted(other[order], own).clip(max=len(order) - 1)]
+        values = np.where(other[match] == own, overlay.entries["delay"][match], np.nan)
+        if overlay.field == "loss":
+            whole = 1 if is_ratio(overlay.title) else 100
+            entries["lost"] = entries["lost"] | (values >= whole) | ((values > 0) & ~(entries["delay"] > 0))
+        else:
+            entries[overlay.field] = np.fmax(values, entries.get(overlay.field, np.nan))
+    return entries
+
+
+def _finished(entries: Entries) -> Entries:
+    """The typical, least and worst time of each entry. They are one array where a table gives one time."""
+    lost, nothing = entries["lost"], np.broadcast_to(np.nan, len(entries["row"]))
+    times = {name: np.where(lost, np.nan, entries[name]) for name in ("delay", "min", "max") if name in entries}
+    delay, *others = times.values()
+    low = high = delay
+    for other in others:
+        delay, low, high = np.where(np.isnan(delay), other, delay), np.fmin(low, other), np.fmax(high, other)
+    has_range = np.zeros(len(lost), bool)
+    if "max" in times and others:
+        has_range |= ~np.isnan(times["max"]) & ~np.isnan(
+            np.fmin(times.get("delay", nothing), times.get("min", nothing))
+        )
+    for name, start, factor in (("deviation", low, 1), ("jitter", delay, 1), ("stddev", delay, _SIGMAS)):
+        if name in entries:
+            high, has_range = (
+                np.fmax(high, start + factor * entries[name]),
+                has_range | ~np.isnan(entries[name] + start),
+            )
+    kept = {name: entries.get(name, nothing) for name in ("row", "source", "target", "lost", "seconds", "load")}
+    return kept | {"delay": delay, "low": low, "high": high, "has_range": has_range}
+
+
+def _reading(read: _Read, is_overlay: bool, overlays: list[_Read]) -> Reading:
+    layout, table = read.layout, read.layout.table
+    fields: dict[str, list[int]] = defaultdict(list)
+    for series in layout.series:
+        for name, columns in series.fields.items():
+            fields[name] += columns
+    shown = layout.columns | (fields if layout.kind == "pairs" else {})
+    used = {at for columns in (*layout.columns.values(), *fields.values()) for at in columns}
+    origins = {series.source for series in layout.series if isinstance(series.source, str)}
+    is_one_origin = len(origins) == 1 and layout.kind != "series"
+    reading = Reading(
+        table.file,
+        table.name,
+        "delays",
+        {name: ", ".join(table.header[at] for at in columns) for name, columns in shown.items()},
+        tuple(heading for at, heading in enumerate(table.header) if at not in used),
+        remark=f"as {layout.kind}{f' from {origins.pop()}' if is_one_origin else ''}",
+        header=tuple(table.header),
     )
-    return next((at for at, found in enumerate(is_names) if found), 0)
+    if is_overlay:
+        return replace(reading, remark=f"{reading.remark} of their {read.field}")
 
+    def headings(*names: str) -> list[str]:
+        if layout.kind == "a matrix" and layout.is_bare:
+            return ["the cells of the matrix"] * ("delay" in names)
+        return [table.header[at] + _SPREAD_WORDS.get(name, "") for name in names for at in fields.get(name, ())]
 
-def _plain_numbers(cells: Sequence[str], decimal: DecimalMark) -> Floats:
-    """Plain numbers as they are, and NaN for any cell that needs a closer look."""
-    if decimal == "?":
-        return np.full(len(cells), np.nan)
-    if decimal == ",":
-        cells = ["" if "." in cell else cell.replace(",", ".") for cell in cells]
-    try:
-        return np.fromiter(map(float, cells), np.float64)
-    except ValueError:
-        return np.array([float(cell) if cell.replace(".", "", 1).isdecimal() else math.nan for cell in cells])
+    def titles(*names: str) -> list[str]:
+        return [one.title + _SPREAD_WORDS.get(one.field, "") for one in overlays if one.field in names]
 
-
-def _seconds_or_nan(text: str) -> float:
-    try:
-        return parse_timestamp(text)
-    except InputError:
-        return math.nan
+    delays = [*titles("min"), *(headings("min") or headings("delay") or headings("max"))]
+    spikes = [*titles(*SPREAD_FIELDS), *(name for name in headings(*SPREAD_FIELDS) if name not in delays)]
+    pairs = read.entries["source"].astype(np.int64)[:100_000] << 32 | read.entries["target"][:100_000]
+    if not spikes and (len(np.unique(pairs)) < len(pairs) or ("max" in read.entries and len(fields["delay"]) > 1)):
+        spikes = [f"the spread of {heading}" for heading in headings("delay") or delays]
+    return replace(reading, delays_from=tuple(delays), spikes_from=tuple(spikes))

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.decoding import decode, read_text
 from edgeplanner.files.documents import parse_xml
-from edgeplanner.files.limits import is_archive, open_archive
 from edgeplanner.files.table_reader import Table, table_of_records
+from edgeplanner.files.unpacking import is_archive, open_archive
 from edgeplanner.importing.readers.shapes import Outline, position_cells
 
 
@@ -26,7 +26,9 @@ def read_kml_table(path: Path, encoding: str | None) -> Table:
     if not records:
         problem = "It has no placemarks. If it only links to them, open it in a map program and save the places as KML."
         raise InputError(problem, str(path))
-    return table_of_records(path, records, (note for _, notes in documents for note in notes))
+    table = table_of_records(path, records)
+    table.notes += (note for _, notes in documents for note in notes)
+    return table
 
 
 def _placemarks(element: Element, folder: str) -> list[dict[str, str]]:
@@ -42,6 +44,8 @@ def _record(placemark: Element, folder: str) -> dict[str, str]:
     record |= {"folder": folder} if folder else {}
     record |= {data.get("name", ""): data.findtext("value", "").strip() for data in placemark.iter("Data")}
     record |= {data.get("name", ""): (data.text or "").strip() for data in placemark.iter("SimpleData")}
+    # The geometry outranks a latitude in the data.
+    record = {f"data.{key}" if key.lower() in ("lat", "lon") else key: text for key, text in record.items()}
     shapes = placemark.findall(".//Point/coordinates") or placemark.findall(".//coordinates")
     try:
         return record | position_cells([_outline(shape.text or "") for shape in shapes])

@@ -1,16 +1,81 @@
-"""One point to stand for a footprint, a line or a set of points."""
+"""One point to stand for a footprint, a line or a set of points, and whether its numbers are degrees."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from math import dist
+from pathlib import Path
 from statistics import fmean
+from typing import Any
 
+from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import format_number
+from edgeplanner.files.headers import is_numeric
+from edgeplanner.files.table_reader import Table
 
 Outline = Sequence[tuple[float, float]]  # lon, lat
+ROUTE = "a long line"  # stands in the cells of a shape that is a route, and no place
 _LONGEST_LINE_DEGREES = 0.05
+_GEOMETRIES = {"point", "multipoint", "linestring", "multilinestring", "polygon", "multipolygon", "geometrycollection"}
+_PROJECTED_NAME = re.compile(r"PROJCS|PROJCRS|UTM|Mercator|Lambert|Albers", re.IGNORECASE)
+# EPSG and Esri codes that are never degrees from Greenwich: the old meridians, such as Paris, and projections.
+_NOT_DEGREES = (range(2000, 3819), range(3857, 3858), range(4801, 4822), range(4901, 4905), range(20000, 33000),
+                range(102000, 104000))  # fmt: skip
+
+
+def is_geometry(value: Any) -> bool:
+    if not isinstance(value, dict) or not isinstance(value.get("type"), str):
+        return False
+    return value["type"].lower() in _GEOMETRIES and ("coordinates" in value or "geometries" in value)
+
+
+def geometry_cells(geometry: Any) -> dict[str, str]:
+    """The `lat` and `lon` cells for a GeoJSON geometry."""
+    try:
+        return position_cells(list(outlines_of(geometry)))
+    except (TypeError, ValueError, LookupError, ArithmeticError):
+        return {"lat": "a broken geometry", "lon": "a broken geometry"}
+
+
+def outlines_of(geometry: Any) -> Iterator[Outline]:
+    if isinstance(geometry, dict):
+        for part in geometry.get("geometries") or ():
+            yield from outlines_of(part)
+        yield from outlines_of(geometry.get("coordinates"))
+    elif isinstance(geometry, list) and geometry:
+        if not isinstance(geometry[0], list):
+            yield [(float(geometry[0]), float(geometry[1]))]
+        elif geometry[0] and not isinstance(geometry[0][0], list):
+            yield [(float(point[0]), float(point[1])) for point in geometry]
+        else:
+            for part in geometry:
+                yield from outlines_of(part)
+
+
+def check_reference_system(stated: Any, tables: Iterable[Table], path: Path) -> None:
+    """Any system in degrees will do, since datums differ by metres. Its code tells, or else its numbers do."""
+    if not stated:
+        return
+    inner = stated.get("properties", stated) if isinstance(stated, dict) else stated
+    named = (inner[key] for key in ("name", "latestWkid", "wkid", "code") if isinstance(inner, dict) and key in inner)
+    name = next(named, inner)
+    name = (name if isinstance(name, str) else json.dumps(name))[:200]
+    code = re.search(r"(?<!\d)(\d{4,6})\W*$", name)
+    if "CRS84" in name or (code and code[1] == "4326"):
+        return
+    axes = ((table, at) for table in tables for at, key in enumerate(table.header) if key in ("lat", "geometry.y"))
+    sizes = [abs(float(cells[at])) for table, at in axes for _, cells in table.rows if _is_plain(cells[at])]
+    is_listed = code is not None and any(int(code[1]) in codes for codes in _NOT_DEGREES)
+    if is_listed or _PROJECTED_NAME.search(name) or sum(size > 180 for size in sizes) > len(sizes) / 2:
+        problem = f"Its coordinates are not degrees: it is projected in {'EPSG:' * name.isdigit()}{name}."
+        raise InputError(f"{problem} Export it in WGS 84 (EPSG:4326).", str(path))
+
+
+def _is_plain(cell: str) -> bool:
+    return is_numeric(cell) and cell[-1].isdigit() and cell[0] != "<" and "," not in cell
 
 
 def position_cells(outlines: Sequence[Outline]) -> dict[str, str]:
@@ -20,7 +85,7 @@ def position_cells(outlines: Sequence[Outline]) -> dict[str, str]:
         return {}
     area, lon, lat = max(centres, key=lambda centre: centre[0])
     if not area and all(dist(outline[0], outline[-1]) > _LONGEST_LINE_DEGREES for outline in outlines if outline):
-        return {"lat": "a long line", "lon": "a long line"}  # a cable route, which the list of left-out rows then shows
+        return {"lat": ROUTE, "lon": ROUTE}
     return {"lat": format_number(lat), "lon": format_number(lon)}
 
 

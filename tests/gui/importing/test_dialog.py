@@ -102,9 +102,12 @@ def test_from_a_messy_spreadsheet_to_an_exported_plan(qtbot, make_window, answer
         settle(qtbot, dialog)
         assert "No coordinates were found" in dialog.message.text()
         assert "--column" not in dialog.message.text()
-        assert [form.site_columns.boxes[name].currentText() for name in ("id", "demand")] == ["Site Code", "Demand"]
-        pick(form.site_columns.boxes["lat"], "North")
-        pick(form.site_columns.boxes["lon"], "East")
+        assert [form.site_file.columns.boxes[name].currentText() for name in ("id", "demand")] == [
+            "Site Code",
+            "Demand",
+        ]
+        pick(form.site_file.columns.boxes["lat"], "North")
+        pick(form.site_file.columns.boxes["lon"], "East")
         settle(qtbot, dialog)
         assert describe(qtbot, pane.map)["points"] == 5
 
@@ -188,7 +191,7 @@ def test_dropped_files_find_their_fields_and_the_times_must_be_stated(qtbot, ope
     assert (form.sites.path.name, form.delays.paths, form.topology.path) == ("list.csv", [pings], topology)
     assert "one-way or round-trip" in dialog.message.text()
     assert not dialog.import_button.isEnabled()
-    assert form.delay_columns.boxes["max"].currentText() == "max"
+    assert form.delay_files.columns.boxes["max"].currentText() == "max"
     pick(form.times, "Round-trip (pings)")
     pick(form.role, "Both")
     settle(qtbot, dialog)

@@ -1,0 +1,356 @@
+"""How a table of delays is laid out, decided by which of its cells name known sites."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from edgeplanner.domain.errors import InputError
+from edgeplanner.files.cells import is_lost, is_missing, quoted, time_scale
+from edgeplanner.files.coordinates import COORDINATE_NAMES
+from edgeplanner.files.headers import is_numeric
+from edgeplanner.files.raw_rows import Row
+from edgeplanner.files.table_reader import Table, find_columns, name_columns
+from edgeplanner.files.unpacking import plain_name
+from edgeplanner.importing.columns import apply_choices
+from edgeplanner.importing.findings import some_of
+from edgeplanner.importing.headings import OTHER_QUANTITIES, Meaning, end_of, meaning_of, words_of
+from edgeplanner.importing.identity import KnownSites
+from edgeplanner.importing.readers.reshaping import pivoted, with_header_as_data, with_side
+from edgeplanner.importing.readers.series_names import sites_named_in
+from edgeplanner.importing.readers.time_columns import (
+    TIME_FIELDS,
+    Fields,
+    choose_fields,
+    holds_values,
+    timestamp_columns,
+    without_idle,
+)
+from edgeplanner.importing.sources import DELAY_FIELDS, Source
+
+_SAMPLE_CELLS = 20_000
+_LABELS_TRIED = 60
+_METRIC_WORDS = {"metric", "series", "field", "stat", "statistic", "kpi", "measure", "measurement", "variable", "name",
+                 "type", "percentile", "quantile"}  # fmt: skip
+CHOOSE_ENDS = "Choose their columns (--delay-column source=HEADING --delay-column destination=HEADING)."
+
+
+class NoDelays(InputError):
+    """The table holds no delays that can be read. Another table of its file may."""
+
+
+class Series(NamedTuple):
+    """Measurements between two ends. An end is a column, or a label that holds for every row."""
+
+    source: int | str
+    target: int | str
+    fields: Fields
+
+
+@dataclass
+class Layout:
+    table: Table
+    kind: str  # "pairs", "a matrix" or "series"
+    series: list[Series]
+    columns: dict[str, list[int]]  # those that all series share: source, destination, pair and timestamp
+    headings: dict[int, str] = field(default_factory=dict)  # what names a column's unit, if not its whole heading
+    is_bare: bool = False  # its values have no heading of their own, so the table's title says what they are
+    has_percentiles: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def find_layout(table: Table, source: Source, known: KnownSites, percentile: float) -> Layout:
+    """Raises NoDelays, which says why, if the table holds no delays."""
+    finder = _Finder(table, source, known, percentile)
+    if finder.header_is_data():
+        finder = _Finder(with_header_as_data(finder.table), source, known, percentile)
+    if reshaped := finder.reshaped():
+        finder = _Finder(reshaped, source, known, percentile)
+    return finder.layout()
+
+
+class _Finder:
+    def __init__(self, table: Table, source: Source, known: KnownSites, percentile: float) -> None:
+        rows: Iterator[Row] = iter(table.rows)
+        self.sample = list(islice(rows, max(_SAMPLE_CELLS // len(table.header), 20)))
+        self.table, self.source, self.known = replace(table, rows=chain(self.sample, rows)), source, known
+        self.percentile, self.name = percentile, Path(table.file).name
+        self.all = range(len(table.header))
+        self.cells = [[cells[at] for _, cells in self.sample] for at in self.all]
+        self.written = [*table.header_cells, *[""] * len(self.all)][: len(self.all)]
+        self.filled = [at for at in self.all if self.written[at] or any(self.cells[at])]
+        self.is_value = [holds_values(cells) for cells in self.cells]
+        # In a list of sites, the heading lon is no site called LON.
+        axes = find_columns(self.written, COORDINATE_NAMES)
+        self.axes = (
+            set(axes.values())
+            if {"lat", "lon"} <= axes.keys() and not known.knows(self.written[axes["lat"]])
+            else set()
+        )
+        self._shares: dict[int, float] = {}
+        self.across = [at for at in self.all if self.is_value[at] and at not in self.axes and self._heads_target(at)]
+
+    def _heads_target(self, at: int) -> bool:
+        """Where sites are called MS and TO, `Best (ms)` is still no site, and nor is `to` above a column of ids."""
+        heading = self.written[at]
+        if not self.known.knows(heading, as_written=True):
+            return self.known.mentions(heading) and not meaning_of(heading).field
+        return not (len(heading) > 1 and end_of(heading) and self.share(at) == 1)
+
+    def share(self, at: int) -> float:
+        """How much of a column names known sites."""
+        if at not in self._shares:
+            labels = _some_labels(self.cells[at])
+            knows = self.known.knows if self.is_value[at] else self.known.mentions
+            self._shares[at] = sum(map(knows, labels)) / max(len(labels), 1)
+        return self._shares[at]
+
+    def header_is_data(self) -> bool:
+        above_values = [self.written[at] for at in self.filled if self.is_value[at] and any(self.cells[at])]
+        if not self.sample:
+            return any(map(is_numeric, self.written))
+        if not any(above_values) or not all(is_numeric(c) or is_missing(c) or is_lost(c) for c in above_values):
+            return False
+        corner, *others = self.filled
+        if len(set(self.across) - {corner}) * 2 < len(others) or not all(self.is_value[at] for at in others):
+            return True
+        # Numbered sites run across the top, unless this is only the first pair.
+        heads = {self.written[at] for at in others}
+        return self.known.knows(self.written[corner]) and heads != set(self.cells[corner])
+
+    def reshaped(self) -> Table | None:
+        """The table with the labels that a matrix leaves out, or with a column for each metric."""
+        table, known, width = self.table, self.known, len(self.all)
+        if any(name in ("source", "destination", "pair") and heading for name, heading in self.source.columns):
+            return self._pivoted()
+        if not any(self.written):
+            side = int(not self.is_value[0])
+            diagonal = [self.cells[at + side][at] for at in range(min(width - side, len(self.sample)))]
+            is_square = all(is_missing(cell) or not cell.strip("0.,") for cell in diagonal) and len(diagonal) > 1
+            if not all(self.is_value[side:]) or not (is_square or (width == len(known) > 4 and not side)):
+                return None
+            if side:
+                rows = list(table.rows)
+                labels = ["", *(cells[0] for _, cells in rows)]
+                fits = len(labels) == width
+                return replace(table, rows=rows, header=name_columns(labels), header_cells=labels) if fits else None
+            if width != len(known):
+                problem = f"It is a matrix of {width:,} columns with no names, and the list has {len(known):,} sites."
+                raise NoDelays(f"{problem} Add the sites' ids across the top and down the side.", table.file)
+            note = f"{self.name} names no sites. Its rows and columns were taken in the order of the site list."
+            ids = [site.id for site in known.sites]
+            return with_side(replace(table, header_cells=ids, notes=[*table.notes, note]), ids)
+        is_short = self.sample and all(len(cells) == width + 1 for _, cells in self.sample)
+        if is_short and self.share(0) and sum(map(known.mentions, self.written)) > width / 2:  # R leaves the corner out
+            labels, decimals = ["", *self.written], [None, *table.decimals[1:], table.decimals[-1]]
+            return replace(table, header=name_columns(labels), header_cells=labels, decimals=decimals)
+        if len(self.across) == width > 1 and not self._origin() and self.share(0) < 1:
+            return with_side(table, self.written)
+        return self._pivoted()
+
+    def _pivoted(self) -> Table | None:
+        values = [at for at in self.all if self.is_value[at] and meaning_of(self.written[at]) == Meaning("delay", 0)]
+        for at in self.all if len(values) == 1 else ():
+            if not _METRIC_WORDS.isdisjoint(words_of(self.written[at])) and self.share(at) < 0.5:
+                prefix = "quantile=" if self.is_value[at] else ""
+                rests = {sites_named_in(prefix + label, self.known).rest for label in _some_labels(self.cells[at])}
+                if any(meaning_of(rest).field in TIME_FIELDS for rest in rests):
+                    units = [other for other in self.all if meaning_of(self.written[other]).field == "unit"]
+                    return pivoted(self.table, at, values[0], units, prefix)
+        return None
+
+    def layout(self) -> Layout:
+        try:
+            self.chosen = apply_choices(self.table, {}, self.source.columns, DELAY_FIELDS)
+        except InputError as error:
+            raise NoDelays(*error.args) from None
+        self.cleared = {name for name, heading in self.source.columns if not heading}
+        free = [at for at in self.filled if at not in (*self.chosen.values(), *self.axes)]
+        stamps = (
+            []
+            if "timestamp" in self.cleared
+            else [self.chosen["timestamp"]]
+            if "timestamp" in self.chosen
+            else (timestamp_columns(self.table.header, self.cells, [at for at in free if at not in self.across]))
+        )
+        self.shared = {"timestamp": stamps} if stamps else {}
+        self.free = [at for at in free if at not in stamps]
+        ends = {end: self._headed(end) for end in ("source", "destination")}
+        if "pair" in self.chosen:
+            return self._pairs({"pair": self.chosen["pair"]})
+        if "destination" in self.chosen or (None not in ends.values() and len(self.across) < 2):
+            return self._pairs(self._completed(ends))
+        named = self._completed(ends)
+        if len(named) == 2 and len(self.across) < 2 and not (self.across and self.is_value[named["destination"]]):
+            return self._pairs(named)
+        if wide := self._wide(ends["source"]):
+            return wide
+        for at in self.free if len(named) < 2 else ():
+            labels = [] if self.is_value[at] else _some_labels(self.cells[at])
+            if sum(bool(sites_named_in(label, self.known).source) for label in labels) > len(labels) / 4:
+                return self._pairs({"pair": at})
+        if "destination" in named and not self.axes:
+            return self._pairs(named)
+        raise self._no_sites_error()
+
+    def _headed(self, end: str) -> int | None:
+        """Of the columns whose heading names this end, the one that names most sites."""
+        if end in self.chosen or end in self.cleared:
+            return self.chosen.get(end)
+        columns = [at for at in self.free if end_of(self.written[at]) == end and at not in self.across]
+        return max(columns, key=lambda at: (self.share(at), len(set(self.cells[at]))), default=None)
+
+    def _completed(self, headed: dict[str, int | None]) -> dict[str, int]:
+        """The ends, with columns that only their cells give away in the place of any that names no site."""
+        ends = {end: at for end, at in headed.items() if at is not None and (end in self.chosen or self.share(at))}
+        spare = [
+            at
+            for at in self.free
+            if at not in (*ends.values(), *self.across) and not meaning_of(self.written[at]).field and self.share(at)
+            if not self.is_value[at] or self.share(at) > 0.5
+        ]
+        spare.sort(key=lambda at: (self.written[at] == "instance", self.share(at) < 0.5))
+        for end in ("source", "destination"):
+            fitting = (at for at in spare if end_of(self.written[at]) in (end, ""))
+            at = next((at for at in fitting if all(self._differ(at, other) for other in ends.values())), None)
+            if end not in ends and end not in self.cleared and at is not None:
+                ends[end] = at
+        if list(ends) == ["source"] and headed == {"source": None, "destination": None}:
+            ends = {"destination": ends["source"]}
+        fallback = {end: at for end, at in headed.items() if at is not None and (end != "source" or not self._origin())}
+        return {end: at for end, at in (fallback | ends).items() if any(self.cells[at]) or not self.sample}
+
+    def _differ(self, one: int, other: int) -> bool:
+        """Two columns that name the same site in each row are its id and its name, and not two ends."""
+        labels = [*self.cells[one][:200], *self.cells[other][:200]]
+        indices = np.arange(len(labels), dtype=np.int32).reshape(2, -1)
+        start, end, _ = self.known.resolve(labels, *indices)
+        return one != other and np.count_nonzero((start == end) & (start >= 0)) <= len(start) / 2
+
+    def _pairs(self, ends: dict[str, int]) -> Layout:
+        header, warnings = self.table.header, []
+        free = [at for at in self.free if at not in ends.values()]
+        meanings = {at: (header[at], meaning_of(self.written[at])) for at in free}
+        meanings = {
+            at: said for at, said in meanings.items() if self.is_value[at] or said[1].field in ("unit", "success")
+        }
+        fields = {name: at for name, at in choose_fields(meanings, self.percentile).items() if name not in self.cleared}
+        fields |= {
+            name: [at] for name, at in self.chosen.items() if name not in ("source", "destination", "pair", "timestamp")
+        }
+        if not fields.keys() & TIME_FIELDS:
+            fields |= self._unheaded_times(free)
+            if any(self.written):
+                warnings.append(
+                    f"No heading in {self.name} names a delay. It was taken from {header[fields['delay'][0]]}."
+                )
+        fields = without_idle(fields, list(self.chosen))
+        if self.source.origin or not ends.keys() & {"source", "pair"}:
+            ends = {end: at for end, at in ends.items() if end != "source"}
+        start: int | str = (
+            ends["pair"] if "pair" in ends else ends["source"] if "source" in ends else self._require_origin()
+        )
+        series = Series(start, ends["pair"] if "pair" in ends else ends["destination"], fields)
+        is_bare = list(fields) == ["delay"] and not self.chosen and meaning_of(header[fields["delay"][0]]).rank == 0
+        worst = sum(meaning.field == "max" for _, meaning in meanings.values())
+        shared = {end: [at] for end, at in ends.items()} | self.shared
+        return Layout(self.table, "pairs", [series], shared, {}, is_bare, worst > 1, warnings)
+
+    def _unheaded_times(self, free: Sequence[int]) -> Fields:
+        spare = [
+            at
+            for at in free
+            if self.is_value[at] and any(self.cells[at]) and not meaning_of(self.written[at]).field
+            if OTHER_QUANTITIES.isdisjoint(words_of(self.written[at])) or time_scale(self.written[at])
+        ]
+        if len(spare) == 1 and "delay" not in self.cleared:
+            return {"delay": spare}
+        if len(spare) in (3, 4) and not any(self.written):  # as ping prints them
+            rows = [row for row in zip(*(self.cells[at] for at in spare[:3]), strict=True) if all(map(_is_plain, row))]
+            if rows and all(float(low) <= float(mean) <= float(high) for low, mean, high in rows):
+                return {name: [at] for name, at in zip(TIME_FIELDS, spare, strict=False)}
+        problem = f"The column is missing. Choose it (--delay-column delay=HEADING) from {self.table.listed_header()}."
+        raise NoDelays(problem, self.table.file, self.table.header_row, "delay")
+
+    def _wide(self, side: int | None) -> Layout | None:
+        """A matrix, or a column for each series. A column's heading names its target, or both of its ends."""
+        if side is None or not (self.share(side) or "source" in self.chosen or not self.is_value[side]):
+            sides = [at for at in self.free if at not in self.across and self.share(at)]
+            sides = [at for at in sides if not self.is_value[at]] or [at for at in sides if at == self.filled[0]]
+            side = max(sides, key=self.share, default=None)
+        if (
+            side is None
+            and self.free
+            and self.free[0] in self.across
+            and self.share(self.free[0]) == 1
+            and not self.shared
+        ):
+            side = self.free[0]
+        groups: dict[tuple[int | str, str], dict[int, tuple[str, Meaning]]] = defaultdict(dict)
+        headings, strangers = {}, []
+        for at in (at for at in self.free if at != side and self.is_value[at]):
+            start, target, rest = (
+                ("", self.written[at], "") if at in self.across else sites_named_in(self.written[at], self.known)
+            )
+            meaning = meaning_of(rest) if meaning_of(rest).field else Meaning("delay", 1)
+            if target and (meaning_of(rest).field or OTHER_QUANTITIES.isdisjoint(words_of(rest))):
+                groups[start or ("" if side is None else side), target][at] = rest, meaning
+                headings[at] = rest
+            elif self.written[at] and not target:
+                strangers.append(self.written[at])
+        chosen = {ends: without_idle(choose_fields(meanings, self.percentile)) for ends, meanings in groups.items()}
+        series = [
+            Series(self._require_origin() if start == "" else start, target, fields)
+            for (start, target), fields in chosen.items()
+            if fields.keys() & TIME_FIELDS
+        ]
+        if not series:
+            return None
+        has_side = any(one.source == side for one in series)
+        shared = self.shared | ({"source": [side]} if has_side and side is not None else {})
+        layout = Layout(self.table, "a matrix" if has_side else "series", series, shared, headings)
+        layout.is_bare = not any(meaning_of(rest).field for rest in headings.values())
+        layout.has_percentiles = (
+            len({m.rank for group in groups.values() for _, m in group.values() if m.field == "max"}) > 1
+        )
+        if strangers:
+            layout.warnings.append(
+                f"{self.name} names sites that are not in the list: {some_of(map(quoted, strangers))}."
+            )
+        return layout
+
+    def _origin(self) -> str:
+        """The site that measured, if the user or else the name of the file or its folder says."""
+        if self.source.origin:
+            return self.source.origin
+        for name in (plain_name(self.source.path).stem, self.source.path.parent.name):
+            named = sites_named_in(name, self.known)
+            if (origin := named.source or named.target) and (origin == name or not origin.isdigit()):
+                return origin
+        return ""
+
+    def _require_origin(self) -> str:
+        if origin := self._origin():
+            return origin
+        problem = "It names the targets, but not the site that measured."
+        raise NoDelays(f"{problem} Say which (--delays-from SITE), or name the file after it.", self.table.file)
+
+    def _no_sites_error(self) -> NoDelays:
+        ours = some_of((quoted(site.id) for site in self.known.sites), 3)
+        problem = f"No delay could be read: neither its headings nor two of its columns name sites, such as {ours}."
+        return NoDelays(f"{problem} The header has {self.table.listed_header()}. {CHOOSE_ENDS}", self.table.file)
+
+
+def _some_labels(cells: Sequence[str]) -> list[str]:
+    labels = list(dict.fromkeys(filter(None, cells)))
+    return labels[:: 1 + len(labels) // _LABELS_TRIED]
+
+
+def _is_plain(cell: str) -> bool:
+    return cell.replace(".", "", 1).isdecimal()
