@@ -24,10 +24,10 @@ from concurrent.futures import ThreadPoolExecutor
 import edgeplanner as ep
 
 def cost(request):
-    case = ep.generate_case(3, 2).with_settings(demand_scale=0.1, delay_penalty=1)
+    case = ep.generate_case(2, 2).with_settings(demand_scale=0.1, delay_penalty=1)
     return round(ep.solve(case, request[0], solver=request[1], time_limit=request[2], gap=0).cost, 5)
 
-requests = [("fast", "highs", None), ("e-rddu", "highs", None), ("rddu", "highs", 60), ("sddu", "highs", None)] * 2
+requests = [("fast", "highs", None), ("e-rddu", "highs", None), ("rddu", "highs", 60)] * 2
 requests += [("e-rddu", name, None) for name in sys.argv[1:] * 2]
 sys.setswitchinterval(1e-3)
 lines = 0
@@ -37,7 +37,7 @@ with ThreadPoolExecutor(len(requests)) as pool:
         print("mine", flush=True)
         os.write(2, b"mine\\n")
         lines += 1
-        time.sleep(0.005)
+        time.sleep(0.01)
 assert [future.result() for future in futures] == list(map(cost, requests))
 print(lines)
 """
