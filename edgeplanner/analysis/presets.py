@@ -6,14 +6,16 @@ The paper's ranges suit its own case, so each preset takes its values from the c
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 from typing import TYPE_CHECKING
 
 from edgeplanner.domain.case import Case
+from edgeplanner.domain.elements import Item
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.settings import setting_quantity, setting_values
+from edgeplanner.domain.settings import priced_items, setting_quantity, setting_values
 
 if TYPE_CHECKING:
     from edgeplanner.analysis.sweep_definition import SweepDefinition
@@ -52,7 +54,7 @@ class Preset:
 
 
 def _check_has_levels(case: Case) -> None:
-    if not case.links or not case.level_count:
+    if not case.links or not priced_items(case) or not case.level_count:
         raise InputError("There is nothing to harden. Give the case links and hardening levels first.")
 
 
@@ -83,29 +85,35 @@ def _multiples(name: str, if_zero: float, *factors: float) -> Values:
     return lambda case: [float(f"{_current(case, name, if_zero) * factor:.3g}") for factor in factors]
 
 
-def _busy_links(case: Case) -> int:
-    return min(len(case.links), _LINKS_IN_USE_PER_AP * len(case.aps))
+def _busy_items(case: Case, items: Sequence[Item]) -> int:
+    """About how many of these a plan uses: a few links for each AP, and every segment."""
+    segments = sum(item.key in case.segment_by_id for item in items) if case.segments else 0
+    return min(len(items) - segments, _LINKS_IN_USE_PER_AP * len(case.aps)) + segments
 
 
 def _budgets(case: Case) -> list[float]:
-    """Up to the price of the top level on half of the links in use, which is more than most plans find worthwhile."""
-    price = case.parameters.cost_scale * fmean(max(link.costs) for link in case.links)
-    return _round_values(0, price * _busy_links(case) / 2 or 1, 10)
+    """Up to the price of the top level on half of the items in use, which is more than most plans find worthwhile."""
+    items = priced_items(case)
+    price = case.parameters.cost_scale * fmean(max(item.costs) for item in items)
+    return _round_values(0, price * _busy_items(case, items) / 2 or 1, 10)
 
 
 def _spike_counts(case: Case) -> list[float]:
-    """Up to every link in use at once, past which a larger Γ changes nothing."""
-    return _round_values(0, _busy_links(case), 8)
+    """Up to every item in use at once, past which a larger Γ changes nothing."""
+    return _round_values(0, _busy_items(case, [item for item in case.items if item.max_deviation_ms]) or 1, 8)
 
 
 def _prices(*sixths: float) -> Values:
     def values(case: Case) -> list[float]:
-        """Sixths of the Ψ at which hardening hardly pays on a link that carries half of its AP's demand."""
-        saved = case.parameters.delay_penalty * fmean(ap.demand for ap in case.aps) / 2
+        """Sixths of the Ψ at which hardening hardly pays on an item that carries half of its APs' demand."""
+        parameters, items = case.parameters, priced_items(case)
+        saved = parameters.purchase_life * parameters.delay_penalty * fmean(ap.demand for ap in case.aps) / 2
+        crossings = Counter[object](segment for link in case.links for segment in link.path)
+        aps_per_link = len(case.aps) / len(case.links)
         break_even = sorted(
-            saved * link.max_deviation_ms * impact / cost
-            for link in case.links[:: 1 + len(case.links) // _SAMPLED_LINKS]
-            for cost, impact in zip(link.costs, link.impacts, strict=True)
+            saved * max(1, crossings[item.key] * aps_per_link) * item.max_deviation_ms * impact / cost
+            for item in items[:: 1 + len(items) // _SAMPLED_LINKS]
+            for cost, impact in zip(item.costs, item.impacts, strict=True)
             if cost > 0
         )
         top = break_even[len(break_even) * 19 // 20] if break_even else 0
@@ -125,7 +133,8 @@ def _impact_steps(case: Case) -> list[float]:
 
 def _impact_room(case: Case) -> float:
     """The highest first-level impact that keeps every level's impact within 1."""
-    return math.floor(100 * (1 - max(max(link.impacts) - link.impacts[0] for link in case.links)) + 1e-9) / 100
+    rise = max(max(item.impacts) - item.impacts[0] for item in priced_items(case))
+    return math.floor(100 * (1 - rise) + 1e-9) / 100
 
 
 def _room_for_first_impact(case: Case) -> dict[str, float]:
@@ -171,6 +180,8 @@ _SUGGESTIONS: dict[str, Values] = {
     "cost_scale": _many_prices,
     "max_delay_ms": _delay_limits,
     "max_unmet_share": lambda case: (0, 0.02, 0.05, 0.1, 0.2),
+    "max_links": lambda case: (1, 2, 3, 4, 6),
+    "purchase_life": lambda case: (1, 2, 3, 5, 10),
     "load_impact": _load_effects,
     "first_impact": lambda case: [_impact_room(case) * quarter / 4 for quarter in range(5)],
     "impact_step": _impact_steps,
@@ -215,11 +226,12 @@ _TABLE = (
     Preset("ens", "Number of ENs (J)", "What does each further edge node save?", {"ens": _en_counts}),
     Preset("aps", "Number of APs (I)", "What does each further access point cost?", {"aps": _ap_counts}),
     Preset(
-        "schemes-price-case1", "Schemes by price, Case 1 (Ψ)", "Which scheme costs least when load has no effect?",
+        "schemes-price-case1", "Schemes by price, no load effect (Ψ, Case 1)",
+        "Which scheme costs least when load has no effect?",
         {"cost_scale": _scheme_prices}, lambda case: {"load_impact": 0.0}, compares_schemes=True,
     ),
     Preset(
-        "schemes-price-case2", "Schemes by price, Case 2 (Ψ)", "Which scheme costs least when load slows links?",
+        "schemes-price-case2", "Schemes by price (Ψ, Case 2)", "Which scheme costs least when load slows links?",
         {"cost_scale": _scheme_prices}, compares_schemes=True,
     ),
     Preset(

@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 from edgeplanner import optimize
 from edgeplanner.analysis.comparison import stress_test
 from edgeplanner.analysis.executors import Executor
+from edgeplanner.analysis.storms import storm_aim
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Axis, Point, SweepDefinition
 from edgeplanner.analysis.sweep_results import Sweep, SweepRow
@@ -31,19 +32,21 @@ def sweep(
     gap: float = DEFAULT_GAP,
     time_limit: float | None = None,
     seed: int = 0,
+    settle: bool = False,
     executor: Executor | None = None,
     on_progress: Callable[[Sweep], None] | None = None,
 ) -> Sweep:
     """Solve each method at each combination of one or two settings: `sweep(case, {"budget": [0, 10, 20]})`.
 
     With `stress`, each plan's mean actual cost is measured too. `seed` is for the schemes; `stress` has its own.
+    With `settle`, each robust plan is the one that `solve(settle=True)` gives.
     `on_progress` gets the sweep so far after each point.
     """
     axes = tuple(Axis(name, tuple(values)) for name, values in vary.items())
     if isinstance(stress, str):
         raise InputError(f"The stress needs its options. Write stress=StressOptions({stress!r}).")
     chosen = (methods,) if isinstance(methods, str) else tuple(methods)
-    definition = SweepDefinition(axes, chosen, stress=stress, gap=gap, time_limit=time_limit, seed=seed)
+    definition = SweepDefinition(axes, chosen, stress=stress, gap=gap, time_limit=time_limit, seed=seed, settle=settle)
     so_far = Sweep(case, definition)
     with closing(solve_points(case, definition, executor or Executor())) as points:
         for rows in points:
@@ -62,7 +65,7 @@ def solve_points(
     worker happened to solve before.
     """
     points = definition.unlimited_points + definition.points
-    guess = len(points) * len(case.links) * _SECONDS_PER_LINK
+    guess = len(points) * len(case.items) * _SECONDS_PER_LINK
     task = partial(_solve_point, case, definition)
     with closing(executor.run(task, points, prepare=optimize.warm_up, expected_seconds=guess)) as finished:
         for _, rows in finished:
@@ -84,7 +87,10 @@ def _solve_point(base: Case, definition: SweepDefinition, point: Point) -> tuple
 
 
 def _solve(case: Case, definition: SweepDefinition, point: Point, method: str) -> SweepRow:
-    result = optimize.solve(case, method, gap=definition.gap, time_limit=definition.time_limit, seed=definition.seed)
+    settle = definition.settle and method == DEFAULT_METHOD
+    result = optimize.solve(
+        case, method, gap=definition.gap, time_limit=definition.time_limit, seed=definition.seed, settle=settle
+    )
     return SweepRow(
         point,
         method,
@@ -117,9 +123,11 @@ def _storm_aim(base: Case, definition: SweepDefinition, point: Point) -> Plan | 
     The budget, prices and impacts of the point are left out of it. Otherwise the storm would move with them, and so
     would the cost of a plan that hardens nothing.
     """
-    return _robust_or_calm_plan(definition.network_at(base, point), definition.gap, definition.time_limit)
+    case = definition.network_at(base, point)
+    own = _robust_or_calm_plan(case, definition.gap, definition.time_limit, definition.settle)
+    return storm_aim(case, definition.base_plan, own) if own or definition.base_plan else None
 
 
 @lru_cache(maxsize=4)
-def _robust_or_calm_plan(case: Case, gap: float, time_limit: float | None) -> Plan | None:
-    return optimize.solve(case, gap=gap, time_limit=time_limit).plan or optimize.solve(case, "nh").plan
+def _robust_or_calm_plan(case: Case, gap: float, time_limit: float | None, settle: bool) -> Plan | None:
+    return optimize.solve(case, gap=gap, time_limit=time_limit, settle=settle).plan or optimize.solve(case, "nh").plan

@@ -11,8 +11,10 @@ from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, METHODS
+from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.quantities import Quantity
 from edgeplanner.domain.settings import ladder_of, setting_quantity
+from edgeplanner.domain.units import parse_amount
 
 MAX_POINTS = 10_000
 UNLIMITED = math.inf
@@ -63,7 +65,8 @@ class Axis:
 class SweepDefinition:
     """Each method is solved at each point of the axes, with the `held` settings applied throughout.
 
-    With `stress`, each plan is also stress-tested, for its mean actual cost.
+    With `stress`, each plan is also stress-tested, for its mean actual cost. In a project, storms also fall where
+    `base_plan` is busy. With `settle`, each point's robust plan is the settled one.
     """
 
     axes: tuple[Axis, ...]
@@ -73,6 +76,8 @@ class SweepDefinition:
     gap: float = DEFAULT_GAP
     time_limit: float | None = None
     seed: int = 0
+    settle: bool = False
+    base_plan: Plan | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "methods", tuple(dict.fromkeys(self.methods)))
@@ -165,8 +170,11 @@ def _value_range(first: float, last: float, step: float) -> list[float]:
 
 def _parse_part(name: str, part: str) -> list[float]:
     try:
-        numbers = [float(word) for word in part.split(":")]
-    except ValueError:
+        numbers = [
+            parse_amount(word) if word.strip().endswith(("k", "K", "M", "G", "bn")) else float(word)
+            for word in part.split(":")
+        ]
+    except (ValueError, InputError):
         numbers = []
     if len(numbers) == 1:
         return numbers

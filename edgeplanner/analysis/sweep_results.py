@@ -51,7 +51,8 @@ class SweepRow:
 
     @property
     def links_hardened(self) -> int | None:
-        return None if self.plan is None else len(self.plan.hardened)
+        """Segments count too."""
+        return None if self.plan is None else len(self.plan.levels)
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ class Sweep:
         )
         sentences = [f"{len(self.rows):,} of {self.expected_rows:,} rows{unusual}."]
         if budgets := [saturation.budget for saturation in self._saturations.values()]:
-            low, high = (f"{float(f'{budget:.4g}'):,.12g}" for budget in (min(budgets), max(budgets)))
+            low, high = (self.case.units.money(float(f"{budget:.4g}")) for budget in (min(budgets), max(budgets)))
             point = low if low == high else f"{low} to {high}, depending on the curve,"
             margin = math.ceil(1e4 * max(saturation.margin for saturation in self._saturations.values()) - 1e-6) / 100
             sentences.append(f"Past a budget of {point} more money buys nothing, to within a proven {margin:g}%.")

@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--stress", metavar="NAME", help="also measure the actual cost under spread, burst or storm")
     parser.add_argument("--scenarios", type=int, metavar="N", help="scenarios for the actual cost (default 1000)")
     parser.add_argument("--seed", type=int, default=0, help="seeds the schemes and the scenarios (default 0)")
+    parser.add_argument("--settle", action="store_true", help="settle each robust plan, as the window does")
     add_limit_arguments(parser)
     add_executor_arguments(parser)
     parser.add_argument("--out", required=True, type=Path, metavar="TABLE.csv", help="the table to write")
@@ -81,10 +82,10 @@ def run(arguments: argparse.Namespace) -> int:
     return EXIT_BAD_INPUT if all(row.status == "invalid" for row in sweep.rows) else 0
 
 
-def _held_with(axes: tuple[Axis, ...], settings: dict[str, float]) -> dict[str, float]:
+def _held_with(axes: tuple[Axis, ...], settings: dict[str, float | None]) -> dict[str, float]:
     """The settings of a ladder that is varied. Alone, such a one could put a level out of range."""
     varied = {ladder_of(axis.name) for axis in axes} - {None}
-    return {name: value for name, value in settings.items() if ladder_of(name) in varied}
+    return {name: value for name, value in settings.items() if ladder_of(name) in varied and value is not None}
 
 
 def _definition(case: Case, axes: tuple[Axis, ...], arguments: argparse.Namespace) -> SweepDefinition:
@@ -106,7 +107,7 @@ def _definition(case: Case, axes: tuple[Axis, ...], arguments: argparse.Namespac
         definition = replace(definition, methods=arguments.methods)
     if arguments.time_limit is not None:
         definition = replace(definition, time_limit=arguments.time_limit)
-    return replace(definition, stress=stress, gap=arguments.gap, seed=arguments.seed)
+    return replace(definition, stress=stress, gap=arguments.gap, seed=arguments.seed, settle=arguments.settle)
 
 
 def _parse_axis(text: str) -> Axis:

@@ -18,6 +18,7 @@ Report = Callable[[object], None]
 
 _REPORT_SECONDS = 0.05
 _UNHARDENED_SECONDS = 60.0
+_REPAIRED_SECONDS = 10.0
 _NO_CASE = Case((), ())
 
 _last_unhardened: dict[tuple[Case, float], Result] = {}
@@ -34,23 +35,36 @@ def solve_case(case: Case, options: SolveOptions, report: Report) -> Result:
     return replace(result, case=_NO_CASE)
 
 
-def solve_unhardened(case: Case, options: SolveOptions, report: Report) -> Result:
+def solve_unhardened(case: Case, options: SolveOptions, report: Report, *, settle: bool = False) -> Result:
     """The robust optimum with nothing spent. An edit to the budget does not change it, so the last one is kept."""
     twin = without_hardening(case)
-    if known := _last_unhardened.get((twin, options.gap)):
+    known = _last_unhardened.get((twin, options.gap))
+    if known and (known.settled or not settle):
         return known
     result = optimize.solve(
         twin,
         gap=options.gap,
         time_limit=options.time_limit or _UNHARDENED_SECONDS,
-        on_progress=_thinned(report),
-        warm_start=_warm_start("unhardened"),
+        on_progress=(lambda _: report(None)) if settle else _thinned(report),
+        warm_start=None if settle else _warm_start("unhardened"),
+        settle=settle,
     )
     result = replace(result, case=_NO_CASE, repair=None)
     if result.status in ("optimal", "infeasible"):
         _last_unhardened.clear()
         _last_unhardened[twin, options.gap] = result
     return result
+
+
+def settle_case(case: Case, options: SolveOptions, report: Report) -> tuple[Result, Result]:
+    """The settled plan and its zero-budget twin, so that the saving too depends on the inputs alone."""
+    result = optimize.solve(case, **options.arguments, on_progress=_thinned(report), settle=True)
+    return replace(result, case=_NO_CASE), solve_unhardened(case, options, report, settle=True)
+
+
+def solve_repaired(case: Case, options: SolveOptions, report: Report) -> Result:
+    """A quick look at what a repair leads to. It leaves the warm start ready for when the repair is applied."""
+    return solve_case(case, replace(options, time_limit=_REPAIRED_SECONDS), report)
 
 
 def export_model(case: Case, path: Path, method: str, report: Report) -> Path:

@@ -48,6 +48,7 @@ def own_threads():
 def clean_desktop(qapp, tmp_path, monkeypatch):
     """Give each test its own preferences, and fail it if it leaves a thread or a process behind."""
     monkeypatch.setenv("EDGEPLANNER_HOME", str(tmp_path / "home"))
+    preferences().setValue("vary_assumptions", False)  # it would start a process of its own
     threads, processes = own_threads(), own_processes()
     # As in the application, garbage that may hold Qt objects is collected on the main thread only.
     gc.disable()

@@ -8,17 +8,18 @@ from decimal import Decimal
 from statistics import fmean
 
 from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSlider, QWidget
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import Quantity
-from edgeplanner.files.cells import parse_number
-from edgeplanner.gui.widgets.text import format_number, plain_tooltip, set_role
+from edgeplanner.gui.widgets.text import decimal_mark, format_number, parse_typed_number, plain_tooltip, set_role
 
 _SLIDER_STEPS = 100
 _BOX_PADDING = 17
 _PLAIN_LENGTH = 7
+_GROUPED_FROM = 10_000
+_SUFFIXES = ((9, "bn"), (6, "M"))
 
 
 class TextField(QLineEdit):
@@ -60,13 +61,10 @@ class TextField(QLineEdit):
         self.refused.emit(problem)
 
     def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            if event.key() == Qt.Key.Key_Escape and self.isModified():
-                event.accept()
-                return True
-            # With nothing typed, these keys undo edits to the project.
-            if not self.isModified() and any(map(event.matches, _HISTORY_KEYS)):
-                return False
+        escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
+        if escape and event.type() == QEvent.Type.ShortcutOverride and self.isModified():
+            event.accept()  # it takes back the typing, and cancels no solve
+            return True
         return super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -74,9 +72,6 @@ class TextField(QLineEdit):
             self._revert()
         else:
             super().keyPressEvent(event)
-
-
-_HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
 
 
 class NumberField(TextField):
@@ -115,7 +110,7 @@ class NumberField(TextField):
             self._change(None)
             return
         scale = 100 if text.endswith("%") and self._quantity.maximum <= 1 else self._scale
-        value = float(f"{parse_number(text.removesuffix('%') if scale == 100 else text) / scale:.12g}")
+        value = float(f"{parse_typed_number(text.removesuffix('%') if scale == 100 else text) / scale:.12g}")
         if self._scale == 100 and not self._quantity.minimum <= value <= self._quantity.maximum:
             raise InputError(f"Enter a percentage from 0 to {self._quantity.maximum * 100:g}.")
         self._change(self._quantity.check(value))
@@ -128,15 +123,18 @@ class NumberField(TextField):
         quantity, value = self._quantity, self._value
         step = 10.0 ** (math.floor(math.log10(abs(value))) - 1) if value else 0.01 if quantity.maximum <= 1 else 1
         stepped = value + direction * (max(step, 1) if quantity.whole else step)
-        self.submit(f"{min(max(stepped, quantity.minimum), quantity.maximum) * self._scale:.9e}")
+        self.submit(_short_text(min(max(stepped, quantity.minimum), quantity.maximum) * self._scale, 10))
 
 
 def _short_text(value: float, digits: int) -> str:
-    """Plain digits, or a form such as 2.5e8 where those would be long and it is shorter."""
-    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    scientific = f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
-    plain = f"{Decimal(scientific):f}"
-    return plain if len(plain) <= max(_PLAIN_LENGTH, len(scientific)) else scientific
+    """Digits as the locale groups them, or a form such as 250M or 2.5e-7 where those would be long."""
+    number = Decimal(f"{value:.{digits - 1}e}").normalize()
+    forms = [f"{number:,f}" if abs(number) >= _GROUPED_FROM else f"{number:f}"]
+    if len(forms[0]) > _PLAIN_LENGTH:
+        forms += [f"{number.scaleb(-power):f}{suffix}" for power, suffix in _SUFFIXES if abs(number) >= 10**power]
+        forms.append(f"{number:e}".replace("e+", "e"))
+    text = next((form for form in forms if len(form) <= _PLAIN_LENGTH), forms[0])
+    return text.translate(str.maketrans(",.", " ,")) if decimal_mark() == "," else text
 
 
 def describe(quantity: Quantity) -> str:
@@ -145,35 +143,47 @@ def describe(quantity: Quantity) -> str:
 
 
 class ValueSlider(QSlider):
-    """Runs from 0 to a round number, in round steps. The end moves out when a larger value is typed."""
+    """Runs from 0 to a round number, in round steps.
+
+    It has the range that suited its first value whenever that will do, so a mistyped value leaves no trace once undone.
+    """
 
     def __init__(self, quantity: Quantity, change: Callable[[float], object]) -> None:
         super().__init__(Qt.Orientation.Horizontal)
-        self._end = 0.0
+        self._quantity, self._change = quantity, change
+        self._first_end = self._end = 0.0
+        self._value: float | None = None
         self.setRange(0, _SLIDER_STEPS)
         self.setAccessibleName(quantity.label)
         self.setToolTip(plain_tooltip(describe(quantity)))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.valueChanged.connect(lambda step: change(min(self._value_at(step), quantity.maximum)))
+        self.valueChanged.connect(self._slide)
 
-    def _value_at(self, step: int) -> float:
-        return float(f"{self._end * step / _SLIDER_STEPS:.12g}")
+    def _slide(self, step: int) -> None:
+        self._value = min(float(f"{self._end * step / _SLIDER_STEPS:.12g}"), self._quantity.maximum)
+        self._change(self._value)
 
     def forget_range(self) -> None:
-        self._end = 0.0
+        self._first_end, self._value = 0.0, None
 
     def show_value(self, value: float, usual: float) -> None:
         """`usual` is the size to make room for when the value is 0."""
-        if value > self._end or not self._end:
-            reach = 1.5 * (value or usual or 1)
-            power = 10.0 ** math.floor(math.log10(max(reach, 1e-300)))
-            self._end = next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= reach)
+        if self._value is None or not math.isclose(value, self._value):  # the range must hold still under a drag
+            self._first_end = self._first_end or _round_end(value or usual)
+            fits = value == 0 or 2 * self._first_end / _SLIDER_STEPS <= value <= self._first_end
+            self._end, self._value = self._first_end if fits else _round_end(value), value
         self.blockSignals(True)
         self.setValue(round(_SLIDER_STEPS * value / self._end))
         self.blockSignals(False)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # the wheel scrolls the form, and must not edit it on the way
+
+
+def _round_end(value: float) -> float:
+    reach = 1.5 * (value or 1)
+    power = 10.0 ** math.floor(math.log10(max(reach, 1e-300)))
+    return next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power >= reach)
 
 
 class Choice(QComboBox):

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QToolButton, QWidget
 
 from edgeplanner.domain import editing
 from edgeplanner.domain.case import MAX_LEVELS, Case
+from edgeplanner.domain.units import with_unit
 from edgeplanner.gui.form.fields import NumberField, TextField
 from edgeplanner.gui.form.section import Section
 from edgeplanner.gui.state.workspace import Workspace
@@ -27,23 +28,26 @@ class LevelsSection(Section):
     """`field_for(setting)` gives the form's box for a setting, which the form keeps up to date."""
 
     def __init__(self, workspace: Workspace, field_for: Callable[[str], NumberField]) -> None:
-        super().__init__("Hardening levels")
+        super().__init__("Hardening levels", unfolded=False)
         self._workspace, self._field_for = workspace, field_for
         self.names: list[TextField] = []
         self._swatches: list[QLabel] = []
-        self._lines: list[list[QWidget]] = []
+        self._level_lines: list[list[QWidget]] = []
         self.add_action = command(self, "Add level", self._add, tip="Add a stronger level above the others.")
         self.remove_action = command(self, "Remove top level", self._remove, tip="Remove the highest level.")
 
         self._table, ladder = self._new_table(), self._new_table()
         self._table.setColumnMinimumWidth(1, self.fontMetrics().horizontalAdvance(_ROOMY_NAME))
-        for position, title in ((2, "Cost h"), (3, "Impact γ")):
-            self._table.addWidget(plain_label(title, "muted"), 0, position, Qt.AlignmentFlag.AlignRight)
+        self._price_title = plain_label(role="muted")
+        for position, label in ((2, self._price_title), (3, plain_label("Impact", "muted"))):
+            self._table.addWidget(label, 0, position, Qt.AlignmentFlag.AlignRight)
             self._table.setColumnMinimumWidth(position, NumberField.usual_width(self))
         for line, (title, *settings) in enumerate(_LADDER_LINES):
-            ladder.addWidget(plain_label(title), line, 0, 1, 2)
-            for position, setting in enumerate(settings, 2):
-                ladder.addWidget(self._watched(setting), line, position)
+            fields = [field_for(setting) for setting in settings]
+            ladder.addWidget(plain_label(title), 2 * line, 0, 1, 2)
+            for position, field in enumerate(fields, 2):
+                ladder.addWidget(field, 2 * line, position)
+            ladder.addWidget(self.problem_label(*fields), 2 * line + 1, 0, 1, 4)
         for action, text in ((self.add_action, "Add"), (self.remove_action, "Remove")):
             button = action_button(action, text)
             button.setObjectName("link")
@@ -61,15 +65,11 @@ class LevelsSection(Section):
         self.add_wide(holder)
         return table
 
-    def _watched(self, setting: str) -> NumberField:
-        field = self._field_for(setting)
-        self.watch(field)
-        return field
-
     def show_case(self, case: Case) -> None:
-        while len(self._lines) < case.level_count:
-            self._add_line(len(self._lines) + 1)
-        for level, line in enumerate(self._lines, 1):
+        self._price_title.setText(with_unit("Price", case.units.currency))
+        while len(self._level_lines) < case.level_count:
+            self._add_line(len(self._level_lines) + 1)
+        for level, line in enumerate(self._level_lines, 1):
             for widget in line:
                 widget.setVisible(level <= case.level_count)
         colours = level_colours(case.level_count, current_theme().name)
@@ -86,16 +86,18 @@ class LevelsSection(Section):
         swatch.setFixedSize(5, 16)
         name = TextField(f"Name of level {level}", partial(self._rename, level))
         name.setToolTip(plain_tooltip(f"Your own name for level {level}, shown on the map and in exports."))
-        line: list[QWidget] = [swatch, name, self._watched(f"cost_{level}"), self._watched(f"impact_{level}")]
-        previous = self._lines[-1][-1] if self._lines else self.findChildren(QToolButton, "link")[-1]
+        fields = name, self._field_for(f"cost_{level}"), self._field_for(f"impact_{level}")
+        line: list[QWidget] = [swatch, *fields]
+        self._table.addWidget(self.problem_label(*fields), 2 * level + 1, 0, 1, 4)
+        previous = self._level_lines[-1][-1] if self._level_lines else self.findChildren(QToolButton, "link")[-1]
         for position, widget in enumerate(line):
-            self._table.addWidget(widget, level, position)
+            self._table.addWidget(widget, 2 * level, position)
         for widget in line[1:]:
             QWidget.setTabOrder(previous, widget)
             previous = widget
         self._swatches.append(swatch)
         self.names.append(name)
-        self._lines.append(line)
+        self._level_lines.append(line)
 
     def _rename(self, level: int, name: str) -> None:
         self._workspace.apply_edit(f"Name level {level}", editing.name_level, level, name)

@@ -6,11 +6,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
+from edgeplanner.domain.methods import DEFAULT_METHOD, DISTRIBUTIONS, METHODS
 from edgeplanner.domain.project import OPTION_QUANTITIES
 from edgeplanner.gui.form.fields import Choice, NumberField
 from edgeplanner.gui.form.section import Section
 from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.widgets.text import ElidedLabel
 
 _METHODS = [(method.name, method.label, method.help) for method in METHODS.values()]
 _DISTRIBUTIONS = [
@@ -25,16 +26,19 @@ class SolverSection(Section):
         super().__init__("Solver", unfolded=False)
         self._workspace = workspace
         self.method = Choice("Method", partial(self._change, "method"))
-        self.title_row.takeAt(1)  # the method takes the spare room
-        self.title_row.addWidget(self.method, 1)
-        self.heading.setToolTip("Unfold for the gap and the time limit.")
+        self.add_wide(self.method)
+        self._unusual = ElidedLabel(role="muted")  # names any other method than the usual one, also when folded
+        self.title_row.insertWidget(1, self._unusual)
+        self.heading.setToolTip("Unfold for the method, the gap and the time limit.")
         self.fields: dict[str, NumberField] = {}
-        self._lines = {}
+        self._option_lines = {}
         for name, quantity in OPTION_QUANTITIES.items():
             blank = "none" if name == "time_limit" else ""
             self.fields[name] = NumberField(quantity, partial(self._change, name), percent=name == "gap", blank=blank)
-            self._lines[name] = self.add_number(quantity, self.fields[name], "%" if name == "gap" else None)
-        self._lines["distribution"] = self.distribution = Choice("Distribution", partial(self._change, "distribution"))
+            self._option_lines[name] = self.add_number(quantity, self.fields[name], "%" if name == "gap" else None)
+        self._option_lines["distribution"] = self.distribution = Choice(
+            "Distribution", partial(self._change, "distribution")
+        )
         self.add_wide(self.distribution)
         workspace.options_changed.connect(self._show_options)
         self._show_options()
@@ -47,8 +51,9 @@ class SolverSection(Section):
             value = getattr(options, name)
             field.show_values([] if value is None else [value])
         for name, methods in _ONLY_FOR.items():
-            self._lines[name].setVisible(options.method in methods)
-        self.show_problem("")
+            self._option_lines[name].setVisible(options.method in methods)
+        self._unusual.setText("" if options.method == DEFAULT_METHOD else METHODS[options.method].label)
+        self.clear_problems()
 
     def _change(self, name: str, value: Any) -> None:
         label = OPTION_QUANTITIES[name].label.lower() if name in OPTION_QUANTITIES else name

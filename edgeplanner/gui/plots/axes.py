@@ -40,6 +40,12 @@ class TitledAxis(pg.AxisItem):
         self.label.setFont(font)
         self.label.document().setDocumentMargin(0)
 
+    def reset(self) -> None:
+        """Forget the last drawing, since the next may put other things on this axis."""
+        self.title, self.suffix, self.whole, self.ceiling, self._names = "", "", False, math.inf, None
+        self.setTicks(None)
+        self.setGrid(_GRID_ALPHA)
+
     def set_names(self, names: Sequence[str]) -> None:
         """Name the positions 0, 1, 2… in place of numbers."""
         self._names = [" ".join(name.split()) for name in names]
@@ -123,6 +129,9 @@ class Pane(pg.GraphicsWidget):
         self.vb.addItem(item)
 
     def clear(self) -> None:
+        self.vb.invertY(False)
+        for axis in (self.x_axis, self.y_axis):
+            axis.reset()
         while self.items:
             self.vb.removeItem(self.items.pop())
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QSize, Signal
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QFontMetricsF, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.gui.plots.axes import Pane
@@ -20,10 +20,10 @@ from edgeplanner.gui.widgets.theme import current_theme
 Series = tuple[str, Sequence[float | None]]
 
 _BAR_WIDTH = 0.7
-_MOST_SPACED = 60  # with more bars, the gaps between them would be under a pixel and shimmer
 _FEWEST_PLACES = 5
 _PALE_ALPHA = 110
 _MOST_EXPORTED = 100
+_FRAME_LINES_ON_SCREEN = 5
 _ROW_LINES, _FRAME_LINES = 1.35, 7  # lines of text for each bar of an export, and for its heading, legend and axis
 
 
@@ -31,8 +31,8 @@ _ROW_LINES, _FRAME_LINES = 1.35, 7  # lines of text for each bar of an export, a
 class Bars:
     """`inner` is drawn inside `outer`, and `ticks` across them. A bar with no value is `alarm`, and fills its place.
 
-    An export has no table beside it, so it names the bars by `labels`. Of too many, it keeps the `foremost`: those
-    with the least `rank`, or else the first.
+    With `rank`, the bars with the least come first. Of more than can be read, only the first are drawn, and `foremost`
+    says which those are. `labels` name the bars for a reader, where `names` are ids.
     """
 
     names: Sequence[str]
@@ -46,16 +46,20 @@ class Bars:
     rank: Sequence[float] = ()
     foremost: str = "that come first"
 
-    def for_export(self) -> Bars:
-        order = np.argsort(self.rank, kind="stable") if self.rank else range(len(self.names))
-        kept = order[:_MOST_EXPORTED] if len(order) > _MOST_EXPORTED else range(len(order))
+    def order(self) -> list[int]:
+        return np.argsort(self.rank, kind="stable").tolist() if self.rank else list(range(len(self.names)))
 
+    def only(self, kept: Sequence[int]) -> Bars:
         def cut(series: Series) -> Series:
             return series[0], [series[1][index] for index in kept]
 
         names = [(self.labels or self.names)[index] for index in kept]
         inner, ticks = (series and cut(series) for series in (self.inner, self.ticks))
         return replace(self, names=names, outer=cut(self.outer), inner=inner, ticks=ticks, labels=(), rank=())
+
+    def note_on(self, count: int) -> str:
+        total = len(self.names)
+        return f"Of {total:,}, these are the {count} {self.foremost}." if count < total else ""
 
 
 class BarPlot(Chart):
@@ -65,6 +69,8 @@ class BarPlot(Chart):
         super().__init__("bars", parent)
         self.bars: Bars | None = None
         self.selected: tuple[int, ...] = ()
+        self.drawn: list[int] = []  # the bars on show, in their order
+        self._exporting = False
         self._lying = False  # bars from left to right, which leaves room for any name
         self.redraw()
 
@@ -82,7 +88,7 @@ class BarPlot(Chart):
             bars.alarm if values[index] is None else f"{name}: {format_number(values[index])}"
             for name, values in series
         )
-        return "\n".join([bars.names[index], *lines])
+        return "\n".join([(bars.labels or bars.names)[index], *lines])
 
     def _clicked(self, position: QPointF) -> None:
         if (index := self._bar_at(position)) is not None:
@@ -90,21 +96,45 @@ class BarPlot(Chart):
 
     def _bar_at(self, position: QPointF) -> int | None:
         pane = self._pane_at(position)
-        if pane is None or self.bars is None:
+        if pane is None:
             return None
-        index = round(pane.vb.mapSceneToView(position).x())
-        return index if 0 <= index < len(self.bars.names) else None
+        point = pane.vb.mapSceneToView(position)
+        place = round(point.y() if self._lying else point.x())
+        return self.drawn[place] if 0 <= place < len(self.drawn) else None
 
     def _twin(self) -> BarPlot:
         twin = BarPlot()
+        twin._exporting = True
         if self.bars and self.bars.names:
-            twin.bars = self.bars.for_export()
-            names, total = twin.bars.names, len(self.bars.names)
-            widest = max(map(twin.fontMetrics().horizontalAdvance, names))
-            twin._lying = widest * (max(len(names), _FEWEST_PLACES) + 1) > 0.9 * EXPORT_SIZE.width()
-            if len(names) < total:
-                twin.caption = f"Of {total:,}, these are the {len(names)} {self.bars.foremost}."
+            twin.bars = self.bars.only(self.bars.order()[:_MOST_EXPORTED])
+            twin._lying = not twin._can_stand(twin.bars.names, EXPORT_SIZE.width())
+            twin.caption = self.bars.note_on(len(twin.bars.names))
         return twin
+
+    def _can_stand(self, names: Sequence[str], width: float) -> bool:
+        """Whether upright bars would have room for their names."""
+        widest = max(map(self.fontMetrics().horizontalAdvance, names))
+        return widest * (max(len(names), _FEWEST_PLACES) + 1) <= 0.85 * width
+
+    def _choose_bars(self, bars: Bars) -> list[int]:
+        """As many as there is room to name. A selected bar from further down takes the last place."""
+        order = bars.order()
+        if self._exporting:
+            return order
+        self._lying = not self._can_stand(bars.labels or bars.names, self.width())
+        line = QFontMetricsF(self.text_font).height()
+        room = max(_FEWEST_PLACES, int(self.height() / line - _FRAME_LINES_ON_SCREEN)) if self._lying else len(order)
+        kept, selected = order[:room], set(self.selected)
+        if selected and selected.isdisjoint(kept):
+            kept[-1] = next((index for index in order if index in selected), kept[-1])
+        return kept
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        super().resizeEvent(event)
+        if event is not None and self.bars and self.bars.names:
+            lying = self._lying
+            if self._choose_bars(self.bars) != self.drawn or lying != self._lying:
+                self.redraw()
 
     def _export_size(self) -> QSize:
         rows = len(self.bars.names) if self.bars and self._lying else 0
@@ -112,14 +142,17 @@ class BarPlot(Chart):
         return EXPORT_SIZE.expandedTo(QSize(0, height))
 
     def _draw(self) -> list[LegendEntry]:
-        bars, theme = self.bars, current_theme()
-        if bars is None or not bars.names:
+        if self.bars is None or not self.bars.names:
+            self.drawn = []
             return []
+        self.drawn = self._choose_bars(self.bars)
+        bars, theme = self.bars.only(self.drawn), current_theme()
+        selected = np.flatnonzero(np.isin(self.drawn, self.selected))
         pane, places = self._add_pane(), np.arange(len(bars.names))
         outer = np.array(bars.outer[1], float)
         heights = np.nan_to_num(np.r_[outer, bars.ticks[1] if bars.ticks else []])
         bottom, top = 1.06 * min(heights.min(), 0), 1.06 * max(heights.max(), 0) or 1
-        self._add_bars(pane, np.array(self.selected), top, QColor(theme.selection), bottom, width=1)
+        self._add_bars(pane, selected, top, QColor(theme.selection), bottom, width=1)
 
         solid, pale, alarm = QColor(theme.series[0]), QColor(theme.series[0]), QColor(theme.bad)
         pale.setAlpha(_PALE_ALPHA)
@@ -130,8 +163,7 @@ class BarPlot(Chart):
         layers += [(bars.alarm, places[missing], np.full(missing.sum(), top), alarm)]
         for name, x, y, colour in layers:
             if len(x):
-                spaced = self._lying or len(places) <= _MOST_SPACED
-                self._add_bars(pane, x, y, colour, width=_BAR_WIDTH if spaced else 1)
+                self._add_bars(pane, x, y, colour, width=_BAR_WIDTH)
                 entries.append(LegendEntry(name, None, "s", None, pg.mkBrush(colour)))
         if bars.ticks:
             pen, ends = self._pen(theme.text, 2), np.column_stack([places - 0.42, places + 0.42]).ravel()
@@ -140,13 +172,15 @@ class BarPlot(Chart):
             pane.draw_line(x, y, pen, connect="pairs")
             entries.append(LegendEntry(bars.ticks[0], pen))
         self._set_axes(pane, bars, (bottom, top))
+        if len(self.drawn) < len(self.bars.names):
+            entries.append(LegendEntry(f"First {len(self.drawn)} of {len(self.bars.names):,}"))
         return entries
 
     def _set_axes(self, pane: Pane, bars: Bars, values: tuple[float, float]) -> None:
         spare = max(0, _FEWEST_PLACES - len(bars.names)) / 2
         places = (-0.6 - spare, len(bars.names) - 0.4 + spare)
         if self._lying:
-            pane.set_titles(bars.y_title, bars.x_title)
+            pane.set_titles(bars.y_title, bars.x_title if self._exporting else "")
             pane.y_axis.set_names(bars.names)
             pane.vb.invertY(True)
             pane.show_range(values, places)

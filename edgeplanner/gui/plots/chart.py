@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt
@@ -22,6 +22,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QToolTip, QWidget
 
+from edgeplanner.domain.units import Units
 from edgeplanner.gui.plots.axes import Pane
 from edgeplanner.gui.plots.export import FORMATS, PNG_SCALE, write_picture
 from edgeplanner.gui.plots.legend import Legend, LegendEntry
@@ -29,6 +30,7 @@ from edgeplanner.gui.widgets import dialogs
 from edgeplanner.gui.widgets.parts import attempt
 from edgeplanner.gui.widgets.text import plain_tooltip
 from edgeplanner.gui.widgets.theme import current_theme, theme_events
+from edgeplanner.maps.caveat import sample_caveat
 
 EXPORT_SIZE = QSize(1100, 400)
 
@@ -45,6 +47,7 @@ class Chart(pg.GraphicsView):
         self.name = name
         self.caption = ""  # what the chart was made from; heads an exported picture, which has no panel around it
         self.message = ""
+        self.units = Units()
         self.text_scale = 1.0
         self.faded = False
         self._theme = current_theme()
@@ -74,6 +77,11 @@ class Chart(pg.GraphicsView):
     def set_text_scale(self, factor: float) -> None:
         if factor != self.text_scale:
             self.text_scale = factor
+            self.redraw()
+
+    def set_units(self, units: Units) -> None:
+        if units != self.units:
+            self.units = units
             self.redraw()
 
     def set_faded(self, faded: bool) -> None:
@@ -114,6 +122,9 @@ class Chart(pg.GraphicsView):
         twin = self._twin()
         try:
             lines = [*self.caption.splitlines(), *twin.caption.splitlines()]
+            caveat = self._caveat()
+            lines += [caveat] if caveat not in self.caption else []
+            twin.units = self.units
             twin._heading.entries = [LegendEntry(line) for line in lines]
             twin.hidden_series = set(self.hidden_series)
             twin._export_ratio = PNG_SCALE if Path(path).suffix.lower() == ".png" else 1
@@ -125,6 +136,13 @@ class Chart(pg.GraphicsView):
         finally:
             twin.hide()
             twin.deleteLater()
+
+    def _caveat(self) -> str:
+        """From the nearest panel or window with a workspace, so that no page can export a sample's plot without it."""
+        owner: Any = self
+        while owner is not None and not hasattr(owner, "workspace"):
+            owner = owner.parent()
+        return "" if owner is None else sample_caveat(owner.workspace.case)
 
     def ask_export(self, kind: str) -> None:
         name_filter = f"{kind.upper()} files (*.{kind})"

@@ -12,14 +12,14 @@ from PySide6.QtGui import QBrush, QColor, QPen
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.domain.arrays import Flags, Floats
+from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
 from edgeplanner.gui.plots.legend import LegendEntry
-from edgeplanner.gui.widgets.text import format_number, format_percent, shortened
+from edgeplanner.gui.widgets.text import format_percent, shortened
 from edgeplanner.gui.widgets.theme import current_theme
 
-_COST_TITLE = "Actual cost"
 _BINS = (24, 90)
 _CDF_POINTS = 400
 _FILL_ALPHA = 70
@@ -69,14 +69,18 @@ class DistributionPlot(Chart):
         point = pane.vb.mapSceneToView(position)
         if self._boxes and pane is self.panes[-1]:
             _, sample = self._drawn[int(np.clip(round(point.y()), 0, len(self._drawn) - 1))]
-            low, first, median, third, high = map(format_number, _five_numbers(sample.costs))
-            mean = format_number(float(np.mean(sample.costs)))
+            low, first, median, third, high = map(self.units.money, _five_numbers(sample.costs))
+            mean = self.units.money(float(np.mean(sample.costs)))
             return (
                 f"{sample.name}\nWhiskers, all scenarios: {low} to {high}\nBox, the middle half: {first} to {third}\n"
                 f"Line, the median: {median}\nDiamond, the mean: {mean}"
             )
         shares = (f"{each.name}: {format_percent(float(np.mean(each.costs <= point.x())))}" for each in self.samples)
-        return "\n".join([f"Scenarios that cost at most {format_number(point.x())}", *shares])
+        return "\n".join([f"Scenarios that cost at most {self.units.cost(point.x())}", *shares])
+
+    @property
+    def _cost_title(self) -> str:
+        return with_unit("Actual cost", self.units.cost_label)
 
     def _twin(self) -> DistributionPlot:
         twin = DistributionPlot(compact=self._compact, boxes=self._boxes)
@@ -105,7 +109,7 @@ class DistributionPlot(Chart):
 
     def _label(self, sample: Sample) -> str:
         name = shortened(sample.name)
-        facts = [] if self._boxes else [f"mean {format_number(float(np.mean(sample.costs)))}"]
+        facts = [] if self._boxes else [f"mean {self.units.money(float(np.mean(sample.costs)))}"]
         facts += [f"{format_percent(sample.breach_share)} break a limit"] if sample.breach_share else []
         return f"{name}: {', '.join(facts)}" if facts else name
 
@@ -130,7 +134,7 @@ class DistributionPlot(Chart):
                 _draw_steps(pane, edges, broken, pg.mkPen(None), QBrush(self._colour(index, 225)))
             tallest = max(tallest, float(shares.max()))
         count = max(len(sample.costs) for sample in self.samples)
-        pane.set_titles(f"{_COST_TITLE} in {counted(count, 'scenario')}", "Scenarios")
+        pane.set_titles(f"{self._cost_title} in {counted(count, 'scenario')}", "Scenarios")
         pane.y_axis.suffix = "%"
         pane.show_range(span, (0, 1.06 * tallest))
 
@@ -148,7 +152,7 @@ class DistributionPlot(Chart):
             if count <= _CDF_POINTS:  # few enough for the steps to show
                 costs, shares = np.repeat(costs, 2)[1:], np.repeat(shares, 2)[:-1]
             pane.draw_line(np.r_[span[0], costs[0], costs, span[1]], np.r_[0, 0, shares, 100], self._line(index))
-        pane.set_titles(_COST_TITLE, "At or below (CDF)")
+        pane.set_titles(self._cost_title, "At or below")
         pane.y_axis.suffix = "%"
         pane.show_range(span, (-3, 103))
 
@@ -164,7 +168,7 @@ class DistributionPlot(Chart):
             pane.draw_line(ends[:, 0], ends[:, 1] + y, pen, connect="pairs")
             mean = [float(np.mean(sample.costs))]
             pane.add(pg.ScatterPlotItem(mean, [y], symbol="d", size=7, pen=None, brush=current_theme().text))
-        pane.set_titles(_COST_TITLE, "")
+        pane.set_titles(self._cost_title, "")
         pane.y_axis.set_names([sample.name for _, sample in self._drawn])
         pane.vb.invertY(True)
         pane.show_range(span, (-0.5, len(self._drawn) - 0.5))

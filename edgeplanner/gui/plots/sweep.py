@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QWidget
 from edgeplanner.analysis.sweep_results import Curve, Saturation, Sweep, SweepRow
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.quantities import Quantity
+from edgeplanner.domain.units import Units, with_unit
 from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.axes import Pane, padded
 from edgeplanner.gui.plots.chart import Chart
@@ -22,7 +23,7 @@ from edgeplanner.gui.plots.legend import LegendEntry
 from edgeplanner.gui.widgets.text import format_number, format_percent
 from edgeplanner.gui.widgets.theme import current_theme
 
-_MEASURES = {"mean": "Mean actual cost", "cost": "Worst-case cost", "payment": "Payment"}
+_MEASURES = {"mean": "Mean actual cost", "cost": "Worst-case cost", "payment": "Spent"}
 _SYMBOLS = ("o", "s", "t1", "d", "t", "p", "h")
 _DASHES = (Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine, Qt.PenStyle.DashDotLine)
 _NO_PLAN = {"infeasible": ("x", "Infeasible"), "no_plan": ("+", "No plan in time"), "invalid": ("crosshair", "Invalid")}
@@ -82,12 +83,15 @@ class SweepPlot(Chart):
         lines = [f"{METHODS[row.method].label} at {self.sweep.definition.describe(row.point)}"]
         if row.plan is None:
             return "\n".join([*lines, _NO_PLAN[row.status][1], *row.reasons])
-        values = {title: getattr(row, measure) for measure, title in _MEASURES.items()}
+        values = {self._title(measure): getattr(row, measure) for measure in _MEASURES}
         lines += [f"{title}: {format_number(value)}" for title, value in values.items() if value is not None]
-        lines += [f"{counted(len(row.plan.hardened), 'link')} hardened, gap {format_percent(row.gap)}"]
+        lines += [f"{len(row.plan.levels):,} hardened, gap {format_percent(row.gap)}"]
         lines += [f"Breaks {counted(row.limits_broken, 'limit')} in the worst case"] if row.limits_broken else []
         lines += [f"Breaks a limit in {format_percent(row.breach_share)} of scenarios"] if row.breach_share else []
-        return "\n".join([*lines, "Click to show this plan on the map."])
+        return "\n".join([*lines, "Click to show this plan on the map and in the headline."])
+
+    def _title(self, measure: str) -> str:
+        return with_unit(_MEASURES[measure], self.units.currency if measure == "payment" else self.units.cost_label)
 
     def _clicked(self, position: QPointF) -> None:
         self.row_clicked.emit(self._row_at(position))
@@ -149,7 +153,7 @@ class SweepPlot(Chart):
             self._draw_curve(pane, measure, curve, look, high + (lane + 0.5) * lane_height)
             if measure == "cost" and (point := _saturation(sweep, curve)):
                 self._draw_saturation(pane, point, look.colour, low)
-        pane.set_titles(_axis_title(axis.quantity), _MEASURES[measure])
+        pane.set_titles(_axis_title(axis.quantity, self.units), self._title(measure))
         pane.x_axis.whole, pane.y_axis.ceiling = axis.quantity.whole, high
         pane.show_range((left, right), (low, top))
 
@@ -211,8 +215,8 @@ class SweepPlot(Chart):
         return entries
 
 
-def _axis_title(quantity: Quantity) -> str:
-    return " ".join(filter(None, (quantity.label, quantity.symbol, quantity.unit and f"({quantity.unit})")))
+def _axis_title(quantity: Quantity, units: Units) -> str:
+    return with_unit(f"{quantity.label} {quantity.symbol}".strip(), units.of(quantity.name))
 
 
 def _value_range(sweep: Sweep, measure: str, curves: Sequence[Curve]) -> tuple[float, float]:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison_results import Comparison
+from edgeplanner.analysis.storms import storm_aim
 from edgeplanner.analysis.stress import STRESSES, StressOptions
 from edgeplanner.domain.case import Parameters
 from edgeplanner.domain.plan import Plan
@@ -13,10 +16,11 @@ from edgeplanner.gui.plots.colours import method_colour
 from edgeplanner.gui.plots.distribution import DistributionPlot, Sample
 from edgeplanner.gui.presentation.slides import Slides
 from edgeplanner.gui.state.task_runner import TaskRunner
+from edgeplanner.gui.widgets.analysis_panel import settled_result
 from edgeplanner.gui.widgets.parts import column
 from edgeplanner.gui.widgets.text import ElidedLabel, plain_label
 
-_Key = tuple[str, Parameters, Plan, tuple[Plan, ...], StressOptions]
+_Key = tuple[str, Parameters, Plan, Plan, StressOptions]
 # Long enough for a replaced test to stop by itself, which keeps its process warm.
 _PATIENCE_SECONDS = 3.0
 
@@ -27,7 +31,7 @@ class DistributionCard(QWidget):
     def __init__(self, slides: Slides) -> None:
         super().__init__()
         self._slides = slides
-        self._stresses = sorted(STRESSES, key=lambda stress: stress != StressOptions().stress)
+        self._turns = 0
         self._wanted: _Key | None = None
         self._finished: dict[_Key, Comparison] = {}
         self.heading, self.plot = ElidedLabel(role="heading"), DistributionPlot(compact=True)
@@ -43,7 +47,7 @@ class DistributionCard(QWidget):
         self.runner.failed.connect(self._clear)
 
     def next_stress(self) -> None:
-        self._stresses.append(self._stresses.pop(0))
+        self._turns += 1
         self.refresh()
 
     def shutdown(self) -> None:
@@ -53,28 +57,28 @@ class DistributionCard(QWidget):
 
     def refresh(self) -> None:
         scenario = self._slides.stage.scenario
-        options = StressOptions(self._stresses[0], seed=scenario.options.seed)
+        storms = self._slides.workspace.storms
+        stresses = sorted(STRESSES, key=lambda stress: stress != storms.stress)
+        options = replace(storms, stress=stresses[self._turns % len(stresses)])
         self.heading.setText(f"Stress test: {options.stress}")
-        plan = scenario.result.plan if scenario.solved and scenario.result else None
-        # A storm that followed each slide's own plan would be another storm on each, and the slides would not compare.
-        results = (each.result for each in self._slides.scenarios if each.solved)
-        peers = tuple(result.plan for result in results if result and result.plan is not None)
-        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, peers, options)
+        self.plot.set_units(scenario.case.units)
+        result = settled_result(self._slides.stage)
+        plan = result.plan if result else None
+        aim = storm_aim(scenario.case, self._slides.base_plan, plan)
+        key = None if plan is None else (scenario.key, scenario.case.parameters, plan, aim, options)
         if key is not None and key == self._wanted:
             return
         self._wanted = key
         self.runner.cancel()
         if key in self._finished:
             self._show(self._finished[key])
-        elif key is None and scenario.solved:
+        elif key is None and scenario.solved and not self._slides.stage.answer_coming:
             self._clear("There is no plan to test.")
         else:
             self.plot.set_faded(True)
             self.verdict.setText("Waiting for the plan…" if key is None else "Running the scenarios…")
             if key is not None:
-                self.runner.start(
-                    "edgeplanner.gui.state.analysis_jobs:stress_among", scenario.case, plan, peers, options
-                )
+                self.runner.start("edgeplanner.gui.state.analysis_jobs:stress_plan", scenario.case, plan, options, aim)
 
     def _remember(self, comparison: Comparison) -> None:
         assert self._wanted is not None

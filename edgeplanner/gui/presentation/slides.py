@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from edgeplanner.domain.changes import compare_plans, cost_verdict, describe_plan_changes
+from edgeplanner.domain.changes import compare_plans, describe_plan_changes
+from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import Project, Scenario, Variant
 from edgeplanner.domain.result import Result
 from edgeplanner.gui.state.solving import SolveController
-from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace, awaits_settling
 from edgeplanner.gui.widgets.text import format_number
+from edgeplanner.reports.headline import comparison_verdict
 from edgeplanner.reports.outlines import describe_size, summarise_changes
 
 
@@ -22,17 +24,19 @@ class Slides(QObject):
 
     def __init__(self, workspace: Workspace, parent: QObject) -> None:
         super().__init__(parent)
-        self._workspace = workspace
+        self.workspace = workspace
         self.index = workspace.scenario_index
         self.stage = Workspace(parent=self)
-        self.solver = SolveController(self.stage, self)
+        self.solver = SolveController(self.stage, self, settles_stored=True)
+        self.against_previous = False
         self.stage.project_changed.connect(self._share_answer)
         self.stage.project_changed.connect(self.changed)
+        self.stage.progress_changed.connect(self.changed)
         workspace.project_changed.connect(self.changed)
 
     @property
     def scenarios(self) -> tuple[Scenario, ...]:
-        return self._workspace.project.scenarios
+        return self.workspace.project.scenarios
 
     @property
     def scenario(self) -> Scenario:
@@ -44,10 +48,16 @@ class Slides(QObject):
 
     @property
     def reference(self) -> Scenario | None:
-        """What changes are shown against: the scenario for a what-if, and otherwise the one before it."""
+        """What changes are shown against: the scenario for a what-if, and otherwise the base or the slide before."""
         if self.is_what_if:
             return self.scenario
-        return self.scenarios[self.index - 1] if self.index else None
+        return self.scenarios[self.index - 1 if self.against_previous else 0] if self.index else None
+
+    @property
+    def base_plan(self) -> Plan | None:
+        """For the storms. A what-if counts as one more scenario, so its figures stay when it is kept."""
+        base = self.scenarios[0].result
+        return base.plan if base and (self.index or self.is_what_if) else None
 
     @property
     def compared_results(self) -> tuple[Result, Result] | None:
@@ -68,6 +78,10 @@ class Slides(QObject):
         if self.index + direction in range(len(self.scenarios)):
             self.go_to(self.index + direction)
 
+    def switch_reference(self) -> None:
+        self.against_previous = not self.against_previous
+        self.changed.emit()
+
     def reset(self) -> None:
         self.go_to(self.index)
 
@@ -75,12 +89,12 @@ class Slides(QObject):
         """Add the what-if to the project, as its last scenario."""
         if not self.is_what_if:
             return
-        project, case = self._workspace.project, self.stage.case
+        project, case = self.workspace.project, self.stage.case
         name = f"Budget {format_number(case.parameters.budget)}, Γ {format_number(case.parameters.uncertainty_budget)}"
         project = project.with_duplicate(self.index, project.free_name(name))
         project = project.with_case(project.current, case)
         project = project.with_scenario(project.current, notes="", answer=self.stage.scenario.answer)
-        self._workspace.edit_project("Keep a what-if", project)
+        self.workspace.edit_project("Keep a what-if", project)
         self.go_to(project.current)
 
     def story(self) -> tuple[str, str]:
@@ -93,12 +107,13 @@ class Slides(QObject):
         if results := self.compared_results:
             before, after = results
             if before.plan is not None and after.plan is not None:
-                outcome = f"{describe_plan_changes(compare_plans(before.plan, after.plan))}. {cost_verdict(*results)}"
+                changes = describe_plan_changes(compare_plans(before.plan, after.plan))
+                outcome = f"{changes}. {comparison_verdict(before, after, reference.name)}"
         return "  ·  ".join([f"Against “{reference.name}”", *inputs]), outcome
 
     def _share_answer(self) -> None:
         """A result that was missing from the project and got solved here is worth keeping."""
         answer, scenario = self.stage.scenario.answer, self.scenario
-        missing = not scenario.solved or scenario.unhardened is None
+        missing = not scenario.solved or scenario.unhardened is None or awaits_settling(scenario)
         if answer and missing and answer is not scenario.answer and scenario.fits(answer):
-            self._workspace.store_answer(scenario.key, answer)
+            self.workspace.store_answer(scenario.key, answer)

@@ -9,6 +9,7 @@ from PySide6.QtCore import QMargins, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QFrame, QLayout, QPushButton, QSizePolicy, QWidget
 
+from edgeplanner.domain.numbers import format_brief
 from edgeplanner.domain.quantities import QUANTITIES
 from edgeplanner.gui.form.fields import ValueSlider
 from edgeplanner.gui.map import MapView
@@ -19,7 +20,6 @@ from edgeplanner.gui.shell.headline_bar import HeadlineBar
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets.parts import column, row
 from edgeplanner.gui.widgets.text import ElidedLabel, plain_label, shortened
-from edgeplanner.reports.numbers import format_brief
 
 _SIDE_WIDTH = 370
 _MAP_SCALE = 1.15
@@ -98,6 +98,7 @@ class PresentationWindow(QWidget):
                 ("reset", "Reset sliders (R)", ["R"], slides.reset),
                 ("keep", "Keep as a scenario (K)", ["K"], slides.keep),
                 ("highlight", "Highlight changes (H)", ["H"], self._toggle_highlights),
+                ("against", "Compare with the previous (C)", ["C"], slides.switch_reference),
                 ("stress", "Next stress (S)", ["S"], self.distribution.next_stress),
                 ("leave", "Leave (Esc)", ["Esc", "F11"], self.close),
             )
@@ -125,7 +126,7 @@ class PresentationWindow(QWidget):
         side.setStretchFactor(self.distribution, 1)
         for name, slider in self.sliders.items():
             quantity = QUANTITIES[name]
-            label = ElidedLabel(f"{quantity.label} ({quantity.symbol})", "heading")
+            label = ElidedLabel(quantity.label, "heading")
             side.addLayout(column(row(label, None, self.settings[name]), slider, spacing=0))
         side.setContentsMargins(12, 10, 12, 8)
         self._side.setLayout(side)
@@ -181,16 +182,20 @@ class PresentationWindow(QWidget):
         for name, slider in self.sliders.items():
             value = getattr(case.parameters, name)
             slider.show_value(value, 0)
-            self.settings[name].setText(format_brief(value))
+            self.settings[name].setText(
+                case.units.money(value, brief=True) if name == "budget" else format_brief(value)
+            )
         for name, enabled in {
             "previous": slides.index > 0,
             "next": slides.index < count - 1,
             "reset": slides.is_what_if,
             "keep": slides.is_what_if,
+            "against": slides.index > 1 and not slides.is_what_if,
             "highlight": slides.reference is not None,
         }.items():
             self.buttons[name].setEnabled(enabled)
         self.buttons["highlight"].setText(f"{'Hide' if self._highlighting else 'Show'} changes (H)")
+        self.buttons["against"].setText(f"Compare with the {'base' if slides.against_previous else 'previous'} (C)")
         self._show_map()
         self.distribution.refresh()
 

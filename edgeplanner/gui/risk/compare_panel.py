@@ -9,20 +9,29 @@ from PySide6.QtWidgets import QWidget
 from edgeplanner.analysis.comparison import DEFAULT_METHODS
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.presets import SOLVE_SECONDS
+from edgeplanner.analysis.storms import base_plan
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
+from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import OPTION_QUANTITIES, same_problem
 from edgeplanner.gui.risk.stress_panel import StressPanel
 from edgeplanner.gui.state import analysis_jobs
 from edgeplanner.gui.state.workspace import Workspace
-from edgeplanner.gui.widgets.analysis_controls import Choice, FormButton, SchemesButton, count_box, scenario_count_box
-from edgeplanner.gui.widgets.analysis_panel import RunButton
+from edgeplanner.gui.widgets.analysis_controls import (
+    Choice,
+    FormButton,
+    SchemesButton,
+    count_box,
+    scenario_count_box,
+    share_storms,
+)
+from edgeplanner.gui.widgets.analysis_panel import RunButton, settled_result
 from edgeplanner.gui.widgets.parts import column, lay_out_panel, row
 
 _LOAD_CASES = (
-    (True, "Case 2: load slows links", "The paper's Case 2: a link's delay grows with its workload."),
-    (False, "Case 1: no load effect", "The paper's Case 1: schemes are planned and tested with u = 0."),
+    (True, "Load slows links", "The paper's Case 2: a link's delay grows with its workload."),
+    (False, "No load effect", "The paper's Case 1: schemes are planned and tested with u = 0."),
 )
 _LONGEST_LIMIT_SECONDS = 86_400
 
@@ -31,7 +40,7 @@ class ComparePanel(StressPanel):
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
         super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed, boxes=True)
         self.plot.name, self.status.least_lines = "comparison", 1
-        self._asked: tuple[Case, dict[str, Any]] | None = None
+        self._asked: tuple[Case, dict[str, Any], Plan | None] | None = None
         self._ending = ""  # how the last run ended, if not well
         self.run_button = RunButton("Compare", "Solve each scheme, and test them all on the same random scenarios.")
         self.schemes, self.load_case = SchemesButton(DEFAULT_METHODS), Choice("Load effect", _LOAD_CASES, True)
@@ -53,6 +62,7 @@ class ComparePanel(StressPanel):
         seed, samples = OPTION_QUANTITIES["seed"], OPTION_QUANTITIES["scenarios"]
         self.scenarios = scenario_count_box()
         self.seed = count_box(0, int(seed.maximum), options.seed, seed.help)
+        share_storms(self.workspace, scenarios=self.scenarios, seed=self.seed)
         self.sddu_samples = count_box(1, int(samples.maximum), options.scenarios, samples.help)
         shapes = [(name, name.capitalize(), "How SDDU draws the delays that it plans for.") for name in DISTRIBUTIONS]
         self.distribution = Choice("SDDU's distribution", shapes, options.distribution)
@@ -89,6 +99,9 @@ class ComparePanel(StressPanel):
             "distribution": self.distribution.value,
         }
 
+    def _base_plan(self) -> Plan | None:
+        return base_plan(self.workspace.project, self.workspace.scenario)
+
     def _run_or_cancel(self) -> None:
         if self.runner.running:
             self.runner.cancel()
@@ -97,10 +110,12 @@ class ComparePanel(StressPanel):
         if not self.schemes.methods:
             self.status.say("There is nothing to compare. Choose at least one scheme.", "bad")
             return
-        case, result, arguments = self.workspace.case, self.workspace.result, self._arguments()
-        reusable = result and not self.workspace.stale and result.status == "optimal" and METHODS[result.method].robust
-        self._asked, self._ending = (case, arguments), ""
-        self.runner.start(analysis_jobs.compare_schemes, case, {**arguments, "solved": (result,) if reusable else ()})
+        case, result, arguments = self.workspace.case, settled_result(self.workspace), self._arguments()
+        reusable = result and METHODS[result.method].robust and self.load_case.value
+        self._asked, self._ending = (case, arguments, self._base_plan()), ""
+        self.runner.start(
+            analysis_jobs.compare_schemes, case, arguments, result if reusable else None, self._base_plan()
+        )
         self._reported(None)
 
     def _forget(self) -> None:
@@ -122,7 +137,7 @@ class ComparePanel(StressPanel):
     def refresh(self) -> None:
         comparison, running = self.comparison, self.runner.running
         same_case = self._asked is not None and same_problem(self._asked[0], self.workspace.case)
-        current = same_case and self._asked is not None and self._asked[1] == self._arguments()
+        current = same_case and self._asked is not None and self._asked[1:] == (self._arguments(), self._base_plan())
         self._mark_stale(not current and (running or comparison is not None))
         if same_case and comparison and comparison.done:
             self.workspace.comparison = comparison

@@ -8,6 +8,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Result
 from edgeplanner.gui.risk.stress_panel import StressPanel
 from edgeplanner.gui.state import analysis_jobs
@@ -18,18 +19,17 @@ from edgeplanner.gui.widgets.parts import lay_out_panel, row
 
 class DistributionPanel(StressPanel):
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
-        super().__init__(workspace, parent, workspace.result_changed, workspace.progress_changed, boxes=False)
-        self._tested: tuple[Result, StressOptions] | None = None  # what is shown, or is being worked out
+        super().__init__(workspace, parent, workspace.project_changed, workspace.progress_changed, boxes=False)
+        self._tested: tuple[Result, StressOptions, Plan] | None = None  # what is shown, or is being worked out
         lay_out_panel(
             self, row(self.status, self.stress, self.workload, self.view.switch, self.export_button), self.view
         )
-        for choice in (self.stress, self.workload):
-            choice.currentIndexChanged.connect(self.invalidate)
 
     def refresh(self) -> None:
-        result, seed = settled_result(self.workspace), self.workspace.scenario.options.seed
-        options = StressOptions(self.stress.value, seed=seed, reroute=self.workload.value)
-        if self._tested and same_plan(result, self._tested[0]) and options == self._tested[1]:
+        workspace = self.workspace
+        result, options = settled_result(workspace), workspace.storms
+        aim = workspace.storm_aim(workspace.scenario, result.plan if result else None)
+        if self._tested and same_plan(result, self._tested[0]) and (options, aim) == self._tested[1:]:
             if not self.runner.running:
                 self._mark_stale(False)
             return
@@ -39,10 +39,12 @@ class DistributionPanel(StressPanel):
             self._clear(message)
             return
         self._mark_stale(self.comparison is not None)
-        self._show_placeholder("" if result else "Solve the case to see this.")
+        self._show_placeholder(
+            "" if result else "Settling the plan…" if workspace.settling else "Solve the case to see this."
+        )
         if result:
-            self._tested = result, options
-            self.runner.start(analysis_jobs.stress_plan, result.case, result.plan, options)
+            self._tested = result, options, aim
+            self.runner.start(analysis_jobs.stress_plan, result.case, result.plan, options, aim)
             self.status.say(f"Testing the plan in {options.scenarios:,} scenarios…", "muted")
             self.status.show_progress(0)
 

@@ -7,15 +7,26 @@ from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.domain.units import Units, with_unit
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.gui.plots.colours import method_colour
 from edgeplanner.gui.plots.distribution import DistributionPlot, Sample
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets import dialogs
-from edgeplanner.gui.widgets.analysis_controls import STRESS_OPTIONS, Choice, ExportButton, workload_choice
+from edgeplanner.gui.widgets.analysis_controls import (
+    STRESS_OPTIONS,
+    Choice,
+    ExportButton,
+    share_storms,
+    workload_choice,
+)
 from edgeplanner.gui.widgets.analysis_panel import AnalysisPanel, PlotOrTable
 from edgeplanner.gui.widgets.parts import attempt
 from edgeplanner.gui.widgets.result_table import DataTable
+
+_COST_COLUMNS = (
+    "Mean", "95% CI from", "95% CI to", "95th percentile", "99th percentile", "CVaR 95%", "Worst seen", "Worst case",
+)  # fmt: skip
 
 
 class StressPanel(AnalysisPanel):
@@ -25,9 +36,11 @@ class StressPanel(AnalysisPanel):
         super().__init__(workspace, parent, *signals)
         self.comparison: Comparison | None = None
         self.stress, self.workload = Choice("Stress", STRESS_OPTIONS, StressOptions().stress), workload_choice()
+        share_storms(workspace, stress=self.stress, reroute=self.workload)
         self.plot, self.table = DistributionPlot(boxes=boxes), DataTable("cost statistics")
         self.view, self.export_button = PlotOrTable(self.plot, self.table), ExportButton(self.plot, self.table)
         self.export_button.add("Export every scenario's cost as CSV…", self._export_scenarios)
+        workspace.case_changed.connect(self._show_table)
 
     def _show_comparison(self, comparison: Comparison | None) -> None:
         self.comparison = comparison
@@ -36,12 +49,26 @@ class StressPanel(AnalysisPanel):
         self.plot.show_samples(
             [Sample(each.label, each.costs, each.breached, method_colour(each.name)) for each in schemes]
         )
-        self.table.set_rows(*(comparison.table() if comparison else ([], [])))
+        self._show_table()
         self.export_button.setEnabled(bool(self.plot.samples))
+
+    def _show_table(self) -> None:
+        units = self.workspace.case.units
+        header, rows = self.comparison.table() if self.comparison else ([], [])
+        self.plot.set_units(units)
+        self.table.set_rows([_heading(title, units) for title in header], rows)
 
     def _export_scenarios(self) -> None:
         comparison = self.comparison
         if comparison and (
             path := dialogs.ask_save_path(self, "Export table", "scenario costs.csv", "CSV files (*.csv)")
         ):
-            attempt(self, "The table was not exported", write_csv, path, *comparison.scenario_table())
+            header, rows = comparison.scenario_table()
+            header = [_heading(title, self.workspace.case.units) for title in header]
+            attempt(self, "The table was not exported", write_csv, path, header, rows)
+
+
+def _heading(title: str, units: Units) -> str:
+    if title == "Payment":
+        return with_unit("Spent", units.currency)
+    return with_unit(title, units.cost_label) if title in _COST_COLUMNS or title.endswith(": cost") else title

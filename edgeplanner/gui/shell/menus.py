@@ -156,10 +156,12 @@ def _network(window: MainWindow, menu: QMenu) -> None:
 
 def _scenario(window: MainWindow, menu: QMenu) -> None:
     commands = window.scenarios
+    tip = "Keep this plan as approved, and see what to drop for less money."
+    cut = command(window, "Cut the &Budget…", lambda: window.open_page("Purchases").ask_cut(), tip=tip)
     compare = command(window, "&Compare Two", partial(window.focus_panel, "Compare scenarios"))
     _fill(
         menu, commands.new, commands.duplicate, commands.rename, commands.delete, None,
-        commands.previous, commands.next, commands.move_up, commands.move_down, None, compare,
+        commands.previous, commands.next, commands.move_up, commands.move_down, None, compare, cut,
     )  # fmt: skip
 
 
@@ -168,7 +170,8 @@ def _solve(window: MainWindow, menu: QMenu) -> None:
     cancel = command(window, "&Cancel", window.solver.cancel, "Esc", "Stop, and keep the best plan so far.")
     # Enabled only while it has work to do, so that Escape is otherwise left to the tables and the map.
     cancel.setEnabled(False)
-    window.solver.state_changed.connect(lambda: cancel.setEnabled(window.solver.active_scenario is not None))
+    solver = window.solver
+    solver.state_changed.connect(lambda: cancel.setEnabled(bool(solver.active_scenario or solver.settling_scenario)))
     _fill(menu, solve, window.scenarios.solve_all, cancel, None, window.auto_solve)
 
 
@@ -178,7 +181,9 @@ def _help(window: MainWindow, menu: QMenu) -> None:
     about.setMenuRole(QAction.MenuRole.AboutRole)
     _fill(
         menu,
-        add("&Three Things to Try", window.tips.show, "F1"),
+        add("&Manual", window.show_manual, "F1"),
+        add("&Glossary", partial(window.show_manual, "glossary.md")),
+        add("&Three Things to Try", window.tips.show),
         add("Show the &Log Folder", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(data_folder()))),
         None,
         about,

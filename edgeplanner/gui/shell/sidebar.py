@@ -34,6 +34,9 @@ class Sidebar(QWidget):
         picker = row(scenario_label, action_button(scenarios.duplicate))
         picker.insertWidget(1, self.scenario, 1)
 
+        self.cut_only = ElidedLabel("Only cuts from an approved plan", "warning")
+        self.cut_only.setToolTip(plain_tooltip("Nothing is bought here that costs more than it did in that plan."))
+
         self.form = ParameterForm(workspace)
         self.form.setContentsMargins(0, 3, 2, 6)
         self._scroll = scroll = QScrollArea(widgetResizable=True)
@@ -54,7 +57,7 @@ class Sidebar(QWidget):
 
         heading = column(self.title, self.size_line, self.note, spacing=1)
         footer = column(self.options, row(self.auto_solve, None, self.solve_button), spacing=4)
-        self.setLayout(column(heading, picker, scroll, footer, spacing=6))
+        self.setLayout(column(heading, picker, self.cut_only, scroll, footer, spacing=6))
         self.setContentsMargins(0, 0, 4, 0)
         workspace.project_changed.connect(self._show_project)
         workspace.modified_changed.connect(self._show_project)
@@ -65,10 +68,12 @@ class Sidebar(QWidget):
         workspace, case = self._workspace, self._workspace.case
         self.title.setText(workspace.title)
         sizes = counted(len(case.aps), "AP"), counted(len(case.ens), "EN"), counted(len(case.links), "link")
-        self.size_line.setText(" · ".join(sizes))
+        segments = [counted(len(case.segments), "segment")] if case.segments else []
+        self.size_line.setText(" · ".join([*sizes, *segments]))
         self.note.setText(sample_caveat(case) or case.notes)
         self.note.setToolTip(plain_tooltip(case.notes))
         self.note.setHidden(not case.notes)
+        self.cut_only.setVisible(case.approved is not None)
         options = [(index, each.name, each.notes) for index, each in enumerate(workspace.project.scenarios)]
         self.scenario.show_options(options, workspace.scenario_index)
 

@@ -7,7 +7,6 @@ import time
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QStatusBar, QToolButton
 
-from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.state.solving import SolveController
@@ -67,18 +66,20 @@ class StatusLine(QStatusBar):
         result, role = workspace.result, "muted"
         if active:
             text = self._running(active.name)
+        elif settling := self._solver.settling_scenario:
+            text = self._settling(settling.name)
         elif workspace.stale:
             text, role = (
                 ("Stale: the inputs have changed." + " Press F5 to solve." * (not self._solver.busy)),
                 "warning",
             )
         elif result:
-            text = f"{METHODS[result.method].label} · {_OUTCOMES[result.status]} {_seconds(result)}"
+            text = f"{'Settled in' if result.settled else _OUTCOMES[result.status]} {_seconds(result)}"
         else:
             text = "Not solved"
         self.state.setText(text)
         set_role(self.state, role)
-        if not active:
+        if not (active or self._solver.settling_scenario):
             self._clock.stop()
         elif not self._clock.isActive():
             self._clock.start()
@@ -90,6 +91,13 @@ class StatusLine(QStatusBar):
             return f"{_COMPILING} · {elapsed:.0f} s" if elapsed > _SLOW_START_SECONDS else "Starting the solver…"
         which = "" if self._workspace.solving else f" {shortened(name)}"
         return " · ".join([f"Solving{which}", *_readings(solver.progress), f"{elapsed:.1f} s"])
+
+    def _settling(self, name: str) -> str:
+        elapsed = time.monotonic() - self._solver.began
+        words = "Settling the plan" if self._workspace.settling else f"Settling {shortened(name)}"
+        if elapsed < _SLOW_START_SECONDS:
+            return f"{words}…"
+        return " · ".join([words, *_readings(self._solver.progress), f"{elapsed:.0f} s", "Esc keeps the preview"])
 
 
 def _readings(progress: Progress | None) -> list[str]:

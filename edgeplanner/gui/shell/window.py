@@ -15,10 +15,13 @@ from edgeplanner.gui.exports.plan_exports import PlanExports
 from edgeplanner.gui.map.pane import MapPane
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.shell.autosave import Autosave
-from edgeplanner.gui.shell.banners import GuessesBanner, ProblemBanner, TipsBanner
+from edgeplanner.gui.shell.banners import TipsBanner, WarningBanner
 from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
+from edgeplanner.gui.shell.input_warnings import InputWarnings
 from edgeplanner.gui.shell.pages import OPENING_PAGE, PAGES, QUESTIONS
+from edgeplanner.gui.shell.problem_banner import ProblemBanner
+from edgeplanner.gui.shell.shortcuts import ShortcutGuard
 from edgeplanner.gui.shell.sidebar import Sidebar
 from edgeplanner.gui.shell.status import StatusLine
 from edgeplanner.gui.shell.tabs import PanelTabs
@@ -30,6 +33,7 @@ from edgeplanner.gui.widgets.parts import action_button, column, command, finish
 
 if TYPE_CHECKING:
     from edgeplanner.gui.presentation import PresentationWindow
+    from edgeplanner.gui.shell.manual import ManualWindow
 
 _USUAL_SIZE = QSize(1600, 960)
 # Room for the title bar and the borders, whose size is not known until the window is on screen.
@@ -49,6 +53,8 @@ class MainWindow(QMainWindow):
         self.scenarios = ScenarioCommands(workspace, self.solver, self)
         self.plan_exports = PlanExports(workspace, self)
         self.presentation: PresentationWindow | None = None
+        self.manual: ManualWindow | None = None
+        self._shortcuts = ShortcutGuard(self)
         self._make_commands()
         self._make_parts()
         self._lay_out()
@@ -72,7 +78,9 @@ class MainWindow(QMainWindow):
         self.sidebar = Sidebar(workspace, solver, self.scenarios, self.auto_solve)
         self.headline = HeadlineBar(workspace, solver)
         self.tips, self.problem = TipsBanner(), ProblemBanner(workspace, solver)
-        self.guesses = GuessesBanner(workspace)
+        self.guesses = WarningBanner("Check how the case was read")
+        self.doubts = InputWarnings(workspace)
+        workspace.opened.connect(partial(self.guesses.show_notes, ()))
         self.map = MapPane(workspace, self.network)
         self.report_exports = ExportActions(workspace, self.map.view, self)
         self.status = StatusLine(workspace, solver, self.documents)
@@ -90,10 +98,15 @@ class MainWindow(QMainWindow):
         for button in (action_button(self.enlarge_tabs, "Enlarge"), action_button(self.present)):
             button.setAutoRaise(True)
             self.tabs.corner.addWidget(button)
-        self._rows = _splitter(Qt.Orientation.Vertical, self.map, self.tabs)
-        main = QWidget()
-        main.setLayout(layout := column(self.headline, self.tips, self.guesses, self.problem, spacing=8))
-        layout.addWidget(self._rows, 1)
+        # Banners take their room from the foot of the map, so that no toolbar or table moves under the pointer.
+        self._banners = self.tips, self.guesses, self.doubts, self.problem
+        self._map_area, main = QWidget(), QWidget()
+        self._map_area.setLayout(layout := column(self.map, *self._banners))
+        layout.setStretchFactor(self.map, 1)
+        self._rows = _splitter(Qt.Orientation.Vertical, self._map_area, self.tabs)
+        main.setLayout(layout := column(self.headline, self._rows, spacing=4))
+        layout.setStretchFactor(self._rows, 1)
+        self._main = main
         self._columns = _splitter(Qt.Orientation.Horizontal, self.sidebar, main)
         self._columns.setStretchFactor(1, 1)
         centre = QWidget()
@@ -158,7 +171,13 @@ class MainWindow(QMainWindow):
             self.tabs.setFocus()
 
     def _enlarge_tabs(self, enlarged: bool) -> None:
-        self.map.setHidden(enlarged)
+        self._map_area.setHidden(enlarged)
+        layout = (self._main if enlarged else self._map_area).layout()
+        assert layout is not None
+        for banner in self._banners:
+            hidden = banner.isHidden()
+            layout.addWidget(banner)
+            banner.setHidden(hidden)
 
     def _set_auto_solve(self, enabled: bool) -> None:
         if enabled != self.solver.auto_solve:
@@ -170,6 +189,12 @@ class MainWindow(QMainWindow):
 
         self.presentation = self.presentation or PresentationWindow(self.workspace, self)
         self.presentation.present()
+
+    def show_manual(self, page: str = "window.md") -> None:
+        from edgeplanner.gui.shell.manual import ManualWindow
+
+        self.manual = self.manual or ManualWindow(self)
+        self.manual.show_page(page)
 
     def _announce_export(self, path: str) -> None:
         self.status.say(f"Exported {path}")
@@ -199,6 +224,9 @@ class MainWindow(QMainWindow):
     def shutdown(self, keep_autosave: bool = True) -> None:
         """End every thread and process. Unless the user has been asked, unsaved work is kept for recovery."""
         self.autosave.close(keep_autosave)
+        self.doubts.shutdown()
+        if self.manual:
+            self.manual.close()
         for part in (self.documents, self.presentation, self.tabs, self.report_exports, self.plan_exports, self.solver):
             if part is not None:
                 part.shutdown()

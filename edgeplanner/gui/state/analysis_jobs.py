@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from edgeplanner.analysis.comparison import common_aim, compare, stress_against_no_hardening
+from edgeplanner import optimize
+from edgeplanner.analysis.comparison import compare, stress_against_no_hardening
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.explanation import Explanation, explain
@@ -16,24 +17,25 @@ from edgeplanner.analysis.sweep import solve_points
 from edgeplanner.analysis.sweep_definition import SweepDefinition
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.result import Result
 
 Report = Callable[[Any], None]
 
 
-def stress_plan(case: Case, plan: Plan, options: StressOptions, *, report: Report) -> Comparison:
-    return stress_against_no_hardening(case, plan, options, executor=Executor(), on_progress=report)
-
-
-def stress_among(
-    case: Case, plan: Plan, peers: Sequence[Plan], options: StressOptions, *, report: Report
-) -> Comparison:
-    """The same, under a storm that is the same for all the peers."""
-    aim = common_aim(case, peers or [plan])
+def stress_plan(case: Case, plan: Plan, options: StressOptions, aim: Plan, *, report: Report) -> Comparison:
     return stress_against_no_hardening(case, plan, options, aim=aim, executor=Executor(), on_progress=report)
 
 
-def compare_schemes(case: Case, arguments: dict[str, Any], *, report: Report) -> Comparison:
-    return compare(case, **arguments, executor=Executor(), on_progress=report)
+def compare_schemes(
+    case: Case, arguments: dict[str, Any], solved: Result | None, base: Plan | None, *, report: Report
+) -> Comparison:
+    """Without a finished plan to stand in, the robust one is settled here, as the window would settle it."""
+    options = arguments["options"]
+    solved = solved or optimize.solve(
+        case if options.load_effect else case.with_settings(load_impact=0),
+        gap=arguments["gap"], time_limit=arguments["time_limit"], settle=True, on_progress=lambda _: report(None),
+    )  # fmt: skip
+    return compare(case, **arguments, solved=[solved], executor=Executor(), on_progress=report)
 
 
 def run_sweep(case: Case, definition: SweepDefinition, *, report: Report) -> None:

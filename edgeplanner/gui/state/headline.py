@@ -1,30 +1,48 @@
-"""The headline numbers of the moment, for the window and for presentation mode."""
+"""What the headline says at this moment, for the window and for presentation mode. It follows the plan on the map."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from edgeplanner.domain.case import Case
-from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.project import same_problem
+from edgeplanner.domain.result import Result
 from edgeplanner.domain.wording import counted, listed
-from edgeplanner.gui.state.workspace import Workspace
-from edgeplanner.gui.widgets.text import format_number, format_percent, shortened
-from edgeplanner.reports.figures import COST, Figure, progress_figures, result_figures
+from edgeplanner.gui.state.workspace import Preview, Workspace
+from edgeplanner.gui.widgets.text import format_percent, shortened
+from edgeplanner.reports.headline import Headline, headline_of, standing
 
 _MOST_NAMED = 3
+# A solve that ends sooner goes straight from the old figures to the new ones, with no flicker between.
+_SHOW_PROGRESS_AFTER_SECONDS = 1.0
 
 
-def headline_figures(workspace: Workspace) -> list[Figure]:
-    """The figures of the running solve once it has any, and otherwise those of the latest result."""
-    progress = workspace.progress
-    # The running cost of any other scheme is its own objective, not a worst case.
-    if progress and progress.cost is not None and METHODS[workspace.scenario.options.method].robust:
-        return progress_figures(progress)
-    figures = result_figures(workspace.result, workspace.unhardened)
+def current_headline(workspace: Workspace) -> tuple[Headline, str]:
+    """The figures, and the small print that says how far they can be relied on."""
+    progress, result = workspace.progress, workspace.result
+    if workspace.preview:
+        return _preview_headline(workspace, workspace.preview), f"On show: {workspace.preview.title}"
+    if progress and progress.plan is not None and progress.seconds > _SHOW_PROGRESS_AFTER_SECONDS:
+        so_far = Result(workspace.case, workspace.scenario.options.method, "feasible", progress.plan)
+        return _greyed(headline_of(so_far, None)), "Solving · the best plan so far"
+    headline = headline_of(result, workspace.unhardened)
     if workspace.stale:
-        figures = [figure._replace(tone="muted") for figure in figures]
-        figures[COST] = figures[COST]._replace(detail="stale: for earlier inputs")
-    elif workspace.solving and workspace.result is None:
-        figures[COST] = figures[COST]._replace(detail="solving…")
-    return figures
+        return _greyed(headline), "Solving…" if workspace.solving else "Stale: these are for earlier inputs"
+    if workspace.settling:
+        return headline, "Preview · settling…"
+    return headline, "Solving…" if workspace.solving else standing(result)
+
+
+def _preview_headline(workspace: Workspace, preview: Preview) -> Headline:
+    result = preview.result or Result(preview.case, "fast", "feasible" if preview.plan else "no_plan", preview.plan)
+    # What buying nothing costs does not depend on the budget.
+    parameters = replace(preview.case.parameters, budget=workspace.case.parameters.budget)
+    comparable = not workspace.stale and same_problem(replace(preview.case, parameters=parameters), workspace.case)
+    return headline_of(result, preview.unhardened or (workspace.unhardened if comparable else None))
+
+
+def _greyed(headline: Headline) -> Headline:
+    return Headline(*(figure._replace(tone="muted") for figure in headline))
 
 
 def dropped_demand(case: Case) -> str:
@@ -36,6 +54,6 @@ def dropped_demand(case: Case) -> str:
     names = [shortened(ap.label) for ap in down]
     who = listed(names) if len(names) <= _MOST_NAMED else counted(len(names), "access point")
     return (
-        f"Demand of {format_number(dropped)} ({format_percent(dropped / total)}) is dropped, and counts neither in the "
-        f"cost nor as unmet: {who} {'is' if len(down) == 1 else 'are'} out of service."
+        f"Demand of {case.units.workload(dropped)} ({format_percent(dropped / total)}) is dropped and counted nowhere: "
+        f"{who} {'is' if len(down) == 1 else 'are'} out of service."
     )

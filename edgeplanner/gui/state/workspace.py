@@ -11,7 +11,10 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from edgeplanner.analysis.storms import base_plan, storm_aim, storm_options, with_storm_options
+from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case, LinkKey
+from edgeplanner.domain.methods import DEFAULT_METHOD
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import Answer, Project, Scenario
 from edgeplanner.domain.result import Progress, Result
@@ -38,6 +41,8 @@ class Preview:
     case: Case
     plan: Plan | None
     before: Result | None = None  # with this, the map shows how the plan differs from it
+    result: Result | None = None  # with these two, the headline gives the plan's own saving
+    unhardened: Result | None = None
 
 
 class Workspace(QObject):
@@ -61,6 +66,8 @@ class Workspace(QObject):
         self.project = project or Project.of(Case((), ()))
         self.path: Path | None = None
         self.solving = False
+        self.settling = False  # the plan is a preview, and the settled one is on its way
+        self.answer_coming = False
         self.progress: Progress | None = None
         self.selection = Selection()
         self.marked_sites: tuple[str, ...] = ()
@@ -102,6 +109,17 @@ class Workspace(QObject):
     @property
     def stale(self) -> bool:
         return self.scenario.stale
+
+    @property
+    def scenario_unsettled(self) -> bool:
+        return awaits_settling(self.scenario)
+
+    @property
+    def storms(self) -> StressOptions:
+        return storm_options(self.project)
+
+    def storm_aim(self, scenario: Scenario, plan: Plan | None) -> Plan:
+        return storm_aim(scenario.case, base_plan(self.project, scenario), plan)
 
     @property
     def modified(self) -> bool:
@@ -147,7 +165,7 @@ class Workspace(QObject):
         if any(getattr(self.scenario, name) != value for name, value in changed.items()):
             self.edit_project(label, self.project.with_scenario(self.scenario_index, **changed), merge)
 
-    def change_settings(self, settings: Mapping[str, float], merge: str | None = None) -> None:
+    def change_settings(self, settings: Mapping[str, float | None], merge: str | None = None) -> None:
         label = "Change " + " and ".join(setting_quantity(name).label.lower() for name in settings)
         self.apply_edit(label, apply_settings, settings, merge=merge)
 
@@ -175,7 +193,18 @@ class Workspace(QObject):
         scenario = self.project.scenarios[index]
         if scenario.solved and not scenario.fits(answer):
             return
-        self._show(self.project.with_scenario(index, answer=answer))
+        self._keep(self.project.with_scenario(index, answer=answer))
+
+    def store_analysis(self, name: str, record: Any) -> None:
+        """Have it saved with the project. Like a result, it is no edit, and undo leaves it alone."""
+        self._keep(self.project.with_analysis(name, record))
+
+    def choose_storms(self, **changed: Any) -> None:
+        if (options := replace(self.storms, **changed)) != self.storms:
+            self._keep(with_storm_options(self.project, options))
+
+    def _keep(self, project: Project) -> None:
+        self._show(project)
         if self.path and not self._unsaved_results:
             self._unsaved_results = True
             self.modified_changed.emit()
@@ -187,14 +216,18 @@ class Workspace(QObject):
             answer = latest.get(scenario.key)
             if answer and answer is not scenario.answer and (not scenario.solved or scenario.fits(answer)):
                 project = project.with_scenario(index, answer=answer)
-        self._show(project)
+        self._show(replace(project, analyses=self.project.analyses))
 
     def request_solve(self) -> None:
         self.solve_requested.emit()
 
-    def set_progress(self, solving: bool, progress: Progress | None = None) -> None:
-        if solving != self.solving or progress is not self.progress:
-            self.solving, self.progress = solving, progress
+    def set_progress(
+        self, solving: bool, progress: Progress | None = None, *, settling: bool = False, due: bool = False
+    ) -> None:
+        """`due` says that a solve will begin once the user pauses."""
+        self.answer_coming = solving or settling or due
+        if (solving, settling) != (self.solving, self.settling) or progress is not self.progress:
+            self.solving, self.settling, self.progress = solving, settling, progress
             self.progress_changed.emit()
 
     def select(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = (), segments: Iterable[str] = ()) -> None:
@@ -257,6 +290,14 @@ class Workspace(QObject):
         ):
             if changed:
                 signal.emit()
+
+
+def awaits_settling(scenario: Scenario) -> bool:
+    """Only the decomposition starts from earlier answers. A solve that was stopped early would be stopped again."""
+    result = scenario.result
+    if result is None or scenario.stale:
+        return False
+    return result.method == DEFAULT_METHOD and result.status == "optimal" and not result.settled
 
 
 def _plan_of(scenario: Scenario) -> Plan | None:

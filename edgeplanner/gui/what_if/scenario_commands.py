@@ -21,7 +21,7 @@ class ScenarioCommands(QObject):
         self.duplicate = command(
             self, "&Duplicate…", self._duplicate, "Ctrl+D", "Keep this scenario as it is, and go on in a copy of it."
         )
-        self.rename = command(self, "&Rename…", self._rename, "Ctrl+Shift+R")
+        self.rename = command(self, "&Rename…", self._rename, "Ctrl+R")
         self.delete = command(self, "De&lete", self._delete, tip="Delete this scenario. Undo brings it back.")
         self.previous = command(self, "&Previous", partial(self._step, -1), "Ctrl+PgUp")
         self.next = command(self, "Ne&xt", partial(self._step, 1), "Ctrl+PgDown")

@@ -1,4 +1,4 @@
-"""The Scenarios tab: every scenario with its numbers, and the notes of the current one."""
+"""The Scenarios page: every scenario with its numbers, and the notes of the current one."""
 
 from __future__ import annotations
 
@@ -10,13 +10,14 @@ from edgeplanner.domain.changes import describe_scenario_changes
 from edgeplanner.domain.project import Project, Scenario
 from edgeplanner.gui.state.background import wait_for
 from edgeplanner.gui.state.solving import SolveController
-from edgeplanner.gui.state.workspace import Workspace
+from edgeplanner.gui.state.workspace import Workspace, awaits_settling
 from edgeplanner.gui.what_if.scenario_commands import ScenarioCommands
 from edgeplanner.gui.widgets.parts import Panel, action_button, lay_out_panel, row
 from edgeplanner.gui.widgets.result_table import DataTable
 from edgeplanner.gui.widgets.text import ElidedLabel
+from edgeplanner.reports.headline import plan_numbers
 
-_HEADER = ("Scenario", "State", "Worst-case cost", "Budget used", "Hardened", "Gap (%)", "Changes from the base")
+_NUMBERS = ("spent", "worst_delay_ms", "unserved", "cost")
 _STATES = {"optimal": "Solved", "feasible": "Stopped early", "infeasible": "No plan exists", "no_plan": "No plan found"}
 _HINT = "An edit to the base reaches every scenario that has no value of its own there."
 
@@ -38,7 +39,7 @@ class ScenariosPanel(Panel):
         body = QSplitter()
         body.addWidget(self.table)
         body.addWidget(self.notes)
-        body.setSizes([800, 230])
+        body.setSizes([860, 170])
         buttons = map(action_button, (commands.duplicate, commands.rename, commands.delete))
         solve_all = action_button(commands.solve_all, "Solve all")
         bar = row(action_button(commands.new, "New…"), *buttons, ElidedLabel(_HINT, "muted"), None, solve_all)
@@ -51,7 +52,9 @@ class ScenariosPanel(Panel):
         project, active = self._workspace.project, self._solver.active_scenario
         self._queue = (active.key if active else None, self._solver.waiting)
         rows = wait_for(_rows, project, *self._queue)
-        self.table.set_rows(_HEADER, rows, [scenario.key for scenario in project.scenarios])
+        numbers = plan_numbers(None, None, project.base.units)
+        header = ["Scenario", "State", *(numbers[name].label for name in _NUMBERS), "Changes from the base"]
+        self.table.set_rows(header, rows, [scenario.key for scenario in project.scenarios])
         self.table.select_keys([self._workspace.scenario.key])
 
     def _follow_solver(self) -> None:
@@ -88,13 +91,14 @@ def _rows(project: Project, active: str | None, waiting: Collection[str]) -> lis
 
 def _state(scenario: Scenario, waiting: bool) -> str:
     if scenario.result and not scenario.stale:
+        if scenario.result.settled and scenario.result.plan is not None:
+            return "Settled"
+        if awaits_settling(scenario):
+            return "Not settled"
         return _STATES[scenario.result.status]
     return "Waiting" if waiting else "Stale" if scenario.stale else "Not solved"
 
 
-def _numbers(scenario: Scenario) -> tuple:
-    result = scenario.result
-    if result is None or result.plan is None or scenario.stale:
-        return None, None, None, None
-    gap = None if result.gap is None else round(100 * result.gap, 3)
-    return result.cost, result.payment, len(result.plan.hardened), gap
+def _numbers(scenario: Scenario) -> list[float | None]:
+    numbers = plan_numbers(scenario.result if scenario.solved else None, None, scenario.case.units)
+    return [numbers[name].value for name in _NUMBERS]

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QFormLayout, QLineEdit, QPushButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPushButton, QWidget
 
 from edgeplanner.analysis.presets import PRESETS, SOLVE_SECONDS, suggest_values
-from edgeplanner.analysis.stress import StressOptions
+from edgeplanner.analysis.storms import base_plan
 from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition, format_value
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_METHOD
@@ -21,6 +23,7 @@ from edgeplanner.gui.widgets.analysis_controls import (
     FormButton,
     SchemesButton,
     scenario_count_box,
+    share_storms,
     workload_choice,
 )
 from edgeplanner.gui.widgets.parts import row
@@ -63,9 +66,14 @@ class SweepForm(QWidget):
             "Stress", [(None, "Not measured", "Plot the worst-case cost only."), *STRESS_OPTIONS], None
         )
         self.workload, self.scenarios = workload_choice(), scenario_count_box()
-        actual = FormButton("Stress", "Also stress-test each plan, and plot its mean actual cost.")
+        share_storms(workspace, reroute=self.workload, scenarios=self.scenarios)
+        self.settle = QCheckBox("Settle each point")
+        self.settle.setChecked(True)
+        self.settle.setToolTip(plain_tooltip("A point then has the very plan that its inputs give. It takes longer."))
+        actual = FormButton("More", "Stress-test each plan too, or do without settling.")
         for words, field in (("Actual cost", self.stress), ("Workload", self.workload), ("Scenarios", self.scenarios)):
             actual.form.addRow(words, field)
+        actual.form.addRow(self.settle)
 
         self._lay_out((self.schemes, actual, run_button))
 
@@ -76,8 +84,9 @@ class SweepForm(QWidget):
             box.returnPressed.connect(run_button.click)
         for signal in (
             self.schemes.changed,
+            self.settle.toggled,
             self.stress.activated,
-            self.workload.activated,
+            self.workload.currentIndexChanged,
             self.scenarios.valueChanged,
         ):
             signal.connect(self._announce)
@@ -98,15 +107,26 @@ class SweepForm(QWidget):
         pairs = zip(self.settings, self.values, strict=True)
         axes = tuple(Axis.parse(setting.value, box.text()) for setting, box in pairs if setting.value)
         options = self._workspace.scenario.options
-        stress = self.stress.value and StressOptions(
-            self.stress.value, self.scenarios.value(), options.seed, reroute=self.workload.value
-        )
+        stress = self.stress.value and replace(self._workspace.storms, stress=self.stress.value)
+        base = base_plan(self._workspace.project, self._workspace.scenario) if self.stress.value == "storm" else None
         methods = self.schemes.methods
         if len(axes) > 1 and (curves := len(axes[1].values) * len(methods)) > _MOST_CURVES:
             fix = "Give the second setting fewer values, or run `edgeplanner sweep` for a table."
             raise InputError(f"That makes {curves} curves, and a plot holds {_MOST_CURVES}. {fix}")
         time_limit = options.time_limit or SOLVE_SECONDS
-        return SweepDefinition(axes, methods, self._held, stress, options.gap, time_limit, options.seed)
+        return SweepDefinition(
+            axes, methods, self._held, stress, options.gap, time_limit, options.seed, self.settle.isChecked(), base
+        )
+
+    def show_definition(self, definition: SweepDefinition) -> None:
+        self.preset.set_value(None)
+        self._typed, self._held, self.problem = True, definition.held, ""
+        for setting, box, axis in zip_longest(self.settings, self.values, definition.axes):
+            setting.set_value(axis and axis.name)
+            _fill(box, axis.text if axis else "")
+        self.stress.set_value(definition.stress and definition.stress.stress)
+        self.settle.setChecked(definition.settle)
+        self.schemes.set_methods(definition.methods)
 
     def load_preset(self) -> None:
         self._typed, self._held = False, ()

@@ -1,4 +1,4 @@
-"""Sweeps in the window: the curves fill in as points finish, and a click puts a point's plan on the map."""
+"""Sweeps in the window: the curves fill in as points finish, and a click puts a point's plan on show."""
 
 from __future__ import annotations
 
@@ -12,9 +12,12 @@ from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.presets import PRESETS
 from edgeplanner.analysis.sweep_definition import Point, describe_settings
+from edgeplanner.analysis.sweep_records import read_sweep_record, sweep_record
 from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.case import PARAMETER_FIELDS
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.project import same_problem
+from edgeplanner.domain.result import Result
 from edgeplanner.gui.plots.sweep import SweepPlot
 from edgeplanner.gui.state import analysis_jobs
 from edgeplanner.gui.state.background import wait_for
@@ -27,6 +30,7 @@ from edgeplanner.gui.widgets.parts import column, push_button, row
 from edgeplanner.gui.widgets.result_table import DataTable
 
 _REDRAW_MS = 200
+_RECORD = "sweep"
 
 
 class SweepPanel(AnalysisPanel):
@@ -36,6 +40,7 @@ class SweepPanel(AnalysisPanel):
         super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed)
         self.sweep: Sweep | None = None
         self._preview: Preview | None = None
+        self._has_case = True  # false for a saved sweep whose inputs are gone
         self._ending = ""  # how the last run ended, if not well
         self.run_button = RunButton("Sweep", "Solve the case at each of these values.")
         self.form = SweepForm(workspace, self.run_button)
@@ -59,21 +64,31 @@ class SweepPanel(AnalysisPanel):
         self.plot.row_clicked.connect(self._choose)
         self.table.keys_selected.connect(self._choose_from_table)
         workspace.preview_changed.connect(self._preview_changed)
-        workspace.opened.connect(self._forget)
-        self.form.load_preset()
+        workspace.opened.connect(self._start_afresh)
+        self._start_afresh()
 
     def refresh(self) -> None:
         self.form.follow_case()
+        if self.plot.units != self.workspace.case.units:
+            self._show_rows()
         self._show_state()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if not event.spontaneous():  # the tab was left, which a minimised window's is not
             self._choose(None)
 
-    def _forget(self) -> None:
+    def _start_afresh(self) -> None:
+        """Show the sweep that was saved with the project, if there is one."""
         self.runner.cancel()
-        self.sweep, self._ending = None, ""
+        self.sweep, self._has_case, self._ending = None, True, ""
         self.form.load_preset()
+        if record := self.workspace.project.analyses.get(_RECORD):
+            cases = (each.case for each in (self.workspace.scenario, *self.workspace.project.scenarios))
+            try:
+                self.sweep, self._has_case = wait_for(read_sweep_record, record, cases)
+                self.form.show_definition(self.sweep.definition)
+            except InputError as error:
+                self._ending = str(error)
         self._show_rows()
 
     def _run_or_cancel(self) -> None:
@@ -87,7 +102,7 @@ class SweepPanel(AnalysisPanel):
             self.status.say(self.form.problem or str(error), "bad")
             return
         self._choose(None)
-        self.sweep, self._ending = Sweep(self.workspace.case, definition), ""
+        self.sweep, self._has_case, self._ending = Sweep(self.workspace.case, definition), True, ""
         self.runner.start(analysis_jobs.run_sweep, self.sweep.case, definition)
         self._show_rows()
 
@@ -99,6 +114,7 @@ class SweepPanel(AnalysisPanel):
 
     def _finished(self, value: object) -> None:
         self._show_rows()
+        self.workspace.store_analysis(_RECORD, wait_for(sweep_record, self.sweep))
 
     def _stopped(self, problem: str) -> None:
         self._ending = problem or "Cancelled."
@@ -108,9 +124,10 @@ class SweepPanel(AnalysisPanel):
         self._redraw_timer.stop()
         sweep = self.sweep
         self.plot.caption = caption(sweep) if sweep else ""
+        self.plot.units = self.workspace.case.units
         self.plot.show_sweep(sweep)
         if sweep:
-            self.table.set_rows(*readable_table(sweep), keys=[_key(each) for each in sweep.rows])
+            self.table.set_rows(*readable_table(sweep, self.plot.units), keys=[_key(each) for each in sweep.rows])
         else:
             self.table.set_rows([], [])
         self.export_button.setEnabled(bool(sweep and sweep.rows))
@@ -128,7 +145,8 @@ class SweepPanel(AnalysisPanel):
         if self.form.problem:
             self.status.say(self.form.problem, "bad")
         elif sweep is None:
-            self.status.say("Choose a preset, or one or two settings and their values.", "muted")
+            invitation = "Choose a preset, or one or two settings and their values."
+            self.status.say(self._ending or invitation, "warning" if self._ending else "muted")
         elif chosen is not None:
             self.status.say(describe_row(sweep, chosen))
         else:
@@ -139,7 +157,7 @@ class SweepPanel(AnalysisPanel):
 
     def _fits(self, sweep: Sweep) -> bool:
         try:
-            if self.form.definition() != sweep.definition:
+            if not self._has_case or self.form.definition() != sweep.definition:
                 return False
         except InputError:
             return False
@@ -148,8 +166,7 @@ class SweepPanel(AnalysisPanel):
             name: getattr(sweep.case.parameters, name) for name in sweep.definition.names if name in PARAMETER_FIELDS
         }
         case = self.workspace.case
-        same_parameters = replace(case.parameters, **varied) == sweep.case.parameters
-        return same_parameters and (case.sites, case.links) == (sweep.case.sites, sweep.case.links)
+        return same_problem(replace(case, parameters=replace(case.parameters, **varied)), sweep.case)
 
     def _choose_from_table(self, keys: list) -> None:
         if self.sweep and len(keys) < 2:
@@ -157,8 +174,10 @@ class SweepPanel(AnalysisPanel):
 
     def _choose(self, chosen: SweepRow | None) -> None:
         preview = None
-        if self.sweep and chosen and chosen.status != "invalid":
-            preview = Preview(row_title(self.sweep, chosen), wait_for(self.sweep.case_of, chosen), chosen.plan)
+        if self.sweep and chosen and chosen.status != "invalid" and self._has_case:
+            case = replace(wait_for(self.sweep.case_of, chosen), units=self.workspace.case.units)
+            result = Result(case, chosen.method, chosen.status, chosen.plan)
+            preview = Preview(row_title(self.sweep, chosen), case, chosen.plan, result=result)
         before, self._preview = self._preview, preview
         self.plot.select(chosen)
         self.table.select_keys([_key(chosen)] if chosen else [])

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import (
     QButtonGroup,
     QCheckBox,
@@ -21,6 +21,7 @@ from edgeplanner.analysis.stress import STRESSES, StressOptions
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.wording import counted
 from edgeplanner.gui.plots.chart import Chart
+from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets.parts import MenuButton, row
 from edgeplanner.gui.widgets.result_table import DataTable
 from edgeplanner.gui.widgets.text import plain_tooltip
@@ -84,6 +85,32 @@ def scenario_count_box() -> QSpinBox:
     box = count_box(1, _MOST_SCENARIOS, StressOptions().scenarios, "How many random scenarios each plan meets.")
     box.setSingleStep(100)
     return box
+
+
+def share_storms(workspace: Workspace, **controls: Choice | QSpinBox) -> None:
+    """Tie controls to the project's one set of random scenarios. Each is named after its field of `StressOptions`."""
+    for name, control in controls.items():
+        _StormLink(workspace, name, control)
+
+
+class _StormLink(QObject):
+    def __init__(self, workspace: Workspace, name: str, control: Choice | QSpinBox) -> None:
+        super().__init__(control)
+        self._workspace, self._name, self._control = workspace, name, control
+        self._show()
+        workspace.project_changed.connect(self._show)
+        (control.currentIndexChanged if isinstance(control, Choice) else control.valueChanged).connect(self._choose)
+
+    def _show(self) -> None:
+        value = getattr(self._workspace.storms, self._name)
+        if isinstance(self._control, Choice):
+            self._control.set_value(value)
+        else:
+            self._control.setValue(min(value, self._control.maximum()))
+
+    def _choose(self) -> None:
+        control = self._control
+        self._workspace.choose_storms(**{self._name: control.value if isinstance(control, Choice) else control.value()})
 
 
 class FormButton(MenuButton):

@@ -26,7 +26,8 @@ _MOST_LINES, _LEAST_LETTERS = 5, 36
 def settled_result(workspace: Workspace) -> Result | None:
     """The result on screen, if it has a plan that matches the inputs and is not about to be replaced."""
     result = workspace.result
-    return result if result and result.plan is not None and not workspace.stale and not workspace.solving else None
+    final = not (workspace.stale or workspace.solving or workspace.settling)
+    return result if result and result.plan is not None and final else None
 
 
 def same_plan(first: Result | None, second: Result | None) -> bool:

@@ -41,7 +41,7 @@ def ask_choice(parent: QWidget | None, title: str, question: str, choices: Seque
 
 
 def ask_text(parent: QWidget | None, title: str, prompt: str, text: str = "") -> str | None:
-    dialog = QInputDialog(parent)
+    dialog = QInputDialog(_window_of(parent))
     dialog.setWindowTitle(title)
     dialog.setLabelText(prompt)
     dialog.setTextValue(text)
@@ -74,7 +74,7 @@ def ask_folder(parent: QWidget | None, title: str) -> Path | None:
 
 
 def _message_box(parent: QWidget | None, icon: QMessageBox.Icon, title: str, message: str) -> QMessageBox:
-    box = QMessageBox(parent)
+    box = QMessageBox(_window_of(parent))
     box.setIcon(icon)
     box.setWindowTitle(title)
     box.setTextFormat(Qt.TextFormat.PlainText)
@@ -84,7 +84,12 @@ def _message_box(parent: QWidget | None, icon: QMessageBox.Icon, title: str, mes
 
 
 def _file_dialog(parent: QWidget | None, title: str, name_filter: str) -> QFileDialog:
-    return QFileDialog(parent, title, str(preferences().value("folder", str(Path.home()))), name_filter)
+    return QFileDialog(_window_of(parent), title, str(preferences().value("folder", str(Path.home()))), name_filter)
+
+
+def _window_of(parent: QWidget | None) -> QWidget | None:
+    """A dialog would take on the style rules of the table or tabs that it was opened from."""
+    return parent.window() if parent else None
 
 
 def _chosen_path(dialog: QFileDialog) -> Path | None:

@@ -139,11 +139,15 @@ def attempt(owner: QObject | None, title: str, run: Callable[..., object], *argu
     try:
         run(*arguments)
     except InputError as error:
-        while owner is not None and not isinstance(owner, QWidget):
-            owner = owner.parent()
-        dialogs.show_error(owner, title, str(error))
+        dialogs.show_error(owning_widget(owner), title, str(error))
         return False
     return True
+
+
+def owning_widget(owner: QObject | None) -> QWidget | None:
+    while owner is not None and not isinstance(owner, QWidget):
+        owner = owner.parent()
+    return owner
 
 
 def open_page(owner: QObject, title: str) -> Any:

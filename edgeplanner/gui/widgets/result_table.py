@@ -21,7 +21,7 @@ from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QP
 from PySide6.QtWidgets import QApplication, QTableView, QWidget
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.files.cells import format_cell
+from edgeplanner.files.cells import format_result
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.gui.widgets import dialogs
 from edgeplanner.gui.widgets.rows_model import Row, RowsModel
@@ -154,7 +154,7 @@ class DataTable(QTableView):
         cells: list[Row] = [[model.value(row, column) for column in columns] for row in rows]
         text = io.StringIO()
         csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
-            map(format_cell, row) for row in cells or [model.header, *self.shown_rows()]
+            map(format_result, row) for row in cells or [model.header, *self.shown_rows()]
         )
         QApplication.clipboard().setText(text.getvalue())
 

@@ -4,18 +4,28 @@ from __future__ import annotations
 
 import html
 
-from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtCore import QEvent, QLocale, QSize, Qt
 from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QToolTip, QWidget
 
-from edgeplanner.reports.numbers import NO_VALUE, format_number, format_percent
+from edgeplanner.domain.numbers import NO_VALUE, format_number, format_percent
+from edgeplanner.domain.units import parse_amount
 
 __all__ = [
-    "NO_VALUE", "ElidedLabel", "format_number", "format_percent", "menu_text", "plain_label",
-    "plain_tooltip", "set_role", "shortened",
+    "NO_VALUE", "ElidedLabel", "decimal_mark", "format_number", "format_percent", "menu_text",
+    "parse_typed_number", "plain_label", "plain_tooltip", "set_role", "shortened",
 ]  # fmt: skip
 
 _NAME_LENGTH = 40
+
+
+def decimal_mark() -> str:
+    return "," if QLocale().decimalPoint() == "," else "."
+
+
+def parse_typed_number(text: str) -> float:
+    """A number from a box or a cell, such as 250k, 1.2M, or 1,250 as the user's locale means it."""
+    return parse_amount(text, decimal_mark())
 
 
 def plain_label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:

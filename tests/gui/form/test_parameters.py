@@ -1,18 +1,23 @@
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSlider
 
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.project import Project, SolveOptions
 from edgeplanner.gui.form.parameters import ParameterForm
+from edgeplanner.gui.form.section import Section
 from edgeplanner.gui.form.solver import SolverSection
-from tests.gui.driving import enter, pick, press, shown
+from edgeplanner.optimize import solve
+from tests.gui.driving import catch_up, enter, pick, press, shown
 
 
 @pytest.fixture
 def form(qtbot, workspace):
-    return shown(qtbot, ParameterForm(workspace), 290, 900)
+    form = shown(qtbot, ParameterForm(workspace), 290, 1000)
+    for section in form.findChildren(Section):
+        section.heading.setChecked(True)
+    return form
 
 
 def problems(form):
@@ -46,7 +51,10 @@ def test_first_level_plus_step_sets_every_level(qtbot, form):
 def test_a_bad_value_is_explained_and_changes_nothing(qtbot, form, workspace, name, text, words):
     before = form.fields[name].text()
     enter(qtbot, form.fields[name], text)
-    assert words in problems(form)[0]
+    catch_up()
+    (label,) = (label for label in form.findChildren(QLabel) if label.isVisible() and words in label.text())
+    below = label.mapTo(form, QPoint()).y() - form.fields[name].mapTo(form, QPoint()).y()
+    assert 0 <= below - form.fields[name].height() < 8
     assert (form.fields[name].text(), workspace.modified) == (before, False)
     enter(qtbot, form.fields["budget"], "5")
     assert not problems(form)
@@ -82,9 +90,9 @@ def test_levels_are_named_added_and_removed(qtbot, form, workspace):
 
 def test_the_solver_section_offers_every_method_with_its_own_options(qtbot, workspace):
     section = shown(qtbot, SolverSection(workspace))
-    assert section.method.isVisible() and not section.fields["gap"].isVisible()
+    assert not section.method.isVisible() and not section.fields["gap"].isVisible()
     press(qtbot, section.heading)
-    assert (section.method.count(), section.method.currentText()) == (len(METHODS), "e-RDDU, accelerated")
+    assert (section.method.count(), section.method.currentText()) == (len(METHODS), METHODS["fast"].label)
     assert not section.fields["scenarios"].isVisible()
     pick(section.method, METHODS["sddu"].label)
     for name, text in {"gap": "1", "time_limit": "30", "scenarios": "5"}.items():
@@ -102,7 +110,15 @@ def test_every_control_has_a_tooltip_and_a_name(form, workspace):
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(2_500_000, "2500000"), (1e9, "1e9"), (123_456_789, "123456789"), (2.5e-7, "2.5e-7"), (0, "0")]
+    ("value", "text"),
+    [
+        (250_000, "250,000"),
+        (2_500_000, "2.5M"),
+        (1e9, "1bn"),
+        (123_456_789, "123,456,789"),
+        (2.5e-7, "2.5e-7"),
+        (0, "0"),
+    ],
 )
 def test_a_box_shows_every_digit_of_its_number(qtbot, form, workspace, value, text):
     workspace.change_settings({"budget": value})
@@ -116,3 +132,51 @@ def test_the_levels_of_a_large_case_are_blank_until_they_have_been_averaged(qtbo
     workspace.open(Project.of(generate_case(110, 50).with_settings(impact_2=0.6, budget=7)))
     assert (form.fields["budget"].text(), form.fields["impact_2"].text()) == ("7", "")
     qtbot.waitUntil(lambda: form.fields["impact_2"].text() == "0.6")
+
+
+@pytest.mark.parametrize("name", ["budget", "uncertainty_budget", "max_delay_ms"])
+@pytest.mark.parametrize("mistake", ["1000", "1M", "0.001"])
+def test_a_slider_is_as_it_was_once_a_mistyped_value_is_undone(qtbot, form, workspace, name, mistake):
+    slider, place = form.sliders[name], form.sliders[name].value()
+    enter(qtbot, form.fields[name], mistake)
+    assert 0 < slider.value() < slider.maximum()
+    workspace.undo_stack.undo()
+    assert slider.value() == place
+
+
+@pytest.mark.parametrize(
+    ("locale", "text", "value"),
+    [("en_US", "250k", 250e3), ("en_US", "1,250", 1250), ("de_DE", "1.250", 1250), ("de_DE", "1,2M", 1.2e6),
+     ("fr_FR", "12 500,125", 12500.125), ("de_DE", "1,125", 1.125)],
+)  # fmt: skip
+def test_amounts_are_read_and_shown_as_the_locale_writes_them(qtbot, form, workspace, request, locale, text, value):
+    request.addfinalizer(lambda before=QLocale(): QLocale.setDefault(before))  # noqa: B008
+    QLocale.setDefault(QLocale(locale))
+    field = form.fields["budget"]
+    for typed in (lambda: text, field.text):
+        enter(qtbot, field, typed())
+        assert workspace.case.parameters.budget == value
+    qtbot.keyClick(field, Qt.Key.Key_Up)
+    assert value < workspace.case.parameters.budget <= 1.1 * value
+
+
+def test_units_label_the_form_and_the_most_links_may_be_empty(qtbot, form, solved_workspace):
+    workspace = solved_workspace
+    for name, text in {"currency": "kr", "workload_unit": "Gb/s", "period": "year"}.items():
+        enter(qtbot, form.units.fields[name], text)
+    assert {"kr", "kr per Gb/s", "years", "Price (kr)"} <= {label.text() for label in form.findChildren(QLabel)}
+    assert not workspace.stale
+    for text, limit in (("2", 2), ("", None)):
+        enter(qtbot, form.fields["max_links"], text)
+        assert {ap.max_links for ap in workspace.case.aps} == {limit}
+
+
+def test_the_form_says_when_more_spikes_would_change_nothing(form, workspace, small_case):
+    most = solve(small_case.with_settings(uncertainty_budget=99), gap=0).cost
+    said = []
+    for spikes in (1, 3, 6, 12):
+        workspace.change_settings({"uncertainty_budget": spikes})
+        workspace.set_result(result := solve(workspace.case, gap=0))
+        said.append("more changes nothing" in form.spike_note.text())
+        assert not said[-1] or result.cost == pytest.approx(most)
+    assert not said[0] and said[-1]

@@ -5,14 +5,20 @@ import pyqtgraph as pg
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QImage
+from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Axis, SweepDefinition
 from edgeplanner.analysis.sweep_results import Sweep, SweepRow
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.project import Project
+from edgeplanner.domain.units import Units
+from edgeplanner.files.loading import load_case
 from edgeplanner.gui.plots import DistributionPlot, Sample
 from edgeplanner.gui.plots.bars import BarPlot, Bars
 from edgeplanner.gui.plots.sweep import SweepPlot
+from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets.theme import DARK, LIGHT, set_theme
+from edgeplanner.maps.caveat import sample_caveat
 from tests.gui.driving import shown
 
 SIZE = (1050, 200)
@@ -114,7 +120,7 @@ def test_a_sweep_shows_points_with_no_plan_and_the_saturation(qtbot, small_case,
     assert list(saturation[0]) == [12, 12]
     assert plot.marks[0].y > plot.panes[0].y_axis.ceiling > 90
     assert "Too little." in plot.describe_at(plot.marks[0].position)
-    assert {"Infeasible", "Invalid", "More money saves less than the gap", "Budget B", "Payment"} <= set(
+    assert {"Infeasible", "Invalid", "More money saves less than the gap", "Budget B", "Spent"} <= set(
         svg_texts(plot, tmp_path)
     )
     for position in (plot.marks[1].position, plot.marks[-1].position, plot.marks[1].position + QPointF(40, 40)):
@@ -125,7 +131,7 @@ def test_a_sweep_shows_points_with_no_plan_and_the_saturation(qtbot, small_case,
 def test_bars_name_themselves_and_answer_clicks(qtbot, tmp_path):
     plot = shown(qtbot, BarPlot(), *SIZE)
     plot.show_bars(Bars([MARKUP, "B"], "Sites", "Delay (ms)", ("Worst", [4, None]), alarm="Breaks a limit"))
-    first, second = (plot.panes[0].vb.mapViewToScene(QPointF(x, 1)) for x in (0, 1))
+    first, second = (plot.panes[0].vb.mapViewToScene(QPointF(1, y)) for y in (0, 1))
     assert (plot.describe_at(first), plot.describe_at(second)) == (f"{MARKUP}\nWorst: 4", "B\nBreaks a limit")
     assert {MARKUP, "Delay (ms)", "Breaks a limit"} <= set(svg_texts(plot, tmp_path))
     with qtbot.waitSignal(plot.bar_clicked) as heard:
@@ -149,12 +155,32 @@ def test_an_svg_asks_for_a_font_that_browsers_know(plot, tmp_path):
     assert families == {None, f"'{plot.fontInfo().family()}', sans-serif"}
 
 
-@pytest.mark.parametrize(("room_per_name", "labelled"), [(1.4, False), (4, True)])
-def test_names_under_a_few_narrow_bars_never_run_together(qtbot, room_per_name, labelled):
-    names, plot = ["AP-Chicago–Chicago", "AP-Boston–Boston", "AP-Toronto–Toronto"], BarPlot()
-    shown(qtbot, plot, round(room_per_name * len(names) * plot.fontMetrics().horizontalAdvance(names[0])), 200)
-    plot.show_bars(Bars(names, "Links", "Cost", ("Saved", [3, 2, 1])))
-    assert bool(plot.panes[0].x_axis._tickLevels[0]) == labelled
+def test_of_many_bars_the_worst_come_first_and_each_that_is_drawn_is_named(qtbot):
+    plot, values = shown(qtbot, BarPlot(), 500, 220), list(range(200))
+    names = [f"Site {value}" for value in values]
+    bars = Bars(names, "Sites", "Delay", ("Delay", values), rank=[-value for value in values])
+    plot.show_bars(bars)
+    drawn = [name for _, name in plot.panes[0].y_axis._tickLevels[0]]
+    assert len(drawn) >= 8 and drawn == names[::-1][: len(drawn)]
+    assert plot.panes[0].vb.height() / len(drawn) >= plot.text_font.pixelSize()
+    assert plot.legend.entries[-1].text == f"First {len(drawn)} of 200"
+    with qtbot.waitSignal(plot.bar_clicked) as heard:
+        click(qtbot, plot, plot.panes[0].vb.mapViewToScene(QPointF(50, 1)))
+    assert heard.args == [198]
+    plot.show_bars(bars, [3])
+    plot.resize(500, 500)
+    qtbot.waitUntil(lambda: len(plot.drawn) > 2 * len(drawn))
+    assert plot.drawn[-1] == 3
+
+
+def test_any_plot_in_a_window_on_a_sample_is_exported_with_the_caveat_and_the_units(qtbot, plot, tmp_path):
+    page = QWidget()
+    page.workspace = Workspace(Project.of(load_case("paper")))
+    plot.setParent(page)
+    plot.set_units(Units("€", period="year"))
+    texts = svg_texts(plot, tmp_path)
+    plot.setParent(None)
+    assert sample_caveat(page.workspace.case) in texts and "Actual cost (€/year)" in texts
 
 
 def test_a_hidden_chart_takes_the_new_theme_when_it_is_shown(plot):

@@ -49,7 +49,7 @@ def press(qtbot, room, key):
 
 
 def cost_shown(room):
-    return room.headline.cards[0].value.text()
+    return room.headline.cost.value.text()
 
 
 def test_arrows_step_through_stored_results_with_the_changes_highlighted(qtbot, room, workspace, project):
@@ -140,7 +140,7 @@ def test_a_projector_and_a_4k_wall_show_the_same_picture(qtbot, room):
         describe(qtbot, room.map)
         for widget in (*room.findChildren(QPushButton), *room.headline.findChildren(QLabel)):
             assert widget.width() >= widget.sizeHint().width(), widget.text()
-        figure = room.headline.cards[0].value.fontInfo().pixelSize()
+        figure = room.headline.cost.value.fontInfo().pixelSize()
         shares.append((figure / height, room.map.height() / height, room.map.browser.zoomFactor() / height))
     assert shares[0][0] > 0.05
     assert shares[1] == pytest.approx(shares[0], rel=0.05)
@@ -156,7 +156,7 @@ def test_a_long_network_name_and_large_sums_leave_the_title_and_the_figures_whol
         room.showNormal()
         shown(qtbot, room, 1366, 768)
         catch_up()
-        cost = room.headline.cards[0].value
+        cost = room.headline.cost.value
         assert cost.text() == f"{answer.result.cost / 1e6:.5g}M"
         assert all(label.width() >= label.sizeHint().width() for label in (room.title, cost))
     finally:

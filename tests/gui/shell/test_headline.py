@@ -2,10 +2,14 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QLabel
 
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.project import Project
+from edgeplanner.files.loading import load_case
 from edgeplanner.gui.plan.routing_panel import PlanPanel
+from edgeplanner.reports.headline import describe_service
 from tests.gui.driving import SOLVE_TIMEOUT_MS, catch_up, choose, enter, press, wait_until_idle
 
 
@@ -34,27 +38,26 @@ def test_the_no_plan_banner_is_outdated_by_the_fix_and_goes_with_the_first_plan(
 
 def test_after_a_cancel_the_saving_is_one_click_away(qtbot, make_window):
     window = make_window("americas")
-    workspace, card = window.workspace, window.headline.cards[1]
+    workspace, headline = window.workspace, window.headline
     enter(qtbot, window.sidebar.options.fields["gap"], "0")
     wait_for_a_first_plan(qtbot, workspace)
     qtbot.keyClick(window, Qt.Key.Key_Escape)
-    assert "the solve stopped before this" in words_of(card) and not window.solver.busy
+    assert "Stopped early" in words_of(headline) and not window.solver.busy
     plan = workspace.result.plan
-    press(qtbot, window.headline.work_out)
+    press(qtbot, headline.finish)
     wait_until_idle(qtbot, window.solver)
-    assert card.value.text().endswith("%") and not window.headline.work_out.isVisible()
+    assert "% below buying nothing" in headline.saving.text() and not headline.finish.isVisible()
     assert workspace.result.plan == plan
 
 
 def test_the_headline_says_when_demand_is_dropped(make_window, small_case):
     window = make_window(small_case, auto_solve=False)
     ap = small_case.aps[0]
-    assert "Take an edge node out of service" in words_of(window.tips)
     for site, dropped in (("EN1", False), (ap.id, True)):
         window.workspace.select([site])
-        choose(window, "Network", "Take Out")
+        window.network.take_out.trigger()
         assert ("is dropped" in words_of(window.headline)) == dropped
-    assert f"Demand of {ap.demand:g} (" in words_of(window.headline) and ap.label in words_of(window.headline)
+    assert f"Demand of {ap.demand:g} units (" in words_of(window.headline) and ap.label in words_of(window.headline)
     choose(window, "Edit", "Undo")
     assert "is dropped" not in words_of(window.headline)
 
@@ -63,7 +66,52 @@ def test_an_unproven_saving_names_the_gap_that_leaves_it_open(make_window, small
     window, (result, unhardened) = make_window(small_case, auto_solve=False), small_results
     window.workspace.set_result(result, replace(unhardened, lower_bound=0.5 * unhardened.cost))
     catch_up()
-    detail = window.headline.cards[1].detail
+    detail = window.headline.saving
     assert result.gap < 1 - result.cost / unhardened.cost < 0.5
-    assert detail.text() == "within zero-budget gap, 50%"
+    assert detail.text().endswith("lower, but unproven") and "a gap of 50%" in detail.toolTip()
     assert detail.sizeHint().width() <= detail.width()
+
+
+def test_a_fix_says_what_it_gives_up_and_the_headline_then_says_the_same(qtbot, make_window, small_case):
+    window = make_window(small_case)
+    workspace, banner, headline = window.workspace, window.problem, window.headline
+    places = [part.mapTo(window, QPoint()) for part in (window.map, window.tabs)]
+    assert headline.unserved.value.text() == "None"
+    workspace.change_settings({"max_delay_ms": 0.001})
+    wait_until_idle(qtbot, window.solver)
+    promise = banner.message.text()
+    assert "With it, about: " in promise and "the last plan" in promise
+    assert [part.mapTo(window, QPoint()) for part in (window.map, window.tabs)] == places
+    press(qtbot, banner.button)
+    wait_until_idle(qtbot, window.solver)
+    assert describe_service(workspace.result).partition(",")[0] in promise
+
+    workspace.change_settings({"max_unmet_share": 1, "unmet_penalty": 0})
+    wait_until_idle(qtbot, window.solver)
+    assert (headline.unserved.value.text(), headline.unserved.value.property("role")) == ("All", "bad")
+    assert headline.delay.detail.text() == "nothing is served" and "keeps every limit" not in words_of(headline)
+
+
+def test_a_network_that_is_being_drawn_gets_its_next_step_and_no_fix(qtbot, make_window):
+    window = make_window(Case((), ()))
+    window.network.add_site("ap", 50, 8)
+    wait_until_idle(qtbot, window.solver)
+    assert "Add an edge node" in words_of(window.problem)
+    assert not window.problem.property("role") and not window.problem.button.isVisible()
+    window.network.add_site("en", 50.1, 8.1)
+    catch_up()
+    assert not window.problem.isVisible()
+
+
+def test_doubtful_inputs_are_pointed_out_once_and_left_alone(qtbot, make_window):
+    case = load_case("paper")
+    pinned = replace(case, links=(replace(case.links[0], pinned_level=1), *case.links[1:]))
+    window = make_window(Project.of(case).with_duplicate(0, "Pinned").with_case(1, pinned), auto_solve=False)
+    workspace, banner = window.workspace, window.doubts
+    workspace.switch_scenario(0)
+    workspace.edit_case("Faster", replace(case, links=tuple(replace(link, min_delay_ms=0) for link in case.links)))
+    qtbot.waitUntil(lambda: "faster than light" in words_of(banner))
+    press(qtbot, banner.dismiss)
+    workspace.change_settings({"load_impact": 0})
+    qtbot.wait(400)
+    assert not banner.isVisible() and not any(link.min_delay_ms for link in workspace.case.links)

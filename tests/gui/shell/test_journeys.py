@@ -57,7 +57,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
     wait_until_idle(qtbot, window.solver)
     result = workspace.result
     assert result.status == "optimal" and result.payment <= 60 and result.cost > first.cost
-    assert float(window.headline.cards[0].value.text().replace(",", "")) == pytest.approx(result.cost, abs=0.06)
+    assert window.headline.cost.value.text() == workspace.case.units.money(result.cost, 5)
     assert_map_shows_plan(qtbot, window)
     assert describe(qtbot, view)["view"] == camera
 
@@ -173,7 +173,7 @@ def test_scenarios_are_made_solved_compared_and_reopened(qtbot, make_window, ans
     choose(window, "Solve", "Solve All")
     wait_until_idle(qtbot, window.solver)
     assert [row[:2] for row in overview.table.shown_rows()] == [
-        (n, "Solved") for n in ("Base", "Lean", "<i>Pinned</i>")
+        (n, "Settled") for n in ("Base", "Lean", "<i>Pinned</i>")
     ]
     levels = {row.key: row.level for row in workspace.result.plan.rows}
     assert (levels[pinned], levels.get(banned, 0)) == (2, 0)
@@ -186,7 +186,7 @@ def test_scenarios_are_made_solved_compared_and_reopened(qtbot, make_window, ans
     changes = {change.key: change.kind for change in compare_plans(base.result.plan, lean.result.plan)}
     assert [(sample.name, len(sample.costs)) for sample in panel.plot.samples] == [("Base", 1000), ("Lean", 1000)]
     assert panel.inputs.shown_rows() == [("Budget", "65", "20")]
-    assert "higher" in panel.verdict.text() and len(panel.links.shown_rows()) == len(changes) > 0
+    assert "higher" in panel.verdict.text and len(panel.changes.shown_rows()) == len(changes) > 0
     assert {key: link["change"] for key, link in drawn_links(qtbot, window).items() if link["change"]} == changes
     window.tabs.show_panel("Routing")
     catch_up()

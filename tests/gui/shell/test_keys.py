@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
 
+from edgeplanner.gui.shell.shortcuts import menu_commands
 from tests.gui.driving import catch_up, click_cell
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
@@ -16,7 +17,7 @@ class KeyTrap(QObject):
 
     def __init__(self):
         super().__init__()
-        self.heard, self.ambiguous = set(), set()
+        self.heard, self.ambiguous, self.swallowed = set(), set(), set()
 
     def eventFilter(self, watched, event):
         if event.type() == QEvent.Type.Shortcut:
@@ -44,20 +45,28 @@ def press_every_key_everywhere(root, window):
         for action in actions:  # a clash must not hide behind a command that is greyed out just now
             action.setEnabled(True)
         for key in keys - {""}:
+            earlier, trap.heard = trap.heard, set()
             QTest.keySequence(QApplication.focusWidget() or window, QKeySequence(key))
+            if not trap.heard:
+                trap.swallowed.add(key)
+            trap.heard |= earlier
     for each in watched:
         each.removeEventFilter(trap)
     return trap
 
 
-def test_no_key_is_ambiguous_wherever_the_focus_is(qtbot, make_window, small_case):
+def test_no_key_is_ambiguous_or_swallowed_wherever_the_focus_is(qtbot, make_window, small_case):
     window = make_window(small_case)
     qtbot.waitUntil(window.isActiveWindow)
+    editing = (QKeySequence.StandardKey.Copy, QKeySequence.StandardKey.Paste, QKeySequence.StandardKey.SelectAll)
+    text_keys = {"Del", *(key.toString() for each in editing for key in QKeySequence.keyBindings(each))}
     for title in window.tabs.titles:
         window.tabs.show_panel(title)
         catch_up()
         trap = press_every_key_everywhere(window, window)
         assert not trap.ambiguous, title
+        menu_keys = {key.toString() for action in menu_commands(window) for key in action.shortcuts()}
+        assert len(menu_keys) > 25 and trap.swallowed & menu_keys <= text_keys, title
         assert {"Ctrl+C", "Ctrl+V", "Del", "Esc", "Alt+F"} <= trap.heard
     window.present.trigger()
     qtbot.waitUntil(window.presentation.isActiveWindow)

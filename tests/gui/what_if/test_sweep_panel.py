@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 
@@ -6,6 +8,7 @@ from edgeplanner.analysis.presets import PRESETS
 from edgeplanner.analysis.sweep import sweep
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.project import Project
+from edgeplanner.files.project_file import read_project
 from edgeplanner.gui.what_if.sweep_panel import SweepPanel
 from tests.gui.analysis_driving import CASE, LEFT, click_row, export_everything, retype, settle
 from tests.gui.driving import SOLVE_TIMEOUT_MS, pick
@@ -44,10 +47,17 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     qtbot.mouseClick(panel.run_button, LEFT)
     settle(qtbot, window, panel)
     budgets = PRESETS["budget"].fit(CASE).axes[0].values
-    assert panel.sweep == sweep(CASE, {"budget": budgets}, time_limit=30, executor=Executor(workers=1))
+    assert panel.sweep == sweep(CASE, {"budget": budgets}, time_limit=30, settle=True, executor=Executor(workers=1))
     assert "more money buys nothing" in panel.status.text
     (table,) = export_everything(panel, answers, tmp_path)
-    assert [float(row["Worst-case cost"]) for row in table] == [row.cost for row in panel.sweep.rows]
+    assert [float(row["Worst-case cost"]) for row in table] == pytest.approx([row.cost for row in panel.sweep.rows])
+
+    finished = panel.sweep
+    answers.paths.append(path := tmp_path / "swept.edgeplan")
+    window.documents.save()
+    workspace.open(read_project(path), path)
+    settle(qtbot, window, panel)
+    assert (panel.sweep, panel.stale, form.definition()) == (finished, False, finished.definition)
 
     row = click_point(qtbot, panel, 3)
     assert row.plan != workspace.result.plan
@@ -70,7 +80,7 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     qtbot.keyClick(form.values[1], Qt.Key.Key_Return)
     settle(qtbot, window, panel)
     assert "8 of 8 rows, 2 infeasible, 4 invalid" in panel.status.text
-    assert [pane.y_axis.title for pane in panel.plot.panes] == ["Mean actual cost", "Worst-case cost", "Payment"]
+    assert [pane.y_axis.title for pane in panel.plot.panes] == ["Mean actual cost", "Worst-case cost", "Spent"]
     qtbot.mouseClick(panel.view.switch.buttons[1], LEFT)
     click_row(qtbot, panel.table, 2)
     assert "out of range" in panel.status.text and workspace.preview is None
@@ -91,7 +101,7 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
 @pytest.mark.parametrize("preset", PRESETS.values(), ids=PRESETS)
 def test_the_form_holds_each_preset_exactly(qtbot, panel, small_case, preset):
     pick(panel.form.preset, preset.label)
-    assert panel.form.definition() == preset.fit(small_case)
+    assert panel.form.definition() == replace(preset.fit(small_case), settle=True)
 
 
 def test_a_preset_follows_the_case_until_the_user_types(qtbot, panel, workspace):
