@@ -1,9 +1,13 @@
-"""The flags that choose the part of a delay log to use, which `import` and `replay` share."""
+"""What `import` and `replay` share: the flags that choose the part of a log to use, and progress in reading it."""
 
 from __future__ import annotations
 
 import argparse
+import sys
+import time
 from collections.abc import Callable
+
+from edgeplanner.importing.findings import ImportProgress, OnProgress
 
 CALIBRATION_FLAGS = ("since", "until", "coverage")
 
@@ -17,6 +21,20 @@ def add_calibration_flags(add: Callable[..., object]) -> None:
     add_period_flags(add)
     text = "choose the percentile and gamma so that each AP's worst delay holds this share of the time, such as 0.95"
     add("--coverage", type=_share, metavar="SHARE", help=text)
+
+
+def progress_printer() -> OnProgress:
+    """Prints the stage of a long read, once a second."""
+    last = time.monotonic()
+
+    def show(progress: ImportProgress) -> None:
+        nonlocal last
+        if time.monotonic() - last >= 1:
+            last = time.monotonic()
+            done = "" if progress.fraction is None else f": {progress.fraction:.0%}"
+            print(f"{progress.stage}{done}", file=sys.stderr)
+
+    return show
 
 
 def _share(text: str) -> float:

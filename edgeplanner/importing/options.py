@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -16,6 +17,7 @@ from edgeplanner.importing.sources import Source as Source
 
 ImportRole = Literal["ap", "en", "both"]
 Times = Literal["one-way", "round-trip"]
+InputFile = str | Path | Source
 Area = tuple[float, float, float, float]  # south, west, north, east; west > east across the date line
 
 DEFAULT_DEMAND = 50.0
@@ -98,6 +100,7 @@ class ImportOptions:
                     quantity.check(getattr(self, name))
             except InputError as error:
                 raise InputError(error.problem) from None
+        check_times(self.times)
         if isinstance(self.topology, Path):
             object.__setattr__(self, "topology", Source(self.topology))
         if self.coverage is not None and not LEAST_COVERAGE <= self.coverage < 1:
@@ -113,3 +116,16 @@ class ImportOptions:
     @property
     def period(self) -> Period:
         return Period.between(self.since, self.until)
+
+
+def check_times(times: str | None) -> None:
+    if times not in (None, "one-way", "round-trip"):
+        raise InputError(f"The times cannot be {times!r}. Choose one-way or round-trip.")
+
+
+def as_source(file: InputFile) -> Source:
+    return file if isinstance(file, Source) else Source(Path(file))
+
+
+def as_sources(files: InputFile | Sequence[InputFile]) -> tuple[Source, ...]:
+    return tuple(map(as_source, [files] if isinstance(files, str | Path | Source) else files))

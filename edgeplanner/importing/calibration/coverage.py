@@ -14,7 +14,7 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.importing.calibration.fit import MINIMUM_PERCENTILE, LinkFit, Ranked, since_last_change
 from edgeplanner.importing.calibration.link_log import LinkLog
-from edgeplanner.importing.calibration.windows import WindowMeans, window_means
+from edgeplanner.importing.calibration.windows import WindowMeans, ap_windows, window_means
 
 PERCENTILES = np.arange(20, 201) / 2
 _SPLITS = (0.5, 0.625, 0.75, 0.875)  # the share of the log's time that each trial is fitted on
@@ -74,29 +74,16 @@ def _trial(earlier: LinkLog, later: WindowMeans, link_ap: Ints, route: Router, c
     """The share of later AP-windows that keep the promise at each of PERCENTILES, and how many there are."""
     least, ranked = Ranked(earlier, earlier.low).percentile(MINIMUM_PERCENTILE), Ranked(earlier, earlier.delay)
     worst = [least + _with_spikes(earlier, least, ranked.percentile(each)).spike_ms for each in PERCENTILES]
-    is_judged = (earlier.counts > 0) & (np.bincount(later.link, minlength=earlier.link_count) > 0)
     held, scored, plans = np.zeros(len(PERCENTILES)), 0, 0
     for workload in route(_with_spikes(earlier, least, ranked.percentile(100 * coverage))):
-        weight = np.where(is_judged, workload, 0.0)
-        ap, total = _ap_windows(later, link_ap, weight)
-        promises = np.array([np.bincount(link_ap, weight * np.nan_to_num(each)) for each in worst])
-        for each_ap, totals in zip(*_grouped(ap, total), strict=True):
-            held += np.searchsorted(np.sort(totals), promises[:, each_ap] * (1 + 1e-9), "right")
-        scored, plans = scored + len(ap), plans + 1
-    return held / max(scored, 1), scored // plans
-
-
-def _ap_windows(means: WindowMeans, link_ap: Ints, weight: Floats) -> tuple[Ints, Floats]:
-    """Each AP-window in which every link with a weight has a sample, by AP, with its weighted sum of delays."""
-    link, window, delay = (values[weight[means.link] > 0] for values in means)
-    window = window - means.window.min()
-    stride = window.max(initial=0) + 1
-    codes, slot = np.unique(link_ap[link] * stride + window, return_inverse=True)
-    ap = codes // stride
-    is_whole = np.bincount(slot) == np.bincount(link_ap, weight > 0)[ap]
-    return ap[is_whole], np.bincount(slot, weight[link] * delay)[is_whole]
-
-
-def _grouped(ap: Ints, values: Floats) -> tuple[Ints, list[Floats]]:
-    aps, firsts = np.unique(ap, return_index=True)
-    return aps, np.split(values, firsts[1:]) if len(aps) else []
+        is_judged = (workload > 0) & (earlier.counts > 0) & (np.bincount(later.link, minlength=len(link_ap)) > 0)
+        if not is_judged.any():
+            continue
+        means = WindowMeans(*(values[is_judged[later.link]] for values in later))
+        windows, judged = ap_windows(means, link_ap), np.flatnonzero(is_judged)
+        promises = np.array([np.bincount(link_ap[judged], workload[judged] * each[judged]) for each in worst]).T
+        totals = windows.by_ap(windows.sum(workload[means.link] * means.delay), len(promises))
+        for own_totals, own_promises in zip(totals, promises, strict=True):
+            held += np.searchsorted(np.sort(own_totals), own_promises * (1 + 1e-9), "right")
+        scored, plans = scored + len(windows.ap), plans + 1
+    return held / max(scored, 1), scored // max(plans, 1)

@@ -13,7 +13,7 @@ from edgeplanner.domain.arrays import Flags, Ints
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import light_ms
 from edgeplanner.domain.wording import counted
-from edgeplanner.importing.calibration.link_log import LinkLog
+from edgeplanner.importing.calibration.link_log import LinkLog, numbered
 from edgeplanner.importing.calibration.period import Period
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress
 from edgeplanner.importing.identity import KnownSites
@@ -30,6 +30,10 @@ _CAUSES = {
     "light": ("The time is faster than light in fibre between the two sites.", "faster than light"),
     "undated": ("It has no timestamp that can be read.", "with no timestamp"),
 }
+
+
+class EmptyPeriod(InputError):
+    """The log has nothing between the dates that were asked for."""
 
 
 class LogRequest(NamedTuple):
@@ -81,7 +85,7 @@ def read_pair_log(request: LogRequest, known: KnownSites, findings: Findings, on
     pair_codes = [
         file.start[at].astype(np.int64) * len(known) + file.end[at] for file, at in zip(files, in_period, strict=True)
     ]
-    codes, pair_of = _numbered(np.concatenate(pair_codes), len(known) ** 2)
+    codes, pair_of = numbered(np.concatenate(pair_codes), len(known) ** 2)
     start, end = codes // len(known), codes % len(known)
     least = light_ms(known.lats[start], known.lons[start], known.lats[end], known.lons[end])
 
@@ -147,18 +151,10 @@ def _in_period(files: list[Samples], request: LogRequest, findings: Findings) ->
             first, last = min(np.nanmin(f.seconds) for f in dated), max(np.nanmax(f.seconds) for f in dated)
             span = f"It runs from {format_moment(first)} to {format_moment(last)}"
             problem = f"The log has no samples {period.words}. {span}. Choose dates in that range (--since, --until)."
-            raise InputError(problem, dated[0].file)
+            raise EmptyPeriod(problem, dated[0].file)
         outside = sum(len(file.row) for file in files) - sum(map(len, chosen))
         findings.notes.append(f"The log is used {period.words}, which leaves aside {counted(outside, 'sample')}.")
     return chosen
-
-
-def _numbered(codes: Ints, limit: int) -> tuple[Ints, Ints]:
-    """As np.unique with the inverse, but with no sort where a table of all codes is small."""
-    if limit > 4 * len(codes):
-        return np.unique(codes, return_inverse=True)
-    is_seen = np.bincount(codes, minlength=limit) > 0
-    return np.flatnonzero(is_seen), (np.cumsum(is_seen) - 1)[codes]
 
 
 def _report(file: Samples, at: Ints, faults: dict[str, Flags], findings: Findings) -> None:

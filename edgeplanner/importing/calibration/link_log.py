@@ -56,3 +56,11 @@ class LinkLog:
 
     def _columns(self, at: Flags | Ints) -> list[NDArray[Any]]:
         return [values[at] for values in (self.seconds, self.delay, self.low, self.high, self.has_range, self.load)]
+
+
+def numbered(codes: Ints, limit: int) -> tuple[Ints, Ints]:
+    """As np.unique with the inverse, but with no sort where a table of all codes is small."""
+    if limit > 4 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    is_seen = np.bincount(codes, minlength=limit) > 0
+    return np.flatnonzero(is_seen), (np.cumsum(is_seen) - 1)[codes]

@@ -7,8 +7,10 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.provenance import Provenance
 from edgeplanner.importing.options import Times
+from edgeplanner.importing.readers.timestamps import parse_moment
 from edgeplanner.importing.sources import Source
 from edgeplanner.resource_paths import resource_path
 
@@ -45,6 +47,16 @@ def remembered_log(provenance: Provenance) -> RememberedLog | None:
     times: Any = provenance.choice("times")
     times = times if times in ("one-way", "round-trip") else None
     return RememberedLog(tuple(sources), times, provenance.choice("until")) if sources else None
+
+
+def fitted_span(provenance: Provenance) -> tuple[float, float] | None:
+    """The times of the first and the last sample that the case was calibrated on."""
+    try:
+        return parse_moment(provenance.choice("first_sample") or ""), parse_moment(
+            provenance.choice("last_sample") or ""
+        )
+    except InputError:
+        return None
 
 
 def _reading(text: str) -> dict[str, Any]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.errors import InputError
-from edgeplanner.importing.calibration.link_log import LinkLog
+from edgeplanner.importing.calibration.link_log import LinkLog, numbered
 
 _UNITS = {"w": 604_800, "d": 86_400, "h": 3600, "min": 60, "s": 1}
 _UNIT_WORDS = {"w": "week", "d": "day", "h": "hour", "min": "minute", "s": "second"}
@@ -26,6 +27,31 @@ class WindowMeans(NamedTuple):
     link: Ints
     window: Ints
     delay: Floats
+
+
+class ApWindows(NamedTuple):
+    """The windows in which each measured link of an AP has a sample, AP by AP and in order of time."""
+
+    ap: Ints
+    window: Ints
+    slot: Ints  # for each of the window means, the number of its AP and window among all, whole or not
+    is_whole: Flags
+
+    def sum(self, values: Floats) -> Floats:
+        """From a value for each of the window means."""
+        return np.bincount(self.slot, values, len(self.is_whole))[self.is_whole].astype(np.float64)
+
+    def by_ap(self, values: NDArray[Any], ap_count: int) -> list[Floats]:
+        return np.split(values.astype(np.float64), np.searchsorted(self.ap, np.arange(1, ap_count)))
+
+
+def ap_windows(means: WindowMeans, link_ap: Ints) -> ApWindows:
+    first, ap = means.window.min(), link_ap[means.link]
+    stride = means.window.max() - first + 1
+    codes, slot = numbered(ap * stride + (means.window - first), int((ap.max() + 1) * stride))
+    measured_links = np.bincount(link_ap, np.bincount(means.link, minlength=len(link_ap)) > 0)
+    is_whole = np.bincount(slot) == measured_links[codes // stride]
+    return ApWindows(codes[is_whole] // stride, codes[is_whole] % stride + first, slot, is_whole)
 
 
 def parse_window(text: str) -> float:

@@ -210,7 +210,7 @@ def _zone(clock: re.Match[str]) -> tzinfo | None:
     return timezone(timedelta(hours=_ZONE_HOURS[clock["zone"].upper()])) if clock["zone"] else None
 
 
-def format_moment(seconds: float) -> str:
-    """In UTC, and no longer than it needs to be: 2024-03-31, or 2024-03-31 14:05."""
+def format_moment(seconds: float, *, whole: bool = False) -> str:
+    """In UTC, and unless `whole`, no longer than it needs to be: 2024-03-31, or 2024-03-31 14:05."""
     text = str(np.datetime64(round(seconds), "s")).replace("T", " ")
-    return text.removesuffix(":00").removesuffix(" 00:00")
+    return text if whole else text.removesuffix(":00").removesuffix(" 00:00")
