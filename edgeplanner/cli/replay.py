@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, check_csv_target, print_text, read_case
 from edgeplanner.cli.log_flags import add_period_flags, progress_printer
 from edgeplanner.cli.source_flags import add_delay_flags, add_text_flags, delay_sources
-from edgeplanner.domain.numbers import format_number, format_percent
+from edgeplanner.cli.text_table import text_table
 
 if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from edgeplanner.replay.results import Replay
 
 _APS_SHOWN = 30
-_HEADINGS = ("AP", "windows", "promise ms", "held", "limit ms", "over", "unhardened", "mean ms", "unhardened")
+_HEADINGS = ("AP", "windows", "promise ms", "held %", "limit ms", "over %", "unhardened", "mean ms", "unhardened")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -69,18 +69,14 @@ def _as_text(replay: Replay) -> str:
     from edgeplanner.replay.wording import CAVEAT, ap_rows, verdict
 
     rows = [row for row in ap_rows(replay) if row[2]]
-    table = [_HEADINGS, *map(_cells, rows[:_APS_SHOWN])] if rows else []
-    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-    lines = ["  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in table]
+    lines = text_table(_HEADINGS, list(map(_cells, rows[:_APS_SHOWN])))
     if len(rows) > _APS_SHOWN:
         lines.append(f"and {len(rows) - _APS_SHOWN:,} more; --json lists all")
     remarks = [*(f"Check: {warning}" for warning in replay.warnings), *(f"- {n}" for n in (*replay.notes, CAVEAT))]
     return "\n\n".join("\n".join(part) for part in (list(filter(None, verdict(replay)[1:])), lines, remarks) if part)
 
 
-def _cells(row: tuple) -> tuple[str, ...]:
+def _cells(row: tuple) -> tuple:
     ap, name, scored, promise, held, limit, over, over_before, mean, mean_before, _ = row
-    return (
-        name or ap, f"{scored:,}", format_number(promise, 3), format_percent(held), format_number(limit, 3),
-        format_percent(over), format_percent(over_before), format_number(mean, 3), format_number(mean_before, 3),
-    )  # fmt: skip
+    numbers = (promise, 100 * held, limit, 100 * over, 100 * over_before, mean, mean_before)
+    return name or ap, scored, *(round(number, 2 if number < 10 else 1) for number in numbers)

@@ -35,7 +35,7 @@ def import_network(
     others = {name: as_source(file) for name, file in (("topology", topology), ("ap_sites", ap_sites)) if file}
     chosen = ImportOptions(as_source(sites), delays=as_sources(delays), times=times, **others, **options)
     design = design_network(choose_sites(chosen, _ignore), chosen, _ignore)
-    for warning in design.findings.warnings:
+    for warning in design.findings.to_check:
         on_note(warning)
     return design.make_case(_ignore)
 

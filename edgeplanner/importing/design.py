@@ -70,7 +70,7 @@ class Design:
         gamma: Origin = "default" if self.measured.uncertainty_budget is None else "measured"
         origins: Origins = (("budget", "default"), ("delay_penalty", "default"), ("uncertainty_budget", gamma))
         choices = (("sites", self.options.sites.path.name), *self.measured.choices)
-        return Provenance(origins, choices, tuple(map(without_flags, (*self.findings.warnings, *self.findings.notes))))
+        return Provenance(origins, choices, tuple(map(without_flags, (*self.findings.to_check, *self.findings.notes))))
 
     def _site_ids(self) -> tuple[list[str], list[str]]:
         """A place with both roles is two sites. Its AP keeps the id."""

@@ -71,7 +71,7 @@ def _delays(pairs: Pairs, links: LinkEnds, measured: Measured, findings: Finding
     fit, estimate, is_local = measured.fit.delay_ms, measured.estimate.delay_ms, links.is_local
     local, stated = (
         _local(fit, is_local, LOCAL_DELAY_MS),
-        np.where(getattr(pairs, "is_given", False), pairs.delay_ms, np.nan),
+        np.where(pairs.is_given, pairs.delay_ms, np.nan),
     )
     values, origin = _first_known(
         len(fit), (fit, "measured"), (local, "estimated"), (stated, "estimated"), (estimate, "estimated"),
@@ -92,7 +92,7 @@ def _delays(pairs: Pairs, links: LinkEnds, measured: Measured, findings: Finding
 
 def _spikes(pairs: Pairs, is_local: Flags, measured: Measured, given: float | None, findings: Findings) -> Sourced:
     fit, estimate = measured.fit.spike_ms, measured.estimate.spike_ms
-    stated = getattr(pairs, "spike_ms", np.nan)
+    stated = pairs.spike_ms
     known = fit[~np.isnan(fit) & ~is_local]
     usual = round(float(np.median(known)), 2) if len(known) else DEFAULT_SPIKE_MS
     spike = _first_known(

@@ -10,10 +10,7 @@ from typing import Literal, NamedTuple
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.quantities import MAX_UNITS, QUANTITIES, Quantity
 from edgeplanner.importing.calibration.period import Moment, Period
-from edgeplanner.importing.sources import DELAY_FIELDS as DELAY_FIELDS
-from edgeplanner.importing.sources import SITE_FIELDS as SITE_FIELDS
-from edgeplanner.importing.sources import ColumnChoices as ColumnChoices
-from edgeplanner.importing.sources import Source as Source
+from edgeplanner.importing.sources import Source
 
 ImportRole = Literal["ap", "en", "both"]
 Times = Literal["one-way", "round-trip"]

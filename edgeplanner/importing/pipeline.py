@@ -14,14 +14,13 @@ from edgeplanner.importing.calibration.likely_plans import LikelyPlans
 from edgeplanner.importing.demand import demands
 from edgeplanner.importing.design import Design
 from edgeplanner.importing.findings import Findings, ImportProgress, OnProgress, begin
-from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.identity import KnownSites
 from edgeplanner.importing.link_numbers import link_numbers
 from edgeplanner.importing.measured import LinkEnds, Measured, km_between, measure_links
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.paths import Pairs, pairs_by_distance, pairs_by_topology
 from edgeplanner.importing.places import Place
-from edgeplanner.importing.selection import Chosen, assign_roles, filter_by_area, filter_places
+from edgeplanner.importing.selection import Chosen, PlacedEn, assign_roles, filter_by_area, filter_places
 from edgeplanner.importing.site_list import SiteList, read_site_list
 from edgeplanner.importing.sources import Source
 
@@ -43,8 +42,7 @@ class Draft:
     @property
     def placed_ens(self) -> set[Place]:
         """The places that got an EN from the import, and not from the user."""
-        is_placed = any(note.startswith("No site was given as an EN") for note in self.findings.notes)
-        return set(self.with_role("en")) if is_placed else set()
+        return {chosen.place for chosen in self.chosen if isinstance(chosen, PlacedEn)}
 
 
 def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
@@ -54,9 +52,10 @@ def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
     if places := filter_places(sites, options, draft.findings):
         draft.chosen = assign_roles(sites, places, options, draft.findings, begin("Assigning roles", on_progress))
     if options.ap_sites:
-        second = read_site_list(options.ap_sites, None, on_progress)
+        second = read_site_list(options.ap_sites, None, on_progress, is_second=True)
         second.require_places()
         draft.findings.add(second.findings)
+        sites.questions += second.questions
         draft.listed += second.places
         draft.chosen += [Chosen(place, "ap") for place in filter_by_area(second, options.area, draft.findings)]
     return draft
@@ -66,9 +65,7 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
     aps, ens = _require_roles(draft)
     findings = Findings()
     findings.add(draft.findings)
-    topology = options.topology or (
-        options.sites if format_of(options.sites.path, options.sites.encoding) in TOPOLOGY_FORMATS else None
-    )
+    topology = options.topology or draft.sites.topology
     pairs = _choose_links(aps, ens, topology, options, findings, on_progress)
     demand, demand_origins = demands(aps, options, findings, on_progress)
     ends = _link_ends(draft, pairs, by_topology=topology is not None)
@@ -122,7 +119,7 @@ def _choose_links(
     )
     if topology:
         on_progress(ImportProgress(f"Reading {topology.path.name}"))
-        return pairs_by_topology(aps, ens, count, topology.path, findings, on_progress)
+        return pairs_by_topology(aps, ens, count, topology, findings, on_progress)
     return pairs_by_distance(aps, ens, count, on_progress)
 
 
@@ -134,5 +131,5 @@ def _link_ends(draft: Draft, pairs: Pairs, *, by_topology: bool) -> LinkEnds:
     km = km_between(sites, start, end)
     # Two sites that were both put at their city's centre are not in one building.
     is_exact = np.array([not place.located for place in draft.listed])
-    is_together = (km < _ONE_SITE_KM) & is_exact[start] & is_exact[end] & ~np.asarray(getattr(pairs, "is_given", False))
+    is_together = (km < _ONE_SITE_KM) & is_exact[start] & is_exact[end] & ~pairs.is_given
     return LinkEnds(sites, start, end, km, pairs.delay_ms, (start == end) | is_together, by_topology)

@@ -88,7 +88,7 @@ def replay_plan(
         case, plan, score_of(aps), aps, link_histories(case, log, means, replayed, width),
         float(unmeasured.sum()), float(unmeasured[start == end].sum()),
         tuple(source.path.name for source in request.sources), width, used.seconds.min(), used.seconds.max(),
-        tuple(findings.warnings), tuple(findings.notes),
+        tuple(findings.to_check), tuple(findings.notes),
     )  # fmt: skip
 
 
