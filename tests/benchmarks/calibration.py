@@ -1,6 +1,6 @@
 """Import a log until each date, replay the plan since then, and print how well the calibration held.
 
-    python -m tests.benchmarks.calibration SITES LOG DATE... [--times round-trip] [--en-count N]
+python -m tests.benchmarks.calibration SITES LOG DATE... [--times round-trip] [--en-count N]
 """
 
 import argparse

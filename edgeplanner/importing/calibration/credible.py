@@ -94,8 +94,12 @@ def read_pair_log(request: LogRequest, known: KnownSites, findings: Findings, on
     for file, at, pair in zip(files, in_period, pairs_by_file, strict=True):
         scale = 0.5 if (request.times or file.times) == "round-trip" else 1.0
         delay, floor = file.delay[at] * scale, least[pair]
-        faults = {"lost": file.lost[at], "negative": delay < 0, "zero": (delay == 0) & (start != end)[pair]}
-        faults["light"] = (delay > 0) & (delay < floor)
+        faults = {
+            "lost": file.lost[at],
+            "negative": file.low[at] < 0,
+        }
+        faults["zero"] = (delay == 0) & (start != end)[pair] & ~faults["negative"]
+        faults["light"] = (delay > 0) & (delay < floor) & ~faults["negative"]
         lost += np.bincount(pair[faults["lost"] | faults["zero"]], minlength=len(codes))
         impossible += np.bincount(pair[faults["negative"] | faults["light"]], minlength=len(codes))
         is_faulty = np.logical_or.reduce(list(faults.values()))
