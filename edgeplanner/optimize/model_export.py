@@ -1,9 +1,10 @@
-"""Write a method's model as an LP or MPS file for another solver. Money is in the user's own units."""
+"""Build a method's model, to be written for another solver. Money is in the user's own units.
+
+Prices and the budget are divided by the purchase life, so the objective is the cost of one period.
+"""
 
 from __future__ import annotations
 
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.decomposition.spike_cost import beta_range
 from edgeplanner.optimize.formulations.published import PublishedModel
 from edgeplanner.optimize.formulations.restricted import RestrictedModel
+from edgeplanner.optimize.formulations.split_levels import SplitLevelModel
 from edgeplanner.optimize.limits import MAX_MODEL_ROWS, check_model_size
-from edgeplanner.optimize.other_solvers import register_plugins
 from edgeplanner.optimize.problem import Problem
 from edgeplanner.optimize.schemes import baselines
 from edgeplanner.optimize.schemes.sddu_milp import whole_model
@@ -35,24 +36,18 @@ def build_model(case: Case, formulation: str) -> Any:
     if formulation != "fast":
         return PublishedModel(problem, formulation, Clock()).model
     _check_secants(case, 1)
+    if case.segments:
+        return SplitLevelModel(problem, Clock()).model
     restricted = RestrictedModel(problem, problem.choices, beta_range(problem.data), Clock(), all_secants=True)
     if restricted.contradictory:
         restricted.make_infeasible()
     return restricted.model
 
 
-def model_file(model: Any, suffix: str) -> bytes:
-    register_plugins()
-    with TemporaryDirectory() as folder:
-        path = Path(folder, f"model{suffix}")
-        model.write(str(path), io_options={"symbolic_solver_labels": True})
-        # SCIP does not read the spaces that Pyomo puts in a square.
-        return path.read_bytes().replace(b" ^ 2", b"^2")
-
-
 def _check_secants(case: Case, copies: int) -> None:
     data = case.arrays
-    rows = copies * int(np.sum(data.max_load * data.allowed.sum(axis=1) * (data.deviation * data.load_impact > 0)))
+    levels = data.allowed[: data.link_count].sum(axis=1)
+    rows = copies * int(np.sum(data.max_load * levels * (data.link_deviation * data.load_impact > 0)))
     if rows > MAX_MODEL_ROWS:
         raise InputError(
             f"This formulation has a row for each workload of each level, about {rows:,} here, over the limit of "

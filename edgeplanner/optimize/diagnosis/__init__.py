@@ -1,4 +1,8 @@
-"""Why a case has no plan, and the smallest change that gives it one."""
+"""Why a case has no plan, and the smallest change that gives it one.
+
+`causes` has a check for each cause, with its words and its repair. The checks get their numbers from `minima`, which
+solves the same model with another objective, and from `link_limits` for `max_links`.
+"""
 
 from __future__ import annotations
 
@@ -21,6 +25,9 @@ def diagnose(case: Case, clock: Clock, beat: Callable[[], None]) -> tuple[tuple[
     reasons: list[str] = []
     repairs: list[Repair] = []
     try:
+        # Limits on links are the cause only if lifting them is enough. Otherwise every repair keeps them.
+        if cause := causes.too_few_links(case, minima):
+            return tuple(cause.reasons), cause.repair
         for check in _CHECKS:
             if cause := check(case, minima):
                 reasons += cause.reasons
@@ -45,10 +52,12 @@ def diagnose(case: Case, clock: Clock, beat: Callable[[], None]) -> tuple[tuple[
 def _combine(repairs: list[Repair]) -> Repair:
     first, *others = (repair.summary for repair in repairs)
     changes = tuple(change for repair in repairs for change in repair.site_changes)
+    marked = [site for repair in repairs if repair.budget is None for site in repair.sites]
     return Repair(
         summary=", then ".join([first, *(summary[0].lower() + summary[1:] for summary in others)]),
         # A budget concerns most APs, which would hide the few sites that have to change.
-        sites=tuple(dict.fromkeys(change.site for change in changes)) or repairs[-1].sites,
+        sites=tuple(dict.fromkeys(marked)) or repairs[-1].sites,
         budget=repairs[-1].budget,
         site_changes=changes,
+        segment_changes=tuple(change for repair in repairs for change in repair.segment_changes),
     )

@@ -1,0 +1,41 @@
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from edgeplanner import WarmStart, solve
+from tests.optimize.segments.tiny import FLAVOURS, enumerated_optimum, tiny_case
+from tests.optimize.test_against_enumeration import check, edits
+
+tiny_cases = st.builds(tiny_case, st.integers(0, 10**6), st.sampled_from(FLAVOURS))
+
+
+@pytest.mark.parametrize(("method", "seeds"), [("fast", 12), ("e-rddu", 3), ("rddu", 3)])
+@pytest.mark.parametrize("flavour", FLAVOURS)
+def test_gap_zero_equals_enumeration(flavour, method, seeds):
+    for seed in range(seeds):
+        case = tiny_case(seed, flavour)
+        check(solve(case, method, gap=0), enumerated_optimum(case))
+
+
+def test_the_seeds_hold_both_feasible_and_infeasible_cases():
+    optima = [enumerated_optimum(tiny_case(seed, flavour)) for flavour in FLAVOURS for seed in range(12)]
+    assert 10 <= optima.count(math.inf) <= 40
+
+
+@given(tiny_cases, st.sampled_from([0, 0.002, 0.05, 0.3]))
+def test_no_bound_passes_the_optimum_at_any_moment(case, gap):
+    optimum, reports = enumerated_optimum(case), []
+    check(solve(case, gap=gap, on_progress=reports.append), optimum, gap)
+    assert all((report.lower_bound or 0) <= optimum + 1e-6 for report in reports)
+
+
+@settings(max_examples=30)
+@given(tiny_cases, st.lists(edits, min_size=1, max_size=4))
+def test_warm_solves_equal_enumeration(case, run_of_edits):
+    state = WarmStart()
+    solve(case, warm_start=state)
+    for name, value in run_of_edits:
+        case = case.with_settings(**{name: value})
+        check(solve(case, warm_start=state), enumerated_optimum(case), 0.002)
