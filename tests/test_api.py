@@ -1,6 +1,8 @@
 """The public names, and the slips that a script's author is likely to make."""
 
+import re
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -49,3 +51,19 @@ def test_a_narrow_breach_shows_enough_digits():
     limit = round(ep.evaluate(CASE, plan).ap_worst_delay_ms.max() - 0.0002, 4)
     (breach,) = ep.evaluate(CASE.with_settings(max_delay_ms=limit), plan).breaches
     assert limit < float(breach.message.split("reach ")[1].split()[0]) < limit + 0.01
+
+
+def test_type_checkers_see_every_public_name_where_it_is_loaded_from():
+    source = Path(ep.__file__).read_text(encoding="utf-8")
+    seen = re.findall(r"from edgeplanner\.([\w.]+) import (\w+) as \2", source)
+    assert {name: home for home, name in seen} == ep._HOMES
+    assert all(getattr(ep, name) for name in ep.__all__)
+
+
+def test_a_result_shows_a_summary_in_a_notebook_and_gives_plain_records():
+    result = ep.solve(replace(CASE, name="<b>Mine</b>", units=ep.Units("€")))
+    assert "&lt;b&gt;Mine" in result._repr_html_() and f"€{result.payment:.4g} of €100" in result._repr_html_()
+    links = result.records()
+    assert [tuple(record.values())[:4] for record in links] == list(result.plan.rows)
+    assert sum(record["price"] for record in links) == pytest.approx(result.payment)
+    assert sum(en["load"] for en in result.records("ens")) == sum(ap["demand"] - ap["unmet"] for ap in result.records("aps"))

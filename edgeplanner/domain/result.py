@@ -10,6 +10,9 @@ from typing import Any, Literal, NamedTuple
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.evaluation import Evaluation, evaluate
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.assumed import assumption_notice
+from edgeplanner.domain.numbers import format_percent
+from edgeplanner.domain.result_views import html_summary, plan_records, service_lines
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 
@@ -105,3 +108,16 @@ class Result:
     def gap(self) -> float | None:
         minimised = self.cost if self.objective is None else self.objective
         return None if minimised is None or self.lower_bound is None else relative_gap(minimised, self.lower_bound)
+
+    def records(self, table: Literal["links", "segments", "aps", "ens"] = "links") -> list[dict[str, Any]]:
+        """A table of the plan as `pandas.DataFrame` takes it. Idle, unhardened links and segments are left out."""
+        return [] if self.evaluation is None else plan_records(self.case, self.evaluation, table)
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        gap = "" if self.gap is None else f", proven within {format_percent(self.gap)} of the best"
+        lines = {"Status": f"{self.status}{gap}{', settled' * self.settled}", "Why": " ".join(self.reasons)}
+        if self.evaluation is not None:
+            lines |= service_lines(self.case, self.evaluation)
+            lines["Limits broken"] = " ".join(breach.message for breach in self.evaluation.breaches[:5])
+        return html_summary(self.case.name or "Result", lines | {"Note": assumption_notice(self.case)})

@@ -5,6 +5,7 @@ import pytest
 from edgeplanner import Case, Link, Parameters, Plan, PlanRow, Site, evaluate, solve
 from edgeplanner.analysis.explanation import explain
 from edgeplanner.domain.generator import generate_case
+from tests.domain.ring import PLAN, RING
 
 
 def test_a_plan_small_enough_to_price_by_hand():
@@ -19,8 +20,8 @@ def test_a_plan_small_enough_to_price_by_hand():
     assert [part.cost for part in explanation.breakdown] == [3, 7, 32, 8, 21]
     assert explanation.ap_table()[1] == [["Area (A)", 11, 1, 40 / 11, 61 / 11, 9, 9 - 61 / 11]]
     assert explanation.en_table()[1] == [["E", 6, 8, 75], ["F", 4, 16, 25]]
-    assert explanation.spike_table()[1] == [["A", "E", 1, 6, 25, 2.5, 15], ["A", "F", 0, 4, 75, 1.5, 6]]
-    assert explanation.saving_table()[1] == [["A", "E", 1, 6, 3, 39, 36, "yes"]]
+    assert explanation.spike_table()[1] == [["Area – E", 1, 6, 25, 2.5, 15], ["Area – F", 0, 4, 75, 1.5, 6]]
+    assert explanation.saving_table()[1] == [["Area – E", 1, 6, 3, 39, 36, "yes"]]
     assert sum(share for *_, share in explanation.breakdown_table()[1]) == pytest.approx(100)
 
 
@@ -38,3 +39,9 @@ def test_each_saving_is_the_price_of_the_plan_without_that_link():
         without = evaluate(case, Plan(rows))
         assert saving.net_saving == pytest.approx(without.cost - result.cost)
         assert bool(saving.needed_by) == bool(without.breaches)
+
+
+def test_segments_are_explained_as_links_are():
+    explanation = explain(RING.with_settings(max_delay_ms=12), PLAN)
+    assert [(hit.key, hit.workload, hit.cost) for hit in explanation.spiked] == [("S1", 6, 24), ("S2", 10, 20)]
+    assert explanation.savings == (("S1", 1, 6, 3, 4, 1, ("A",)),)

@@ -1,4 +1,4 @@
-"""The Check a plan tab: the cost of a plan from a file, the limits that it breaks, and its distance from the best."""
+"""The cost of a plan from a file, the limits that it breaks, and its distance from the best."""
 
 from __future__ import annotations
 
@@ -10,6 +10,8 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSplitter
 
 from edgeplanner.domain import editing
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.changes import compare_plans, cost_slack, describe_plan_changes
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import Breach, Evaluation, evaluate
@@ -21,13 +23,13 @@ from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.gui.state.background import BackgroundCall
 from edgeplanner.gui.state.workspace import Preview, Workspace
 from edgeplanner.gui.widgets import dialogs
-from edgeplanner.gui.widgets.parts import Panel, attempt, lay_out_panel, push_button, row
+from edgeplanner.gui.widgets.parts import Panel, attempt, lay_out_panel, open_page, push_button, row
 from edgeplanner.gui.widgets.result_table import DataTable
-from edgeplanner.gui.widgets.text import format_number, format_percent, plain_label
+from edgeplanner.gui.widgets.text import format_percent, plain_label
 
 _COST_PARTS = {
     "cost": "Worst-case cost",
-    "payment": "Hardening",
+    "hardening_cost": "Hardening",
     "unmet_cost": "Unmet demand",
     "distance_cost": "Delay from distance",
     "load_cost": "Delay from load",
@@ -54,11 +56,13 @@ class PlanCheckPanel(Panel):
         self.load_button = push_button("Load a plan…", self.ask_to_load)
         self.adopt = push_button("Count it as built", self._adopt)
         self.adopt.setToolTip("Mark its levels as already hardened, so that the next plan starts from them.")
+        self.approve = push_button("Only cut from it", self._approve)
+        self.approve.setToolTip("Treat it as approved: plan again, but buy nothing that costs more than it does.")
         tables = QSplitter()
         tables.addWidget(self.costs)
         tables.addWidget(self.limits)
         tables.setSizes([400, 600])
-        bar = row(self.load_button, self.adopt, spacing=10)
+        bar = row(self.load_button, self.approve, self.adopt, spacing=10)
         bar.insertWidget(1, self.verdict, 1)
         lay_out_panel(self, bar, tables)
         workspace.opened.connect(self._forget)
@@ -87,7 +91,7 @@ class PlanCheckPanel(Panel):
     def refresh(self) -> None:
         if self.reading.running:
             self.verdict.setText("Reading the plan…")
-            self.adopt.setEnabled(False)
+            self._enable_uses(False)
             return
         case, plan, evaluation = self._workspace.case, self._plan, None
         verdict = _INVITATION
@@ -97,16 +101,16 @@ class PlanCheckPanel(Panel):
             except InputError as error:
                 verdict = f"The plan no longer fits the network. {error.problem}"
         best = self._best()
-        self.adopt.setEnabled(evaluation is not None)
+        self._enable_uses(evaluation is not None)
         self._breaches = evaluation.breaches if evaluation else ()
         self.limits.set_placeholder("It keeps every limit." if evaluation else "")
         self.limits.set_rows(["Limits that it breaks"], [(breach.message,) for breach in self._breaches])
         reference = best.evaluation if best else None
         parts = _COST_PARTS.items() if evaluation else ()
         rows = [(title, getattr(evaluation, name), getattr(reference, name, None)) for name, title in parts]
-        self.costs.set_rows(["Cost", "Loaded plan", "Best plan"], rows)
+        self.costs.set_rows([with_unit("Cost", case.units.cost_label), "Loaded plan", "Best plan"], rows)
         if evaluation and plan is not None:
-            sentences = _standing(self._name, evaluation), _distance(plan, evaluation, best), *self._notes
+            sentences = _standing(case, self._name, evaluation), _distance(plan, evaluation, best), *self._notes
             self.verdict.setText(" ".join(sentences))
             self._preview = Preview(f"Loaded plan: {self._name}", case, plan)
             self._workspace.show_preview(self._preview)
@@ -126,6 +130,14 @@ class PlanCheckPanel(Panel):
     def _adopt(self) -> None:
         self._workspace.apply_edit("Count the loaded plan as built", editing.adopt_plan, self._plan)
 
+    def _approve(self) -> None:
+        self._workspace.apply_edit("Only cut from the loaded plan", Case.within, self._plan)
+        open_page(self, "Purchases")
+
+    def _enable_uses(self, enabled: bool) -> None:
+        self.adopt.setEnabled(enabled)
+        self.approve.setEnabled(enabled)
+
     def showEvent(self, event: QShowEvent) -> None:
         self.invalidate()
         super().showEvent(event)
@@ -135,18 +147,18 @@ class PlanCheckPanel(Panel):
             self._workspace.show_preview(None)
 
 
-def _standing(name: str, evaluation: Evaluation) -> str:
+def _standing(case: Case, name: str, evaluation: Evaluation) -> str:
     limits = f"breaks {counted(len(evaluation.breaches), 'limit')}" if evaluation.breaches else "keeps every limit"
-    return f"{name} costs {format_number(evaluation.cost, 5)} in its worst case, and {limits}."
+    return f"{name} costs {case.units.cost(evaluation.cost, 5)} in its worst case, and {limits}."
 
 
 def _distance(plan: Plan, evaluation: Evaluation, best: Result | None) -> str:
     if best is None:
-        return "To see its distance from the best, solve these inputs with an e-RDDU or RDDU method."
+        return "To see its distance from the best, solve these inputs with a robust method."
     if best.plan is None or best.cost is None:
         return "No plan can keep them all."
     excess = evaluation.cost - best.cost
-    size = f"{format_number(abs(excess))} ({format_percent(abs(excess) / best.cost if best.cost else None)})"
+    size = f"{best.case.units.cost(abs(excess))} ({format_percent(abs(excess) / best.cost if best.cost else None)})"
     if abs(excess) <= 1e-12 * best.cost:
         words = "That is the same as the best plan found."
     elif excess > 0:

@@ -1,13 +1,14 @@
-"""The Plan tab: a row for each link that is hardened or carries workload."""
+"""Where the workload goes: a row for each link that carries some, or is hardened."""
 
 from __future__ import annotations
 
 from operator import itemgetter
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox
 
 from edgeplanner.domain.case import Case
+from edgeplanner.domain.elements import PATH_SEPARATOR
+from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.plan_csv import plan_table
@@ -22,12 +23,11 @@ from edgeplanner.maps.palette import level_colours
 
 _NUMBERS = {
     "workload": "Workload",
-    "hardening_cost": "Cost",
     "min_delay_ms": "Minimum (ms)",
     "loaded_delay_ms": "Under load (ms)",
-    "worst_delay_ms": "In a spike (ms)",
+    "worst_delay_ms": "At worst (ms)",
 }
-_HEADER = ("Access point", "Edge node", "Level", "Hardening", *_NUMBERS.values(), "Source")
+_HEADER = ("Access point", "Edge node", "Hardening", *_NUMBERS.values(), "Path", "Source")
 _SWATCH_COLUMN = _HEADER.index("Hardening")
 
 
@@ -39,12 +39,10 @@ class PlanPanel(Panel):
         self.table = DataTable("plan")
         self.table.keys_selected.connect(self._select)
         self.table.addActions([commands.rules.menuAction(), commands.take_out])
-        self.hardened_only = QCheckBox("Hardened only")
-        self.hardened_only.toggled.connect(self.invalidate)
         self.summary = ElidedLabel()
         self.filter = filter_box(self.table)
         bar = row(
-            self.filter, self.hardened_only, self.summary, None, action_button(export, "Export plan…"), spacing=12
+            self.filter, self.summary, None, action_button(export, "Export plan…"), spacing=12
         )
         lay_out_panel(self, bar, self.table)
         workspace.selection_changed.connect(self._show_selection)
@@ -59,13 +57,14 @@ class PlanPanel(Panel):
             self.table.set_rows(_HEADER, [])
             self.summary.setText("")
             return
-        plan = Plan(result.plan.hardened) if self.hardened_only.isChecked() else result.plan
+        plan = result.plan
         if (shown := (plan, result.case, current_theme())) != self._shown:
             self._shown = shown
             self._show_rows(result.case, plan)
         assert result.evaluation is not None
         served, unmet = result.evaluation.link_workload.sum(), result.evaluation.ap_unmet.sum()
-        summary = f"{counted(int(served), 'unit')} served, {format_number(unmet)} unmet"
+        used, units = int((result.evaluation.link_workload > 0).sum()), result.case.units
+        summary = f"{units.workload(served)} served on {counted(used, 'link')}, {format_number(unmet)} unmet"
         self.summary.setText("Stale: the inputs have changed since this plan was made." if stale else summary)
 
     def _explain_empty_table(self) -> None:
@@ -81,13 +80,15 @@ class PlanPanel(Panel):
         self.table.set_placeholder(words)
 
     def _show_rows(self, case: Case, plan: Plan) -> None:
-        plan = Plan(tuple(sorted(plan.rows, key=lambda line: (-line.level, -line.workload))))
+        plan = Plan(tuple(sorted(plan.rows, key=lambda line: (case.link_index[line.key] if line.workload else len(case.links)))))
         rows = wait_for(_rows, case, plan)
         colours = level_colours(case.level_count, current_theme().name)
         swatches = {(index, _SWATCH_COLUMN): colours[link.level] for index, link in enumerate(plan.rows)}
-        self.table.setColumnHidden(_HEADER.index("Level"), not any(case.level_names))
+        header = [with_unit(title, case.units.workload_unit) if title == "Workload" else title for title in _HEADER]
+        self.table.set_rows(header, rows, [link.key for link in plan.rows], swatches)
+        self.table.setColumnHidden(_SWATCH_COLUMN, bool(case.segments) and not plan.hardened)
+        self.table.setColumnHidden(_HEADER.index("Path"), not case.segments)
         self.table.setColumnHidden(len(_HEADER) - 1, not any(line[-1] for line in rows))
-        self.table.set_rows(_HEADER, rows, [link.key for link in plan.rows], swatches)
 
     def _show_selection(self) -> None:
         self.table.select_keys(self._workspace.selection.links)
@@ -98,6 +99,10 @@ class PlanPanel(Panel):
 
 def _rows(case: Case, plan: Plan) -> list[tuple]:
     header, lines = plan_table(case, plan)
-    details = itemgetter(*(header.index(name) for name in ("level", "level_name", *_NUMBERS, "delay_source")))
+    details = itemgetter(*(header.index(name) for name in ("level_name", *_NUMBERS)))
     label = {site.id: site.label for site in case.sites}
-    return [(label[link.ap], label[link.en], *details(line)) for link, line in zip(plan.rows, lines, strict=True)]
+    links = (case.links[case.link_index[line.key]] for line in plan.rows)
+    return [
+        (label[link.ap], label[link.en], *details(line), PATH_SEPARATOR.join(link.path), link.delay_source)
+        for link, line in zip(links, lines, strict=True)
+    ]
