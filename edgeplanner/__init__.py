@@ -46,9 +46,12 @@ _HOMES = {
     "sample_names": "files.loading",
     "read_plan": "files.plan_csv",
     "write_plan": "files.plan_csv",
+    "import_network": "importing.api",
     "export_model": "model_files",
     "WarmStart": "optimize",
     "solve": "optimize",
+    "Replay": "replay.results",
+    "replay_plan": "replay.run",
 }
 
 if TYPE_CHECKING:  # what editors and type checkers see
@@ -88,9 +91,12 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from edgeplanner.files.loading import sample_names as sample_names
     from edgeplanner.files.plan_csv import read_plan as read_plan
     from edgeplanner.files.plan_csv import write_plan as write_plan
+    from edgeplanner.importing.api import import_network as import_network
     from edgeplanner.model_files import export_model as export_model
     from edgeplanner.optimize import WarmStart as WarmStart
     from edgeplanner.optimize import solve as solve
+    from edgeplanner.replay.results import Replay as Replay
+    from edgeplanner.replay.run import replay_plan as replay_plan
 else:
     __all__ = sorted(_HOMES)
 

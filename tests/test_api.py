@@ -66,4 +66,6 @@ def test_a_result_shows_a_summary_in_a_notebook_and_gives_plain_records():
     links = result.records()
     assert [tuple(record.values())[:4] for record in links] == list(result.plan.rows)
     assert sum(record["price"] for record in links) == pytest.approx(result.payment)
-    assert sum(en["load"] for en in result.records("ens")) == sum(ap["demand"] - ap["unmet"] for ap in result.records("aps"))
+    assert sum(en["load"] for en in result.records("ens")) == sum(
+        ap["demand"] - ap["unmet"] for ap in result.records("aps")
+    )

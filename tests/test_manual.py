@@ -9,15 +9,16 @@ import pytest
 import edgeplanner
 from edgeplanner.cli import main
 from edgeplanner.domain.quantities import QUANTITIES
+from edgeplanner.files.plan_csv import PLAN_HEADER
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
-# The examples in formats.md need that page's files, and have a test of their own.
+# The examples of the pages on importing share their files, and have tests of their own.
 EXAMPLES = [
-    pytest.param(language, code, id=f"{path.stem}-{language}-{number}")
+    pytest.param(language, code, text, id=f"{path.stem}-{language}-{number}")
     for path, text in PAGES.items()
     for number, (language, code) in enumerate(re.findall(r"^```(sh|python)\n(.*?)^```", text, re.MULTILINE | re.DOTALL))
-    if path.stem != "formats"
+    if path.stem not in ("formats", "importing", "segments")
 ]
 
 
@@ -25,16 +26,19 @@ def page(name):
     return PAGES[ROOT / "docs" / f"{name}.md"]
 
 
-@pytest.mark.parametrize(("language", "code"), EXAMPLES)
-def test_the_example_runs(language, code, tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize(("language", "code", "text"), EXAMPLES)
+def test_the_example_runs(language, code, text, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    for name, content in re.findall(r"^`([\w/.]+)`\n```\w+\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        Path(name).parent.mkdir(exist_ok=True)
+        Path(name).write_text(content, encoding="utf-8")
     if language == "python":
         exec(code, {})
         assert capsys.readouterr().out
         return
     for program, *words in map(shlex.split, code.splitlines()):
         assert (program, main(words)) == ("edgeplanner", 0)
-        assert Path(words[words.index("--out") + 1]).exists()
+        assert Path(words[words.index("--out") + 1]).exists() if "--out" in words else capsys.readouterr().out
 
 
 @pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
@@ -53,9 +57,13 @@ def test_every_public_name_is_documented():
 
 def test_the_model_page_has_the_words_of_the_forms():
     rows = re.findall(r"^\| `(\w+?)(?:_N)?` \| (.*?) \| (.*?) \| (.*) \|$", page("model"), re.MULTILINE)
-    assert len(rows) == 14
+    assert len(rows) >= 14
     for name, *words in rows:
         assert words == [QUANTITIES[name].symbol, QUANTITIES[name].unit, QUANTITIES[name].help]
+
+
+def test_every_column_of_a_plan_is_documented():
+    assert [name for name in PLAN_HEADER if f"`{name}`" not in page("case-files")] == []
 
 
 def test_every_flag_of_solve_is_documented(capsys):

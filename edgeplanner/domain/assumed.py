@@ -38,7 +38,8 @@ KINDS = (
     Kind("max_delay_ms", "delay limits", lambda case: case.aps, (0.75, 1.25)),
     Kind("min_delay_ms", "minimum delays", lambda case: case.links, (0.75, 1.25)),
     Kind("max_deviation_ms", "spikes", lambda case: case.items, (0.5, 2)),
-    Kind("load_impact", "load effects", lambda case: case.links, (0.5, 2)),
+    # Measured delays hold their load already, so a load effect of 0 assumes nothing.
+    Kind("load_impact", "load effects", lambda case: [link for link in case.links if link.load_impact], (0.5, 2)),
     Kind("costs", "hardening prices", priced_items, (0.5, 2)),
     Kind("impacts", "hardening impacts", priced_items, (0.75, 1.25)),
     Kind("unmet_penalty", "unmet penalties", lambda case: case.aps, (0.5, 2)),

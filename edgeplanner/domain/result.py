@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
+from edgeplanner.domain.assumed import assumption_notice
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.evaluation import Evaluation, evaluate
-from edgeplanner.domain.plan import Plan
-from edgeplanner.domain.assumed import assumption_notice
 from edgeplanner.domain.numbers import format_percent
+from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result_views import html_summary, plan_records, service_lines
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]

@@ -51,7 +51,8 @@ def service_lines(case: Case, pricing: Pricing) -> dict[str, str]:
         "Spent": f"{units.money(service.spent)} of {units.money(case.parameters.budget)}",
         "Purchases": f"{service.purchases:,}",
         "Unserved demand": f"{format_number(service.unserved)} of {units.workload(service.demand)}",
-        "Worst-case cost": f"{units.cost(service.cost, 5)}, of which {units.cost(service.notional_cost, 5)} is notional",
+        "Worst-case cost": units.cost(service.cost, 5),
+        "Of which notional": units.cost(service.notional_cost, 5),
     }
     if service.worst_ap:
         delays = f"{format_number(service.worst_delay_ms)} of {format_number(service.delay_limit_ms)} ms"
@@ -62,5 +63,7 @@ def service_lines(case: Case, pricing: Pricing) -> dict[str, str]:
 def html_summary(title: str, lines: Mapping[str, str]) -> str:
     cell = '<{0} style="text-align: left">{1}</{0}>'.format
     # A notebook would set the text between two dollar signs as mathematics.
-    rows = "".join(f"<tr>{cell('th', escape(name))}{cell('td', escape(text))}</tr>" for name, text in lines.items() if text)
+    rows = "".join(
+        f"<tr>{cell('th', escape(name))}{cell('td', escape(text))}</tr>" for name, text in lines.items() if text
+    )
     return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(title)}</caption>{rows}</table>'

@@ -39,4 +39,7 @@ def test_only_assumed_values_are_varied():
 def test_setting_a_value_makes_it_the_users_own():
     case = replace(small_case(), provenance=Provenance((("budget", "default"),)))
     assert assumption_notice(case) == "This rests on assumed capacities, hardening prices, unmet penalties and budget."
-    assert assumption_notice(case.with_settings(budget=500, cost_1=3, unmet_penalty=9)) == "This rests on assumed capacities."
+    assert (
+        assumption_notice(case.with_settings(budget=500, cost_1=3, unmet_penalty=9))
+        == "This rests on assumed capacities."
+    )

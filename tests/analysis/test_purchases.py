@@ -45,7 +45,7 @@ def test_each_loss_lies_between_its_bounds_and_earns_its_verdict():
 
 
 def test_a_cut_only_plan_is_the_best_of_those_that_buy_nothing_dearer():
-    restricted = 0
+    solved = 0
     for seed, flavour in CASES:
         case = tiny_case(seed, flavour).with_settings(budget=4, cost_scale=1)
         if not (approved := ep.solve(case, gap=0)).payment:
@@ -56,11 +56,23 @@ def test_a_cut_only_plan_is_the_best_of_those_that_buy_nothing_dearer():
         inside = plans.cost[(prices <= cut.arrays.price_at(approved.plan.to_arrays(cut)[0])).all(axis=1)]
         assert found.result.cost == (pytest.approx(inside.min(), rel=TIE_SHARE) if len(inside) else None)
         if len(inside):
-            assert found.restriction_cost == pytest.approx(inside.min() - plans.cost.min(), abs=TIE_SHARE * inside.min())
+            assert found.restriction_cost == pytest.approx(
+                inside.min() - plans.cost.min(), abs=TIE_SHARE * inside.min()
+            )
             assert all(row.price_change <= 0 for row in found.spending.rows)
-            assert (found.spending.before, found.spending.after) == pytest.approx((approved.payment, found.result.payment))
-            restricted += found.restriction_cost > 1e-6
-    assert restricted
+            assert (found.spending.before, found.spending.after) == pytest.approx(
+                (approved.payment, found.result.payment)
+            )
+            solved += 1
+    assert solved > 5
+
+
+def test_the_cost_of_only_cutting_is_shown_against_planning_afresh():
+    # The approved link no longer fits the budget. Its cheaper twin would, but was not approved.
+    found = ep.value_purchases(twins(budget=0.6, price=0.5), within=ep.Plan([("A", "E", 1, 10)]))
+    assert (found.purchases, found.result.cost, found.restriction_cost) == ((), 120, pytest.approx(120 - 30.5))
+    assert found.spending.summary == "Spending goes from €1 to €0: 1 dropped."
+    assert "would cost €89.5/year (74.6%) less, with 1 purchase beyond the approved plan" in found.restriction_summary
 
 
 def test_a_tie_names_what_is_bought_in_its_place():

@@ -11,7 +11,10 @@ RING = ep.Case(
         ep.Site("E", "Edge", "en", 1, 1, capacity=10),
         ep.Site("J", "", "junction", 1, 1),
     ],
-    [ep.Link("A", "E", 5, 0, 0, **_NO_LEVELS, path=("S1", "S2")), ep.Link("B", "E", 2, 0, 0, **_NO_LEVELS, path=("S2",))],
+    [
+        ep.Link("A", "E", 5, 0, 0, **_NO_LEVELS, path=("S1", "S2")),
+        ep.Link("B", "E", 2, 0, 0, **_NO_LEVELS, path=("S2",)),
+    ],
     ep.Parameters(10, 1, 1),
     name="Ring",
     segments=[

@@ -62,7 +62,10 @@ def test_a_scenarios_path_is_found_again_when_the_base_loses_its_segment():
     detour = replace(RING, links=(replace(RING.links[0], path=("S3",), min_delay_ms=9), RING.links[1]))
     project = Project.of(RING).with_duplicate(0, "Detour").with_case(1, detour)
     assert Patch.between(RING, detour).apply(RING) == detour
-    assert project.with_case(0, replace(RING, segments=RING.segments[:2])).scenarios[1].case.links[0].path == ("S1", "S2")
+    assert project.with_case(0, replace(RING, segments=RING.segments[:2])).scenarios[1].case.links[0].path == (
+        "S1",
+        "S2",
+    )
 
 
 def test_a_pin_that_the_base_undercuts_is_reported():

@@ -25,7 +25,9 @@ def full_project():
     result = ep.Result(FULL, "fast", "optimal", PLAN, 80.0, settled=True)
     project = Project.of(FULL).with_scenario(0, answer=Answer(result, SolveOptions())).with_analysis("own", {"a": [1]})
     edited = replace(FULL.within(None), segments=(*FULL.segments[:2], replace(FULL.segments[2], capacity=None)))
-    return project.with_duplicate(0, "Free").with_case(1, edited.with_settings(max_links=None, delay_penalty=2, cost_1=2))
+    return project.with_duplicate(0, "Free").with_case(
+        1, edited.with_settings(max_links=None, delay_penalty=2, cost_1=2)
+    )
 
 
 def test_a_folder_holds_all_of_it_and_keeps_none_for_the_next_case(tmp_path):

@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QSplitter
 
 from edgeplanner.domain import editing
 from edgeplanner.domain.case import Case
-from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.changes import compare_plans, cost_slack, describe_plan_changes
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import Breach, Evaluation, evaluate
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Result
+from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.gui.state.background import BackgroundCall

@@ -16,7 +16,6 @@ from edgeplanner.gui.plots.bars import Bars
 from edgeplanner.gui.widgets.text import format_number, format_percent
 
 
-
 @dataclass(frozen=True)
 class Page:
     sentence: str
@@ -69,7 +68,9 @@ def load_page(explanation: Explanation) -> Page:
     load, capacity = sum(en.load for en in ens), sum(en.capacity for en in ens)
     full = sum(0 < en.capacity <= en.load for en in ens)
     unit = explanation.case.units.workload_label
-    sentence = f"The plan uses {load:,} of {capacity:,} {unit} of capacity, and fills {full} of {counted(len(ens), 'EN')}."
+    sentence = (
+        f"The plan uses {load:,} of {capacity:,} {unit} of capacity, and fills {full} of {counted(len(ens), 'EN')}."
+    )
     bars = Bars(
         [en.site for en in ens],
         "Edge nodes",

@@ -21,7 +21,6 @@ from edgeplanner.gui.widgets.analysis_controls import ExportButton, Switch
 from edgeplanner.gui.widgets.analysis_panel import AnalysisPanel, no_plan_message
 from edgeplanner.gui.widgets.parts import lay_out_panel, row
 from edgeplanner.gui.widgets.result_table import DataTable
-from edgeplanner.maps.caveat import sample_caveat
 
 _PAGES = (
     ("Cost", "The parts of the worst-case cost.", explain_pages.cost_page),
@@ -119,5 +118,4 @@ class ExplainPanel(AnalysisPanel):
 
 
 def _caption(page: str, case: Case) -> str:
-    title = f"{case.name}: {page}" if case.name else page
-    return f"{title}\n{sample_caveat(case)}".strip()
+    return f"{case.name}: {page}" if case.name else page

@@ -34,7 +34,9 @@ def purchase_rows(found: PurchaseList) -> Rows:
         for each in found.purchases
     ]
     levels = {(row, 1): each.level for row, each in enumerate(found.purchases)}
-    return Rows(["Purchase", "Level", *money, "Verdict", "In its place"], rows, [p.key for p in found.purchases], levels)
+    return Rows(
+        ["Purchase", "Level", *money, "Verdict", "In its place"], rows, [p.key for p in found.purchases], levels
+    )
 
 
 def change_rows(spending: Spending) -> Rows:

@@ -45,7 +45,9 @@ class PurchasesPanel(AnalysisPanel):
         self.table.horizontalHeader().setToolTip(plain_tooltip(_KEY))
         self.run_button = RunButton("Value them", "Work out what is lost without each purchase.")
         self.afresh_button = push_button("Plan afresh", self._plan_afresh)
-        self.afresh_button.setToolTip("Allow purchases that the approved plan does not have. Undo brings the rule back.")
+        self.afresh_button.setToolTip(
+            "Allow purchases that the approved plan does not have. Undo brings the rule back."
+        )
         self.cut_button = push_button("Cut the budget…", self.ask_cut)
         self.cut_button.setToolTip("See what to drop from this plan for a smaller budget.")
         self.export_button = push_button("Export…", self.ask_export)

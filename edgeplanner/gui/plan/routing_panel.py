@@ -8,8 +8,8 @@ from PySide6.QtGui import QAction
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.elements import PATH_SEPARATOR
-from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.units import with_unit
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.plan_csv import plan_table
 from edgeplanner.gui.network.commands import NetworkCommands
@@ -41,9 +41,7 @@ class PlanPanel(Panel):
         self.table.addActions([commands.rules.menuAction(), commands.take_out])
         self.summary = ElidedLabel()
         self.filter = filter_box(self.table)
-        bar = row(
-            self.filter, self.summary, None, action_button(export, "Export plan…"), spacing=12
-        )
+        bar = row(self.filter, self.summary, None, action_button(export, "Export plan…"), spacing=12)
         lay_out_panel(self, bar, self.table)
         workspace.selection_changed.connect(self._show_selection)
         workspace.progress_changed.connect(self._explain_empty_table)
@@ -80,7 +78,9 @@ class PlanPanel(Panel):
         self.table.set_placeholder(words)
 
     def _show_rows(self, case: Case, plan: Plan) -> None:
-        plan = Plan(tuple(sorted(plan.rows, key=lambda line: (case.link_index[line.key] if line.workload else len(case.links)))))
+        plan = Plan(
+            tuple(sorted(plan.rows, key=lambda line: case.link_index[line.key] if line.workload else len(case.links)))
+        )
         rows = wait_for(_rows, case, plan)
         colours = level_colours(case.level_count, current_theme().name)
         swatches = {(index, _SWATCH_COLUMN): colours[link.level] for index, link in enumerate(plan.rows)}

@@ -45,6 +45,15 @@ def test_a_users_own_plan_is_priced_and_its_breaches_point_at_sites(qtbot, panel
     assert workspace.case.links[0].existing_level == 2
 
 
+def test_a_loaded_plan_can_be_the_approved_one(qtbot, make_window, small_case, answers, tmp_path):
+    window = make_window(small_case, page="Check a plan")
+    panel = window.tabs.current_panel
+    (tmp_path / "own.csv").write_text("ap,en,level,workload\nAP1,EN1,2,40\n")
+    load(qtbot, panel, answers, tmp_path / "own.csv")
+    press(qtbot, panel.approve)
+    assert (window.workspace.case.approved, window.tabs.current_title) == (((("AP1", "EN1"), 2),), "Purchases")
+
+
 def test_a_bad_plan_file_names_its_row(qtbot, panel, answers, tmp_path):
     (tmp_path / "bad.csv").write_text("ap,en,level,workload\nAP1,EN1,9,40\n")
     load(qtbot, panel, answers, tmp_path / "bad.csv")
