@@ -35,6 +35,7 @@ class Overlay:
     lost_links: Collection[LinkKey] = ()
     lost_segments: Collection[str] = ()
     plan_before: Plan | None = None
+    case_before: Case | None = None  # with the paths that the earlier plan took; the window fills this in
 
     # A measured moment. A link of the plan that is not listed is drawn as not measured.
     link_delays_ms: Mapping[LinkKey, float] | None = None

@@ -14,9 +14,26 @@ from typing import Any
 
 from edgeplanner.resource_paths import resource_path
 
+MAP_OPTIONS: dict[str, Any] = {
+    "location": (30, 0),
+    "zoom_start": 2,
+    "tiles": None,
+    "zoom_control": False,
+    "attribution_control": False,
+    "box_zoom": False,
+    "double_click_zoom": False,
+    "world_copy_jump": True,
+    "zoom_snap": 0,
+    "zoom_delta": 0.75,
+    "wheel_px_per_zoom_level": 45,
+    "track_resize": False,
+    "minZoom": 0,
+    "maxZoom": 18,
+}
+
 _SCRIPTS = (
-    "geometry", "canvas_layer", "basemap", "network", "symbols", "labels", "picture", "points", "dom", "legend",
-    "tooltip", "tools", "camera", "app",
+    "geometry", "canvas_layer", "basemap", "network", "overlay", "focus", "layout", "symbols", "labels", "picture",
+    "points", "dom", "legend", "tooltip", "finder", "tools", "camera", "app",
 )  # fmt: skip
 _HEAD_SLOT, _SCRIPT_SLOT = "<!--head-->", "/*script*/"
 _MAP_NAME = "leafletMap"
@@ -26,13 +43,28 @@ def map_page(state: Mapping[str, Any], *, allow_tiles: bool = False) -> str:
     """A whole page that shows `state` (see scene.py). Its `edgeMap` object takes further changes."""
     before_head, rest = _folium_frame().split(_HEAD_SLOT)
     before_script, end = rest.split(_SCRIPT_SLOT)
+    head = f"{content_policy(allow_tiles)}\n{leaflet_tags()}\n{style_tag()}"
+    return f"{before_head}{head}{before_script}{start_script(_MAP_NAME, state)}{end}"
+
+
+def leaflet_tags() -> str:
+    script = re.sub(r"//# sourceMappingURL=\S+", "", leaflet_file("leaflet.js").decode())
+    return f"<style>{leaflet_file('leaflet.css').decode()}</style>\n<script>{script}</script>"
+
+
+def leaflet_file(name: str) -> bytes:
+    return (files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_bytes()
+
+
+def style_tag() -> str:
+    return f"<style>{_resource('map.css')}</style>"
+
+
+def start_script(map_name: str, state: Mapping[str, Any]) -> str:
+    """Draws `state` on the Leaflet map in the variable of this name."""
     scripts = "\n".join(_resource(f"{name}.js") for name in _SCRIPTS)
-    start = f"window.edgeMap = new MapApp({_MAP_NAME}, {_resource('basemap.json')}, {to_script(state)});"
-    head = f"""{content_policy(allow_tiles)}
-<style>{_leaflet("leaflet.css")}</style>
-<style>{_resource("map.css")}</style>
-<script>{_leaflet("leaflet.js")}</script>"""
-    return f'{before_head}{head}{before_script}(() => {{\n"use strict";\n{scripts}\n{start}\n}})();{end}'
+    start = f"window.edgeMap = new MapApp({map_name}, {_resource('basemap.json')}, {to_script(state)});"
+    return f'(() => {{\n"use strict";\n{scripts}\n{start}\n}})();'
 
 
 def content_policy(allow_tiles: bool = False) -> str:
@@ -54,22 +86,7 @@ def _folium_frame() -> str:
     class OfflineMap(folium.Map):
         default_js, default_css, glyphicons_css = [], [], ""
 
-    leaflet_map = OfflineMap(
-        location=(30, 0),
-        zoom_start=2,
-        tiles=None,
-        zoom_control=False,
-        attribution_control=False,
-        box_zoom=False,
-        double_click_zoom=False,
-        world_copy_jump=True,
-        zoom_snap=0,
-        zoom_delta=0.75,
-        wheel_px_per_zoom_level=45,
-        track_resize=False,
-        minZoom=0,
-        maxZoom=18,
-    )
+    leaflet_map = OfflineMap(**MAP_OPTIONS)
     figure = leaflet_map.get_root()
     assert isinstance(figure, folium.Figure)
     figure.render()  # puts the map's own script first
@@ -81,8 +98,3 @@ def _folium_frame() -> str:
 
 def _resource(name: str) -> str:
     return resource_path("map", name).read_text(encoding="utf-8")
-
-
-def _leaflet(name: str) -> str:
-    text = (files("js_lib_leaflet") / "static" / "js_lib_leaflet" / name).read_text(encoding="utf-8")
-    return re.sub(r"//# sourceMappingURL=\S+", "", text)

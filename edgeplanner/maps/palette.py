@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+THEMES = ("light", "dark")
+
 # Each ramp darkens steadily from amber to indigo, so its order survives colour blindness and a grey printer.
 _LEVEL_RAMPS = {"light": ("#eba417", "#dc3d6b", "#43249b"), "dark": ("#ffdc6b", "#ff7f8e", "#9173ff")}
 _UNHARDENED = {"light": "#94a3b4", "dark": "#64758a"}
@@ -16,11 +18,13 @@ _SURFACES = {
         "sea": "#dbe7f0", "land": "#fbfaf7", "coast": "#b9c9d6", "border": "#c4c3c2", "state": "#e6e4df",
         "ink": "#1c2733", "muted": "#5b6876", "panel": "#ffffff", "edge": "#d3dae2",
         "accent": "#1479d6", "alert": "#d92d20", "spike": "#12b5b0",
+        "good": "#0c8f63", "warning": "#e8930c", "short": "#a93bc4", "beyond": "#eef1f5",
     },
     "dark": {
         "sea": "#0e151e", "land": "#1d2632", "coast": "#334152", "border": "#455365", "state": "#2a3543",
         "ink": "#e9eef4", "muted": "#9fadbd", "panel": "#161d27", "edge": "#364353",
         "accent": "#58b0ff", "alert": "#ff5c52", "spike": "#2fe0d6",
+        "good": "#3ddba5", "warning": "#ffc04d", "short": "#dd8cf2", "beyond": "#161a21",
     },
 }  # fmt: skip
 

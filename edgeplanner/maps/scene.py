@@ -7,27 +7,28 @@ Users' text is only ever a value in a list, never a key.
 from __future__ import annotations
 
 import base64
-from collections.abc import Sequence
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from edgeplanner.domain.case import Case, Link, LinkKey
+from edgeplanner.domain.case import Case, ItemKey, LinkKey
 from edgeplanner.domain.changes import compare_plans
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import price
 from edgeplanner.domain.plan import Plan
 from edgeplanner.maps.caveat import sample_caveat
+from edgeplanner.maps.network_data import network_data
+from edgeplanner.maps.overlay import Overlay
 from edgeplanner.maps.palette import change_colours, level_colours, surface_colours
 
 State = dict[str, Any]
 
-# Past this many, the page gets only the links of the plan, and does not offer to show the unused ones.
-MAX_DRAWN_LINKS = 20_000
-
-_POINT_ROLES = {"": 0, "ap": 1, "en": 2, "both": 3}
-_POINT_LEFT_OUT = 4
+_POINT_ROLES = {"": 0, "ap": 1, "en": 2, "both": 3, "junction": 4}
+_POINT_LEFT_OUT = 5
 
 
 def empty_state(theme: str = "light") -> State:
@@ -35,18 +36,22 @@ def empty_state(theme: str = "light") -> State:
         **theme_state(theme, 0),
         "network": None,
         "plan": None,
+        "overlay": None,
         "points": None,
         "stale": False,
-        "selection": {"sites": [], "links": []},
+        "selection": parts_data(),
         "marked": [],
         "spiked": [],
         "unused": False,
+        "grouped": True,
+        "filter": "all",  # or "hardened" or "risk"
         "notice": "",
         "caveat": "",
         "editing": False,
         "areaTool": False,
         "area": None,
         "tiles": None,
+        "streetsOffered": False,
         "still": False,  # a picture: no buttons
         "embedded": False,  # inside a longer page
         "pixelRatio": None,  # canvas pixels to a page pixel, where the screen's own would be too few
@@ -71,51 +76,13 @@ def theme_state(theme: str, level_count: int) -> State:
     }
 
 
-def network_data(case: Case, needed: Sequence[LinkKey] = (), former: Case | None = None) -> State:
-    """The sites and links. Those of the `needed` links that only `former` has are included, marked as removed."""
-    complete = len(case.links) <= MAX_DRAWN_LINKS
-    kept = case.links if complete else _find_links(case, needed)
-    links = [(link, "" if link.in_service else "out of service") for link in kept]
-    sites = {site.id: (site, "" if site.in_service else "out of service") for site in case.sites}
-    if former is not None:
-        for link in _find_links(former, [key for key in needed if key not in case.link_index]):
-            links.append((link, "removed"))
-            for end in link.key:
-                sites.setdefault(end, (former.site_by_id[end], "removed"))
-    position = {site_id: index for index, site_id in enumerate(sites)}
-    return {
-        "sites": [
-            (
-                site.id, site.name, site.role, site.lat, site.lon, status,
-                site.demand if site.role == "ap" else site.capacity, site.max_delay_ms,
-            )
-            for site, status in sites.values()
-        ],
-        "links": [
-            (
-                position[link.ap], position[link.en], link.min_delay_ms, link.max_deviation_ms, link.delay_source,
-                status, link.existing_level, _rule(case, link),
-            )
-            for link, status in links
-        ],
-        "levelNames": [case.level_name(level) for level in range(case.level_count + 1)],
-        "complete": complete,
-    }  # fmt: skip
-
-
-def _find_links(case: Case, keys: Sequence[LinkKey]) -> list[Link]:
-    return [case.links[case.link_index[key]] for key in dict.fromkeys(keys) if key in case.link_index]
-
-
-def _rule(case: Case, link: Link) -> str:
-    if link.pinned_level is not None:
-        return f"pinned: {case.level_name(link.pinned_level)}"
-    return "hardening is forbidden" if link.forbid_hardening else ""
+def parts_data(sites: Iterable[str] = (), links: Iterable[LinkKey] = (), segments: Iterable[str] = ()) -> State:
+    return {"sites": sorted(sites), "links": sorted(links), "segments": sorted(segments)}
 
 
 def plan_data(plan: Plan, case: Case | None = None) -> State:
     """With the case that the plan is for, the APs' worst delays are included."""
-    return {"rows": plan.rows, "delays": [] if case is None else _worst_delays(case, plan)}
+    return {"rows": plan.rows, "segments": plan.segments, "delays": [] if case is None else _worst_delays(case, plan)}
 
 
 def _worst_delays(case: Case, plan: Plan) -> list[tuple[str, float]]:
@@ -127,8 +94,43 @@ def _worst_delays(case: Case, plan: Plan) -> list[tuple[str, float]]:
 
 
 def difference_data(before: Plan, plan: Plan, case: Case, *, colour_by_change: bool) -> State:
-    changes = [(change.ap, change.en, change.kind, change.before) for change in compare_plans(before, plan)]
+    changes = [(change.key, change.kind, change.before) for change in compare_plans(before, plan)]
     return {**plan_data(plan, case), "changes": changes, "colourByChange": colour_by_change}
+
+
+def overlay_state(overlay: Overlay) -> State:
+    """The network, the plan and the overlay's own figures. Paths from before a cut are in `overlay.case_before`."""
+    case, plan, before, delays = overlay.case, overlay.plan, overlay.plan_before, overlay.link_delays_ms
+    needed = [row.key for each in (plan, before) if each for row in each.rows]
+    lost = parts_data(overlay.lost_sites, overlay.lost_links, overlay.lost_segments)
+    moved = plan is not None and before is not None
+    drawn = plan or before  # where no workload can be routed, the plan that fails
+    return {
+        "network": network_data(case, [*needed, *overlay.lost_links]),
+        "plan": None if drawn is None else plan_data(drawn),
+        "overlay": {
+            "title": overlay.title,
+            "delayLabel": overlay.delay_label,
+            "beforeLabel": overlay.before_label,
+            "lost": lost,
+            "aps": [(ap, *map(_figure, reading)) for ap, reading in overlay.aps.items()],
+            "workloadsBefore": _workloads(overlay.case_before or case, before) if before and moved else None,
+            "linkDelays": None if delays is None else [(key, _figure(delay)) for key, delay in delays.items()],
+        },
+    }
+
+
+def _figure(value: float | None) -> float | None:
+    return None if value is None or not math.isfinite(value) else float(value)
+
+
+def _workloads(case: Case, plan: Plan) -> list[tuple[ItemKey, int]]:
+    loads: Counter[ItemKey] = Counter()
+    for row in plan.rows:
+        if row.key in case.link_index:
+            for key in (row.key, *case.links[case.link_index[row.key]].path):
+                loads[key] += row.workload
+    return list(loads.items())
 
 
 def points_data(

@@ -2,6 +2,7 @@
 
 const STALE_NOTICE = "Stale: the inputs have changed";
 const NEW_NETWORK_SHARE = 0.5;
+const STREETS_OFFERED_FROM_ZOOM = 9.5;
 
 class MapApp {
   state = {};
@@ -19,12 +20,12 @@ class MapApp {
     this.camera = new Camera(map);
     this.tools = new Tools(this);
     this.tooltip = new Tooltip();
-    this.legend = new Legend((unused) => {
-      this.update({ unused });
-      this.emit("unused", unused);
-    });
+    this.legend = new Legend(this);
+    this.finder = new Finder(this);
+    const offer = button("Show streets…", "Choose an online tile server", () => this.emit("streets"));
+    this.streets = element("div", "panel streets", "The built-in map has no streets.", offer);
     this.notice = element("div", "panel notice");
-    this.caveat = element("div", "panel caveat");
+    this.caveat = element("div", "caveat");
     this.credit = element("div", "credit");
     this.controls = element(
       "div",
@@ -36,17 +37,18 @@ class MapApp {
       ),
     );
     const side = element("div", "side", this.tools.node, this.tools.hint, this.notice, this.legend.node);
-    const foot = element("div", "foot", this.caveat, this.credit);
-    document.body.append(side, this.controls, foot, this.tooltip.node);
+    const foot = element("div", "foot", this.streets, this.credit);
+    document.body.append(side, this.finder.node, this.controls, foot, this.caveat, this.tooltip.node);
     L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
 
     const basemap = decodeBasemap(basemapData);
-    const layer = (zIndex, paint) => new CanvasLayer(paint, { zIndex, pixelRatio: state.pixelRatio }).addTo(map);
+    const common = { pixelRatio: state.pixelRatio, subjectX: () => this.camera.subjectX };
+    const layer = (zIndex, paint) => new CanvasLayer(paint, { zIndex, ...common }).addTo(map);
     this.#layers = {
-      // Leaflet's tiles lie at 200, so the outlines show wherever a tile fails to load.
+      // Leaflet's tiles lie at 200, so the outlines show wherever a tile fails to load. Its shapes lie at 400.
       base: layer(100, (pen, view) => paintBasemap(pen, view, basemap, this.state.theme.surface)),
-      content: layer(400, (pen, view) => this.#paintContent(pen, view)),
-      hover: state.still ? null : layer(450, (pen) => this.#hovered && this.picture?.paintHover(pen, this.#hovered)),
+      content: layer(340, (pen, view) => this.#paintContent(pen, view)),
+      hover: state.still ? null : layer(360, (pen) => this.#hovered && this.picture?.paintHover(pen, this.#hovered)),
     };
     map.on("movestart", () => (this.moving = true)).on("moveend", () => (this.moving = false));
     this.legend.node.addEventListener("toggle", () => this.repaint());
@@ -65,12 +67,11 @@ class MapApp {
     const isNewSubject = this.#load(changes);
     if ("theme" in changes) this.#applyTheme();
     if ("tiles" in changes) this.#applyTiles();
-    this.legend.show(this);
     this.tools.refresh();
-    this.notice.textContent = state.notice || (state.stale ? STALE_NOTICE : "");
-    this.notice.hidden = !this.notice.textContent;
-    this.caveat.textContent = state.caveat;
+    this.finder.refresh();
+    this.caveat.textContent = this.caveat.title = state.caveat;
     this.caveat.hidden = !state.caveat;
+    document.body.classList.toggle("with-caveat", Boolean(state.caveat));
     this.controls.hidden = state.still;
     document.body.classList.toggle("still", state.still);
 
@@ -78,21 +79,37 @@ class MapApp {
     const before = this.#layers.content.view;
     if (changes.view) this.camera.copy(changes.view);
     else if (isNewSubject || changes.fit) this.camera.fit();
+    else if (state.editing && "network" in changes) this.camera.hold();
     if (changes.reveal && this.network) {
-      const ends = this.network.findLinks(changes.reveal.links).flatMap(({ ap, en }) => [ap, en]);
-      this.camera.reveal([...this.network.findSites(changes.reveal.sites), ...ends]);
+      this.camera.reveal(this.network.find(changes.reveal).flatMap((part) => part.ends ?? [part]));
     }
+    if (changes.find) this.finder.focus();
     // A move of the camera has painted everything already.
     if (this.#layers.content.view !== before) return;
     if ("theme" in changes) this.#layers.base.redraw();
     this.repaint();
   }
 
+  /** A choice that the user makes on the page, such as the filter. */
+  choose(changes) {
+    this.update(changes);
+    this.emit("choice", changes);
+  }
+
+  select(parts) {
+    const selection = selectionOf(parts);
+    this.update({ selection });
+    this.emit("selection", selection);
+  }
+
   /** Takes in new data. Says whether it is about other places than before, which is worth a new view. */
   #load(changes) {
     const { state, network: oldNetwork, points: oldPoints } = this;
     if ("network" in changes) this.network = state.network && new Network(state.network);
-    if ("network" in changes || "plan" in changes) this.network?.applyPlan(state.plan);
+    if (this.network && ["network", "plan", "overlay"].some((name) => name in changes)) {
+      this.network.applyPlan(state.plan);
+      applyOverlay(this.network, state.overlay);
+    }
     if ("points" in changes) this.points = state.points && new PointCloud(state.points);
     const { network, points } = this;
     this.camera.follow((network ?? points)?.bounds);
@@ -127,10 +144,17 @@ class MapApp {
 
   #paintContent(pen, view) {
     const { state } = this;
-    this.picture = this.network && new NetworkPicture(this.network, state, view);
-    const panels = [this.legend.node, this.tools.node, this.tools.hint, this.notice, this.caveat, this.controls];
+    this.picture = this.network && new NetworkPicture(this.network, state, view, this.picture);
+    this.legend.show(this);
+    const filtered = this.picture?.focus.isEmpty && NOTHING_PASSES[state.filter];
+    this.notice.textContent = state.overlay?.title || state.notice || (state.stale && STALE_NOTICE) || filtered || "";
+    this.notice.hidden = !this.notice.textContent;
+    this.streets.hidden = !state.streetsOffered || state.still || state.tiles || view.zoom < STREETS_OFFERED_FROM_ZOOM;
+    const { legend, tools, finder, notice, streets, controls } = this;
+    const panels = [legend.node, tools.node, tools.hint, finder.node, notice, streets, controls];
     const boxes = panels.filter((node) => !node.hidden).map((node) => node.getBoundingClientRect());
-    this.picture?.paint(pen, boxes);
+    if (this.picture) this.picture.paint(pen, boxes);
+    else paintBeyondTheWorld(pen, view, state.theme.surface);
     this.points?.paint(pen, view, state.theme.surface);
     if (state.area) paintArea(pen, view, state.area, state.theme.surface);
   }
@@ -140,30 +164,30 @@ class MapApp {
     this.#layers.content.redraw();
   }
 
-  itemAt(point) {
-    return (this.picture ?? this.points)?.itemAt(point) ?? null;
+  partAt(point) {
+    return (this.picture ?? this.points)?.partAt(point) ?? null;
   }
 
-  hover(item, point) {
-    if (item) this.tooltip.show(item, point, this);
+  hover(part, point) {
+    if (part) this.tooltip.show(part, point, this);
     else this.tooltip.hide();
-    this.map.getContainer().dataset.over = item ? Object.keys(item)[0] : "";
-    const [before, now] = [this.#hovered, item].map((each) => each?.site ?? each?.link);
-    this.#hovered = now && item;
-    if (before !== now) this.#layers.hover?.redraw();
+    this.map.getContainer().dataset.over = part?.kind ?? "";
+    const before = this.#hovered;
+    this.#hovered = this.picture ? part : null;
+    if (before !== this.#hovered) this.#layers.hover?.redraw();
   }
 
   /** What is drawn now, as plain data. */
   describe() {
     const { lat, lng } = this.map.getCenter();
     const text = (node) => (node.hidden ? "" : node.innerText);
-    const clickable = [...document.querySelectorAll("button, label")].filter((node) => node.offsetParent);
+    const clickable = [...document.querySelectorAll("button, label, .finder input")].filter((node) => node.offsetParent);
     return {
-      ...(this.picture?.describe() ?? { sites: [], links: [], labels: [] }),
+      ...(this.picture?.describe() ?? { sites: [], clusters: [], links: [], bundles: [], segments: [], labels: [] }),
       points: this.points?.xs.length ?? 0,
       buttons: clickable.map((node) => {
         const { left, top, width, height } = node.getBoundingClientRect();
-        return { text: node.innerText || node.title, x: left + width / 2, y: top + height / 2 };
+        return { text: node.innerText || node.title || node.placeholder, x: left + width / 2, y: top + height / 2 };
       }),
       legend: text(this.legend.node),
       notice: text(this.notice),

@@ -40,6 +40,15 @@ function traceOutlines(pen, view, lines) {
   }
 }
 
+/** Covers what lies beside the one turn of the world that is shown. */
+function paintBeyondTheWorld(pen, { world, painted }, colours) {
+  if (!Number.isFinite(world.left)) return;
+  Object.assign(pen, { fillStyle: colours.beyond, globalAlpha: 1 });
+  const height = painted.bottom - painted.top;
+  pen.fillRect(painted.left, painted.top, world.left - painted.left, height);
+  pen.fillRect(world.right, painted.top, painted.right - world.right, height);
+}
+
 /** The sea is the page's background. */
 function paintBasemap(pen, view, basemap, colours) {
   const outline = (lines, stroke, width, fill) => {

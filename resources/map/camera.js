@@ -3,7 +3,9 @@
 const CLOSEST_FIT_ZOOM = 15;
 const SINGLE_PLACE_ZOOM = 7;
 const LEGEND_ROOM = 180;
-const REFIT_SIZE_CHANGE = 0.15;
+const FINDER_ROOM = 46;
+const REFIT_WIDTH_CHANGE = 0.15;
+const REFIT_HEIGHT_CHANGE = 0.25; // more than a banner takes
 
 class Camera {
   #map;
@@ -22,6 +24,23 @@ class Camera {
 
   follow(bounds) {
     this.#bounds = bounds;
+  }
+
+  /** In world coordinates. */
+  get subjectX() {
+    return worldX(this.#bounds?.getCenter().lng ?? 0);
+  }
+
+  /** Stops following the size of the window, as if the user had moved the map. */
+  hold() {
+    this.#fittedSize = null;
+  }
+
+  /** Goes close enough to part the sites of a cluster. */
+  enter(sites) {
+    const [map, bounds] = [this.#map, boundsOf(sites)];
+    const zoom = map.getBoundsZoom(bounds, false, map.getSize().divideBy(3));
+    map.setView(bounds.getCenter(), Math.max(Math.min(zoom, CLUSTERS_END_AT_ZOOM), map.getZoom() + 1));
   }
 
   #steer(move) {
@@ -45,7 +64,7 @@ class Camera {
     const [side, end] = [Math.min(70, size.x / 10), Math.min(34, size.y / 10)];
     const onePlace = bounds.getNorthEast().equals(bounds.getSouthWest());
     this.#map.fitBounds(bounds, {
-      paddingTopLeft: [size.x > 3 * LEGEND_ROOM ? LEGEND_ROOM + side / 2 : side, end],
+      paddingTopLeft: [size.x > 3 * LEGEND_ROOM ? LEGEND_ROOM + side / 2 : side, Math.min(FINDER_ROOM, size.y / 7)],
       paddingBottomRight: [side, end],
       maxZoom: onePlace ? Math.min(maxZoom, SINGLE_PLACE_ZOOM) : maxZoom,
       animate: false,
@@ -59,10 +78,7 @@ class Camera {
 
   reveal(sites) {
     const map = this.#map;
-    const bounds = enclose(
-      sites.map((site) => site.lat),
-      sites.map((site) => site.lon),
-    );
+    const bounds = boundsOf(sites);
     if (!bounds || this.#shows(bounds)) return;
     if (map.getBoundsZoom(bounds, false, L.point(80, 80)) < map.getZoom()) this.#frame(bounds, map.getZoom());
     else map.setView(bounds.getCenter(), map.getZoom(), { animate: false });
@@ -78,10 +94,13 @@ class Camera {
     const map = this.#map;
     const { clientWidth, clientHeight } = map.getContainer();
     if (map.getSize().equals([clientWidth, clientHeight])) return;
-    this.#steer(() => map.invalidateSize({ animate: false }));
+    const sameWidth = map.getSize().x === clientWidth;
+    // The top left corner stays, so that no site shifts when a banner comes or goes.
+    this.#steer(() => map.invalidateSize({ animate: false, pan: false }));
     const [before, now] = [this.#fittedSize, map.getSize()];
     if (!before || !this.#bounds) return;
-    const change = Math.max(Math.abs(now.x / before.x - 1), Math.abs(now.y / before.y - 1));
-    if (!(change < REFIT_SIZE_CHANGE) || !this.#shows(this.#bounds)) this.fit();
+    const isMuchChanged =
+      !(Math.abs(now.x / before.x - 1) < REFIT_WIDTH_CHANGE) || !(Math.abs(now.y / before.y - 1) < REFIT_HEIGHT_CHANGE);
+    if (isMuchChanged || !(sameWidth || this.#shows(this.#bounds))) this.fit();
   }
 }

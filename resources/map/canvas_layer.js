@@ -5,7 +5,8 @@ const TILE_SIZE = 256;
 
 /** What the map shows now: turns world coordinates into the pixels of its container. */
 class Viewport {
-  constructor(map) {
+  /** `subjectX` is the middle of what the map is about, in world coordinates. */
+  constructor(map, subjectX) {
     const [size, corner] = [map.getSize(), map.getPixelBounds().min];
     Object.assign(this, { width: size.x, height: size.y, zoom: map.getZoom(), left: corner.x, top: corner.y });
     this.worldSize = TILE_SIZE * 2 ** this.zoom;
@@ -20,6 +21,18 @@ class Viewport {
     const first = Math.floor((this.left - CANVAS_MARGIN) / this.worldSize - 0.5);
     const last = Math.floor((this.left + size.x + CANVAS_MARGIN) / this.worldSize + 0.5);
     this.copies = Array.from({ length: last - first + 1 }, (_, index) => first + index);
+    // In a view that is wider than the world, only one turn of it is shown, with the subject near its middle.
+    this.world = { left: -Infinity, right: Infinity };
+    if (this.worldSize < size.x) {
+      const half = this.worldSize / 2;
+      const subject = this.x(subjectX + Math.round((this.left + size.x / 2) / this.worldSize - subjectX));
+      const middle = clamp(subject, half, size.x - half);
+      this.world = { left: middle - half, right: middle + half };
+    }
+  }
+
+  holds(worldX) {
+    return this.world.left <= this.x(worldX) && this.x(worldX) < this.world.right;
   }
 
   x(worldX) {
@@ -32,8 +45,8 @@ class Viewport {
 }
 
 const CanvasLayer = L.Layer.extend({
-  initialize(paint, { zIndex, pixelRatio }) {
-    Object.assign(this, { paint, zIndex, pixelRatio });
+  initialize(paint, { zIndex, pixelRatio, subjectX }) {
+    Object.assign(this, { paint, zIndex, pixelRatio, subjectX });
   },
 
   onAdd(map) {
@@ -48,7 +61,7 @@ const CanvasLayer = L.Layer.extend({
 
   redraw() {
     const { map, canvas } = this;
-    const view = (this.view = new Viewport(map));
+    const view = (this.view = new Viewport(map, this.subjectX()));
     const [width, height] = [view.width + 2 * CANVAS_MARGIN, view.height + 2 * CANVAS_MARGIN];
     const ratio = this.pixelRatio ?? window.devicePixelRatio;
     const [columns, rows] = [Math.round(width * ratio), Math.round(height * ratio)];

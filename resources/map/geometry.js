@@ -31,33 +31,44 @@ function enclose(lats, lons) {
   return L.latLngBounds([south, west], [north, east]);
 }
 
+// A line on the screen runs `from` one point `to` another, either by a curve's `control` point or through `points`.
+
 /** A gentle arc, which keeps apart links that would lie on top of each other. */
-function arcBetween(from, to) {
+function arcBetween(from, to, curve = CURVE_BEND) {
   const [dx, dy] = [to.x - from.x, to.y - from.y];
-  const bend = dx < 0 ? -CURVE_BEND : CURVE_BEND;
+  const bend = dx < 0 ? -curve : curve;
   return { from, to, control: { x: from.x + dx / 2 + dy * bend, y: from.y + dy / 2 - dx * bend } };
 }
 
-function pointOnArc({ from, control, to }, t) {
-  const [a, b, c] = [(1 - t) ** 2, 2 * t * (1 - t), t ** 2];
-  return { x: a * from.x + b * control.x + c * to.x, y: a * from.y + b * control.y + c * to.y };
+function pointOnLine({ from, control, to, points }, t) {
+  if (!points) {
+    const [a, b, c] = [(1 - t) ** 2, 2 * t * (1 - t), t ** 2];
+    return { x: a * from.x + b * control.x + c * to.x, y: a * from.y + b * control.y + c * to.y };
+  }
+  const steps = points.slice(1).map(({ x, y }, index) => Math.hypot(x - points[index].x, y - points[index].y));
+  let [index, left] = [0, t * steps.reduce((a, b) => a + b)];
+  while (index < steps.length - 1 && left > steps[index]) left -= steps[index++];
+  const [a, b, share] = [points[index], points[index + 1], left / (steps[index] || 1)];
+  return { x: a.x + share * (b.x - a.x), y: a.y + share * (b.y - a.y) };
 }
 
-function arcBox({ from, control, to }) {
-  return {
-    left: Math.min(from.x, control.x, to.x),
-    right: Math.max(from.x, control.x, to.x),
-    top: Math.min(from.y, control.y, to.y),
-    bottom: Math.max(from.y, control.y, to.y),
-  };
+function lineBox({ from, control, to, points }) {
+  const box = { left: Infinity, right: -Infinity, top: Infinity, bottom: -Infinity };
+  for (const { x, y } of points ?? [from, control, to]) {
+    box.left = Math.min(box.left, x);
+    box.right = Math.max(box.right, x);
+    box.top = Math.min(box.top, y);
+    box.bottom = Math.max(box.bottom, y);
+  }
+  return box;
 }
 
-function distanceToArc(point, arc) {
-  let [nearest, previous] = [Infinity, arc.from];
-  for (let step = 1; step <= CURVE_STEPS; step++) {
-    const next = pointOnArc(arc, step / CURVE_STEPS);
-    nearest = Math.min(nearest, L.LineUtil.pointToSegmentDistance(point, previous, next));
-    previous = next;
+function distanceToLine(point, line) {
+  const points =
+    line.points ?? Array.from({ length: CURVE_STEPS + 1 }, (_, step) => pointOnLine(line, step / CURVE_STEPS));
+  let nearest = Infinity;
+  for (let i = 1; i < points.length; i++) {
+    nearest = Math.min(nearest, L.LineUtil.pointToSegmentDistance(point, points[i - 1], points[i]));
   }
   return nearest;
 }

@@ -2,10 +2,11 @@
 
 const MAX_LABEL_TRIES = 600;
 const MAX_LABEL_CHARACTERS = 26;
-const MAX_AVOIDED_ARCS = 400;
+const MAX_AVOIDED_LINES = 400;
 const LABEL_HEIGHT = 13;
 const SAME_CITY_PIXELS = 30;
 const CLEARLY_NEARER_PIXELS = 1.5;
+const LABEL_RANKS = { en: 3, cluster: 2, ap: 1, junction: 0 };
 const LABEL_SIDES = [
   [1, 0],
   [-1, 0],
@@ -35,11 +36,11 @@ function shorten(text) {
   return fits ? characters.join("") : `${characters.slice(0, MAX_LABEL_CHARACTERS - 1).join("")}…`;
 }
 
-/** `urgent` sites have a ring, and get their names first. No name covers one of the `obstacles`. */
-function placeLabels(pen, view, { marks, arcs }, { obstacles, urgent }) {
+/** `ringed` sites get their names first, then those with a figure to show. No name covers one of the `obstacles`. */
+function placeLabels(pen, view, { marks, lines: drawn }, { obstacles, ringed, figureOf }) {
   const [taken, named, labels] = [new BoxIndex(48), new Set(), []];
-  const lines = indexLines(arcs);
-  const reachOf = (site) => site.radius + (urgent.has(site) ? 8 : 0.5);
+  const lines = indexLines(drawn);
+  const reachOf = (site) => site.radius + (ringed.has(site) ? 8 : 0.5);
   const inSight = marks.filter((mark) => overlaps(boxAround(mark, 0.5), view.screen));
   for (const box of obstacles) taken.add(box);
   for (const mark of inSight) taken.add({ ...boxAround(mark, reachOf(mark.site)), mark });
@@ -47,14 +48,15 @@ function placeLabels(pen, view, { marks, arcs }, { obstacles, urgent }) {
   const isFree = (box) =>
     box.left > 0 && box.top > 0 && box.right < view.width && box.bottom < view.height && !taken.overlapping(box).size;
 
-  const rank = ({ site }) => 2 * urgent.has(site) + (site.role === "en");
+  const rank = ({ site }) => 8 * ringed.has(site) + 4 * Boolean(figureOf(site)) + LABEL_RANKS[site.role];
   inSight.sort((a, b) => rank(b) - rank(a) || b.site.amount - a.site.amount);
   for (const mark of inSight.slice(0, MAX_LABEL_TRIES)) {
     if (named.has(mark)) continue;
     // An AP and an EN in one city share one name, beside whichever of them has the better room.
     const city = marksNear(boxAround(mark, SAME_CITY_PIXELS)).filter(({ site }) => site.name === mark.site.name);
     const site = city.find((each) => each.site.role === "en")?.site ?? mark.site;
-    const text = shorten(site.name);
+    const figure = city.map((each) => figureOf(each.site)).find(Boolean);
+    const text = figure ? `${shorten(site.name)} ${figure}` : shorten(site.name);
     pen.font = labelFont(site);
     const { width } = pen.measureText(text);
     // A name beside another site's mark would be taken for that site's. None is better than a wrong one.
@@ -70,19 +72,19 @@ function placeLabels(pen, view, { marks, arcs }, { obstacles, urgent }) {
     const { awkwardness, ...box } = free[flaws.indexOf(Math.min(...flaws))];
     taken.add(grown(box, 4, 0));
     for (const each of city) named.add(each);
-    labels.push({ text, box, site });
+    labels.push({ text, box, site, figure });
   }
   return labels;
 }
 
-/** Dots along the links that matter, for counting how much of them a name would hide. */
-function indexLines(arcs) {
-  const lines = new BoxIndex(24);
-  for (const arc of arcs.filter(({ link }) => isUsed(link) || link.change).slice(-MAX_AVOIDED_ARCS)) {
-    const steps = clamp(Math.round(Math.hypot(arc.to.x - arc.from.x, arc.to.y - arc.from.y) / 6), 2, 120);
-    for (let step = 1; step < steps; step++) lines.add(boxAround(pointOnArc(arc, step / steps), 1));
+/** Dots along the lines that matter, for counting how much of them a name would hide. */
+function indexLines(lines) {
+  const dots = new BoxIndex(24);
+  for (const line of lines.filter(({ item }) => isUsed(item) || item.change).slice(-MAX_AVOIDED_LINES)) {
+    const steps = clamp(Math.round(Math.hypot(line.to.x - line.from.x, line.to.y - line.from.y) / 6), 2, 120);
+    for (let step = 1; step < steps; step++) dots.add(boxAround(pointOnLine(line, step / steps), 1));
   }
-  return lines;
+  return dots;
 }
 
 function candidateBoxes({ x, y, site }, width, gap) {
@@ -103,11 +105,11 @@ function candidateBoxes({ x, y, site }, width, gap) {
 function paintLabels(pen, labels, colours) {
   pen.setLineDash([]);
   Object.assign(pen, { textBaseline: "middle", strokeStyle: colours.land, lineWidth: 3 });
-  for (const { text, box, site } of labels) {
+  for (const { text, box, site, figure } of labels) {
     const y = box.top + LABEL_HEIGHT / 2 + 0.5;
     Object.assign(pen, { font: labelFont(site), globalAlpha: 0.85 });
     pen.strokeText(text, box.left, y);
-    Object.assign(pen, { fillStyle: site.role === "en" ? colours.ink : colours.muted, globalAlpha: 1 });
+    Object.assign(pen, { fillStyle: site.role === "en" || figure ? colours.ink : colours.muted, globalAlpha: 1 });
     pen.fillText(text, box.left, y);
   }
 }

@@ -17,27 +17,66 @@ function legendRow(text, paint, count) {
   return element("div", "row", swatch, name, count !== undefined && element("span", "count", formatNumber(count)));
 }
 
-const lineRow = (text, stroke, count) => legendRow(text, (pen) => strokeArc(pen, SWATCH_LINE, stroke), count);
+const lineRow = (text, stroke, count) => legendRow(text, (pen) => strokeLine(pen, SWATCH_LINE, stroke), count);
 
-function networkLegend(network, state) {
+const siteRow = (text, site, colours, count) =>
+  legendRow(text, (pen) => paintSite(pen, SWATCH_CENTRE, { radius: 5, ...site }, colours), count);
+
+const glowRow = (text, glow, colours, count) =>
+  legendRow(
+    text,
+    (pen) => {
+      strokeLine(pen, SWATCH_LINE, glow(2, colours));
+      strokeLine(pen, SWATCH_LINE, { colour: colours.muted, width: 2 });
+    },
+    count,
+  );
+
+/** What the colour of a line means: its level, its change, or its measured delay. */
+function colourRows({ network, state, colours }) {
   const { theme, levelColours } = state;
-  const { plan, links, sites } = network;
-  const colours = theme.surface;
-  const used = links.filter(isUsed);
-  const siteRow = (text, site) => legendRow(text, (pen) => paintSite(pen, SWATCH_CENTRE, site, colours));
-
-  const levels = network.levelNames.flatMap((name, level) => {
-    const count = used.filter((link) => link.level === level).length;
-    const listed = count || network.levelNames.length <= MOST_IDLE_LEVELS;
-    return listed ? [lineRow(name, { colour: levelColours[level], width: 4 }, count)] : [];
+  const { plan, items, levelNames } = network;
+  if (state.overlay?.linkDelays) {
+    const row = ([weather, [name]]) => {
+      const count = items.filter((item) => item.weather === weather).length;
+      return count && lineRow(name, weatherStroke(weather, 4, colours), count);
+    };
+    return [Object.entries(LINK_WEATHER).map(row)];
+  }
+  // A link that is drawn only as the segments that it crosses is not counted.
+  const used = items.filter((item) => (item.path?.length ? item.level : isUsed(item)));
+  const levels = levelNames.map((name, level) => {
+    const count = used.filter((item) => item.level === level).length;
+    const listed = count || (levelNames.length <= MOST_IDLE_LEVELS && !state.overlay);
+    return listed && lineRow(name, { colour: levelColours[level], width: 4 }, count);
   });
-  const changes = Object.entries(CHANGE_NAMES).flatMap(([change, name]) => {
-    const count = links.filter((link) => link.change === change).length;
+  const changes = Object.entries(CHANGE_NAMES).map(([change, name]) => {
+    const count = items.filter((item) => item.change === change).length;
     const paint = (pen) => paintChangeBadge(pen, SWATCH_CENTRE, change, theme);
-    return count || plan?.colourByChange ? [legendRow(name, paint, count)] : [];
+    return (count || plan?.colourByChange) && legendRow(name, paint, count);
   });
+  if (plan?.colourByChange) return [[...changes, lineRow("Same level", { colour: levelColours[0], width: 4 })]];
+  return [used.length && levels.reverse(), changes];
+}
+
+function overlayRows({ network: { sites, items }, colours }) {
+  const states = Object.entries(AP_STATES).map(([state, [name]]) => {
+    const count = sites.filter((site) => site.state === state).length;
+    return count && siteRow(name, { role: "ap", radius: 4.5, state }, colours, count);
+  });
+  return [
+    [...sites, ...items].some((part) => part.lost) && siteRow("Failed", { lost: true }, colours),
+    ...states,
+    items.some((item) => item.shift > 0) && glowRow("Takes on workload", accentGlow, colours),
+    items.some((item) => item.shift < 0 && !item.workload && !item.lost) && lineRow("No longer used", emptiedStroke(colours)),
+  ];
+}
+
+function networkLegend(picture) {
+  const { network, state, colours, heaviest, layout } = picture;
+  const { sites, items, segments } = network;
   const workload = (pen) => {
-    const [thin, thick] = [THINNEST_LINK / 2, network.widthOf(network.maxWorkload) / 2];
+    const [thin, thick] = [THINNEST_LINE / 2, picture.widthOf(heaviest) / 2];
     pen.beginPath();
     for (const [x, y] of [
       [3, -thin],
@@ -48,23 +87,22 @@ function networkLegend(network, state) {
       pen.lineTo(x, SWATCH_CENTRE.y + y);
     fillAndStroke(pen, colours.muted, null, 0);
   };
-  const spike = (pen) => {
-    strokeArc(pen, SWATCH_LINE, spikeGlow(2, colours));
-    strokeArc(pen, SWATCH_LINE, { colour: colours.muted, width: 2 });
-  };
-  const outOfService = (item) => item.status === "out of service";
+  const outOfService = (part) => part.status === "out of service";
+  const cluster = (pen) => paintCluster(pen, SWATCH_CENTRE, 7, SMALLEST_CLUSTER, [], colours);
   return [
-    plan?.colourByChange
-      ? [...changes, lineRow("Same level", { colour: levelColours[0], width: 4 })]
-      : used.length && levels.reverse(),
-    !plan?.colourByChange && changes,
+    state.overlay && overlayRows(picture),
+    ...colourRows(picture),
     [
-      network.maxWorkload && legendRow(`Up to ${units(network.maxWorkload)}`, workload),
-      siteRow("Access point", { role: "ap", radius: 5 }),
-      siteRow("Edge node", { role: "en", radius: 7 }),
-      state.spiked.length && legendRow("Worst case hits", spike),
+      heaviest && legendRow(`Up to ${network.workloadText(heaviest)}`, workload),
+      !state.overlay && segments.some((segment) => !isUsed(segment)) &&
+        lineRow(network.plan ? "Idle segment" : "Segment", idleSegmentStroke(colours)),
+      !state.overlay && siteRow("Access point", { role: "ap" }, colours),
+      !state.overlay && siteRow("Edge node", { role: "en", radius: 7 }, colours),
+      sites.some(({ role }) => role === "junction") && siteRow("Junction", { role: "junction", radius: 3 }, colours),
+      layout.clusters.length && legendRow("Group of sites", cluster),
+      state.spiked.length && glowRow("Worst case hits", spikeGlow, colours),
       state.marked.length && legendRow("Needs attention", (pen) => paintRing(pen, SWATCH_CENTRE, 6.5, colours.alert)),
-      (sites.some(outOfService) || links.some(outOfService)) &&
+      (sites.some(outOfService) || items.some(outOfService)) &&
         legendRow("Out of service", (pen) => paintCross(pen, SWATCH_CENTRE, 3.5, colours.alert)),
       state.unused && state.still && lineRow("Unused link", unusedStroke(colours)),
     ],
@@ -81,22 +119,32 @@ function pointsLegend({ counts }, { theme }) {
 
 class Legend {
   #rows = element("div");
-  #unused = Object.assign(element("input"), { type: "checkbox" });
-  #unusedRow = element("label", "row toggle", this.#unused, element("span", "name", "Show unused links"));
-  node = element("details", "panel legend", element("summary", "", "Legend"), this.#rows, this.#unusedRow);
+  #switches;
+  node = element("details", "panel legend", element("summary", "", "Legend"), this.#rows);
 
-  constructor(onUnusedToggled) {
+  constructor(app) {
     this.node.open = true;
-    this.#unused.addEventListener("change", () => onUnusedToggled(this.#unused.checked));
+    const toggle = (setting) => {
+      const [box, name] = [Object.assign(element("input"), { type: "checkbox" }), element("span", "name")];
+      box.addEventListener("change", () => app.choose({ [setting]: box.checked }));
+      return { setting, box, name, row: this.node.appendChild(element("label", "row toggle", box, name)) };
+    };
+    this.#switches = ["unused", "grouped"].map(toggle);
   }
 
-  show({ network, points, state }) {
-    const content = points ? pointsLegend(points, state) : network?.sites.length ? networkLegend(network, state) : [];
+  show({ network, picture, points, state }) {
+    const content = points ? pointsLegend(points, state) : network?.sites.length ? networkLegend(picture) : [];
     const groups = content.filter(Boolean).map((rows) => element("div", "group", ...rows));
     const filled = groups.filter((group) => group.childElementCount);
     this.#rows.replaceChildren(...filled);
     this.node.hidden = !filled.length;
-    this.#unused.checked = state.unused;
-    this.#unusedRow.hidden = !network?.complete || state.still;
+    const offered = {
+      unused: network?.complete && !state.overlay && (network.segments.length ? "Show all links" : "Show unused links"),
+      grouped: network?.sites.length >= CLUSTER_FROM_SITES && !state.editing && "Group nearby sites",
+    };
+    for (const { setting, box, name, row } of this.#switches) {
+      [box.checked, name.textContent] = [state[setting], offered[setting] || ""];
+      row.hidden = state.still || !offered[setting];
+    }
   }
 }

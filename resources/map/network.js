@@ -1,147 +1,111 @@
-// The sites and links that edgeplanner/maps/scene.py sends, and where they go on the screen.
+// The sites, links and segments that edgeplanner/maps/scene.py sends. Links and segments are both called items.
 
-const THINNEST_LINK = 1.4;
-const FEW_SITES = 12;
-const MAX_SPREAD_SITES = 3000;
-const SPREAD_ROUNDS = 24;
-const GOLDEN_ANGLE = 2.39996;
+const AT_RISK_SHARE = 0.9; // of an access point's delay limit
 
-const linkKey = (ap, en) => JSON.stringify([ap, en]);
+const itemKey = (key) => JSON.stringify(key);
+const isUsed = (item) => item.workload > 0 || item.level > 0;
 
 class Network {
-  markScale = 1;
-  #spreadAt = null;
-
-  constructor({ sites, links, levelNames, complete }) {
-    Object.assign(this, { levelNames, complete });
-    this.sites = sites.map(([id, name, role, lat, lon, status, amount, delayLimit]) => {
-      const site = { id, name: name || id, role, status, amount, delayLimit };
-      return Object.assign(site, { lat, lon, x: worldX(lon), y: worldY(lat), dx: 0, dy: 0 });
+  constructor({ sites, links, segments, assumed, levelNames, workloadUnit, complete }) {
+    Object.assign(this, { levelNames, workloadUnit, complete });
+    this.sites = sites.map(([id, name, role, lat, lon, status, amount, delayLimit, assumedAt]) => {
+      const site = { kind: "site", id, name: name || id, role, status, amount, delayLimit, assumed: assumed[assumedAt] };
+      return Object.assign(site, { lat, lon, x: worldX(lon), y: worldY(lat), dx: 0, dy: 0, links: [] });
     });
-    this.links = links.map(([apIndex, enIndex, delay, spike, source, status, existing, rule]) => {
-      const [ap, en] = [this.sites[apIndex], this.sites[enIndex]];
-      return { ap, en, delay, spike, source, status, existing, rule };
+    const item = (kind, [from, to, spike, status, existing, rule, assumedAt]) => {
+      const ends = [this.sites[from], this.sites[to]];
+      return { kind, ends, spike, status, existing, rule, assumed: assumed[assumedAt] };
+    };
+    this.segments = segments.map(([common, id, name, capacity, groups, km, route]) => {
+      const segment = Object.assign(item("segment", common), { key: id, id, name, capacity, groups, km, links: [] });
+      return Object.assign(segment, { route: orientRoute(route, segment.ends[0]) });
     });
+    this.links = links.map(([common, delay, source, path]) => {
+      const link = item("link", common);
+      const [ap, en] = link.ends;
+      Object.assign(link, { key: [ap.id, en.id], ap, en, delay, source, path: path.map((at) => this.segments[at]) });
+      for (const part of [ap, en, ...link.path]) part.links.push(link);
+      return link;
+    });
+    this.items = [...this.links, ...this.segments];
     this.siteById = new Map(this.sites.map((site) => [site.id, site]));
-    this.linkByKey = new Map(this.links.map((link) => [linkKey(link.ap.id, link.en.id), link]));
-    this.bounds = enclose(
-      this.sites.map((site) => site.lat),
-      this.sites.map((site) => site.lon),
-    );
+    this.itemByKey = new Map(this.items.map((each) => [itemKey(each.key), each]));
+    this.bounds = boundsOf(this.sites);
+    this.#joinPlaces();
   }
 
-  /** Marks shrink as the sites come closer together on the screen. */
-  #sizeMarks(worldSize) {
-    const { bounds, sites } = this;
-    const width = (bounds.getEast() - bounds.getWest()) / 360;
-    const height = worldY(bounds.getSouth()) - worldY(bounds.getNorth());
-    const spacing = (worldSize * (width + height)) / (2 * Math.sqrt(sites.length));
-    this.markScale = sites.length > FEW_SITES ? clamp(0.5 + spacing / 200, 0.5, 1) : 1;
-    for (const site of sites) site.radius = (site.role === "en" ? 7.5 : 5) * this.markScale;
+  /** Sites at one place on the backbone are joined. Its segments are all drawn to one of them, the hub. */
+  #joinPlaces() {
+    const placeOf = ({ lat, lon }) => `${lat.toFixed(6)} ${lon.toFixed(6)}`;
+    const [hubs, parallels] = [new Map(), new Map()];
+    for (const segment of this.segments) {
+      const places = segment.ends.map(placeOf);
+      places.forEach((place, end) => hubs.has(place) || hubs.set(place, segment.ends[end]));
+      const pair = places.sort().join();
+      segment.lane = parallels.get(pair) ?? 0;
+      parallels.set(pair, segment.lane + 1);
+    }
+    if (hubs.size) for (const site of this.sites) site.hub = hubs.get(placeOf(site));
   }
 
-  findLinks(keys) {
-    return keys.map(([ap, en]) => this.linkByKey.get(linkKey(ap, en))).filter(Boolean);
+  findItems(keys) {
+    return keys.map((key) => this.itemByKey.get(itemKey(key))).filter(Boolean);
   }
 
   findSites(ids) {
     return ids.map((id) => this.siteById.get(id)).filter(Boolean);
   }
 
-  /** A stale plan may name links that are gone. Those are passed over. */
+  find({ sites = [], links = [], segments = [] }) {
+    return [...this.findSites(sites), ...this.findItems([...links, ...segments])];
+  }
+
+  /** A stale plan may name links and segments that are gone. Those are passed over. */
   applyPlan(plan) {
     this.plan = plan;
     for (const site of this.sites) Object.assign(site, { load: 0, worstDelay: null });
-    for (const link of this.links) Object.assign(link, { level: link.existing, workload: 0, change: null });
-    this.maxWorkload = 0;
+    for (const item of this.items) Object.assign(item, { level: item.existing, workload: 0, change: null });
+    const set = (key, values) => Object.assign(this.itemByKey.get(itemKey(key)) ?? {}, values);
+    const known = (level) => Math.min(level, this.levelNames.length - 1);
     for (const [ap, en, level, workload] of plan?.rows ?? []) {
-      const link = this.linkByKey.get(linkKey(ap, en));
-      if (!link) continue;
-      Object.assign(link, { level: Math.min(level, this.levelNames.length - 1), workload });
-      link.ap.load += workload;
-      link.en.load += workload;
-      this.maxWorkload = Math.max(this.maxWorkload, workload);
+      const link = set([ap, en], { level: known(level), workload });
+      if (!link.kind) continue;
+      for (const site of link.ends) site.load += workload;
+      for (const segment of link.path) segment.workload += workload;
     }
+    for (const [id, level] of plan?.segments ?? []) set(id, { level: known(level) });
     for (const [id, delay] of plan?.delays ?? []) this.siteById.get(id).worstDelay = delay;
-    for (const [ap, en, change, levelBefore] of plan?.changes ?? []) {
-      Object.assign(this.linkByKey.get(linkKey(ap, en)) ?? {}, { change, levelBefore });
+    for (const [key, change, levelBefore] of plan?.changes ?? []) set(key, { change, levelBefore });
+  }
+
+  /** Whether an access point is near or over its delay limit, or has demand that is not served. */
+  isAtRisk(site) {
+    if (site.role !== "ap" || site.status || !this.plan) return false;
+    const delay = site.reading ? site.reading.delay : site.worstDelay;
+    return (delay !== null && delay >= AT_RISK_SHARE * site.delayLimit) || site.load <= site.amount - 1;
+  }
+
+  moveSite(moved, { lat, lng }) {
+    for (const site of moved.hub ? this.sites.filter(({ hub }) => hub === moved.hub) : [moved]) {
+      Object.assign(site, { lat, lon: wrapLongitude(lng), y: worldY(lat) });
+      site.x = worldX(site.lon);
     }
   }
 
-  widthOf(workload) {
-    return THINNEST_LINK + (6 * this.markScale ** 1.5 * workload) / Math.max(this.maxWorkload, 1);
-  }
-
-  moveSite(site, { lat, lng }) {
-    Object.assign(site, { lat, lon: wrapLongitude(lng), y: worldY(lat) });
-    site.x = worldX(site.lon);
-  }
-
-  /** Nudges apart sites that would cover each other, leaving room for the link between an AP and an EN. */
-  spread(worldSize) {
-    if (this.#spreadAt === worldSize || !this.bounds) return;
-    this.#spreadAt = worldSize;
-    this.#sizeMarks(worldSize);
-    const linkRoom = 14 * this.markScale;
-    const furthest = 30 * this.markScale;
-    const crowded = this.sites.length > MAX_SPREAD_SITES;
-    this.sites.forEach((site, index) => {
-      // A slight lean decides which way sites in the very same place will part.
-      const lean = site.role === "ap" ? (crowded ? linkRoom : 0.5) : 0.1;
-      const angle = crowded ? GOLDEN_ANGLE : index * GOLDEN_ANGLE;
-      [site.dx, site.dy] = [lean * Math.cos(angle), lean * Math.sin(angle)];
-    });
-    if (crowded) return;
-    const pairs = this.#neighbours(worldSize, furthest);
-    for (let round = 0; round < SPREAD_ROUNDS; round++) {
-      for (const [a, b] of pairs) {
-        const [x, y] = [(b.x - a.x) * worldSize + b.dx - a.dx, (b.y - a.y) * worldSize + b.dy - a.dy];
-        const distance = Math.sqrt(x * x + y * y) || 0.01;
-        const push = (a.radius + b.radius + (a.role === b.role ? 3 : linkRoom) - distance) / distance;
-        if (push <= 0) continue;
-        // An edge node holds its place, and the access point gives way.
-        const share = a.role === b.role ? 0.5 : a.role === "ap" ? 0.9 : 0.1;
-        nudge(a, -x * push * share, -y * push * share, furthest);
-        nudge(b, x * push * (1 - share), y * push * (1 - share), furthest);
-      }
-    }
-  }
-
-  #neighbours(worldSize, reach) {
-    const [index, pairs] = [new BoxIndex(2 * reach), []];
-    for (const site of this.sites) {
-      const box = { ...boxAround({ x: site.x * worldSize, y: site.y * worldSize }, reach), site };
-      // In a heap of hundreds no nudging helps, so the work for each site is capped.
-      for (const other of [...index.overlapping(box)].slice(-40)) pairs.push([other.site, site]);
-      index.add(box);
-    }
-    return pairs;
-  }
-
-  /** The marks and arcs in the picture, for each copy of the world. Arcs take the short way round. */
-  project(view, links) {
-    this.spread(view.worldSize);
-    const place = (site, copy) => ({ x: view.x(site.x + copy) + site.dx, y: view.y(site.y) + site.dy });
-    const [marks, arcs] = [[], []];
-    for (const copy of view.copies) {
-      for (const site of this.sites) {
-        const at = place(site, copy);
-        if (overlaps(boxAround(at, site.radius), view.painted)) marks.push({ site, ...at });
-      }
-      for (const link of links) {
-        const arc = arcBetween(place(link.ap, copy), place(link.en, copy + Math.round(link.ap.x - link.en.x)));
-        if (overlaps((arc.box = arcBox(arc)), view.painted)) arcs.push(Object.assign(arc, { link }));
-      }
-    }
-    return { marks, arcs };
+  workloadText(value) {
+    return `${formatNumber(value)} ${this.workloadUnit || (value === 1 ? "unit" : "units")}`;
   }
 }
 
-function nudge(site, x, y, furthest) {
-  const [dx, dy] = [site.dx + x, site.dy + y];
-  const shrink = Math.min(1, furthest / Math.sqrt(dx * dx + dy * dy));
-  site.dx = dx * shrink;
-  site.dy = dy * shrink;
-}
+const boundsOf = (sites) =>
+  enclose(
+    sites.map((site) => site.lat),
+    sites.map((site) => site.lon),
+  );
 
-const isUsed = (link) => link.workload > 0 || link.level > 0;
+/** A drawn route in world coordinates, from the end that is nearer to `start`. Files give it either way round. */
+function orientRoute(route, start) {
+  const points = route.map(([lat, lon]) => ({ x: worldX(lon), y: worldY(lat) }));
+  const away = ({ x, y }) => Math.hypot(x - start.x - Math.round(x - start.x), y - start.y);
+  return points.length && away(points[0]) > away(points.at(-1)) ? points.reverse() : points;
+}

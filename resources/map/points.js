@@ -1,8 +1,14 @@
 // Bare points, before they are a network: the preview of an import.
 
-const POINT_ROLES = ["", "ap", "en", "both"];
-const POINT_LEFT_OUT = 4;
-const POINT_NAMES = { "": "Site", ap: "Access point", en: "Edge node", both: "Access point and edge node" };
+const POINT_ROLES = ["", "ap", "en", "both", "junction"];
+const POINT_LEFT_OUT = 5;
+const POINT_NAMES = {
+  "": "Site",
+  ap: "Access point",
+  en: "Edge node",
+  junction: "Junction",
+  both: "Access point and edge node",
+};
 
 const decodeBytes = (base64) => {
   const text = atob(base64);
@@ -18,6 +24,7 @@ function paintPoint(pen, at, kind, radius, colours) {
     fillAndStroke(pen, colours.muted, null, 0, 0.35);
     return;
   }
+  if (role === "junction") return paintSite(pen, at, { role, radius: radius * 0.6 }, colours);
   if (role === "en" || role === "both") paintSite(pen, at, { role: "en", radius: radius * 1.5 }, colours);
   if (role !== "en") {
     traceCircle(pen, at, role === "both" ? radius * 0.8 : radius);
@@ -49,7 +56,8 @@ class PointCloud {
       for (let index = 0; index < this.xs.length; index++) {
         const x = view.x(this.xs[index] + copy);
         const y = view.y(this.ys[index]);
-        if (x > left && x < right && y > top && y < bottom) inPicture.push({ x, y, index });
+        const isIn = x > left && x < right && y > top && y < bottom;
+        if (isIn && view.holds(this.xs[index] + copy)) inPicture.push({ x, y, index });
       }
     }
     const radius = clamp(6.8 - 1.15 * Math.log10(inPicture.length + 1), 1.3, 4.5);
@@ -67,16 +75,15 @@ class PointCloud {
     }
   }
 
-  itemAt({ x, y }) {
+  partAt({ x, y }) {
     let [found, best] = [null, 8 ** 2];
     for (const point of this.painted) {
       const distance = (point.x - x) ** 2 + (point.y - y) ** 2;
       if (distance <= best) [found, best] = [point.index, distance];
     }
     if (found === null) return null;
-    return {
-      point: { label: this.labels?.[found], lat: this.lats[found], lon: this.lons[found], kind: this.kinds[found] },
-    };
+    const [lat, lon, role] = [this.lats[found], this.lons[found], this.kinds[found]];
+    return { kind: "point", label: this.labels?.[found], lat, lon, role };
   }
 }
 

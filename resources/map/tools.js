@@ -5,7 +5,9 @@ const EDIT_TOOLS = {
   move: ["Move", "Drag a site to move it"],
   ap: ["Add AP", "Click the map to add an access point"],
   en: ["Add EN", "Click the map to add an edge node"],
-  remove: ["Remove", "Click a site to remove it with its links"],
+  junction: ["Add junction", "Click the map to add a place where segments meet"],
+  segment: ["Add segment", "Click the site at one end, then the site at the other"],
+  remove: ["Remove", "Click a site, a link or a segment to remove it"],
 };
 const AREA_TOOLS = { area: ["Select area", "Drag a box around the sites to keep (or Shift+drag)"] };
 
@@ -14,6 +16,7 @@ class Tools {
   hint = element("div", "panel hint");
   current = null;
   #app;
+  #segmentStart = null; // a site's id
   #drag = null;
   #justDragged = false;
 
@@ -44,56 +47,64 @@ class Tools {
     });
     if (state.areaTool && state.area) buttons.push(button("Clear", "Keep sites everywhere", () => this.#setArea(null)));
     this.node.replaceChildren(...buttons);
-    this.hint.textContent = offered[this.current]?.[1] ?? "";
+    const [start] = this.current === "segment" ? (this.#app.network?.findSites([this.#segmentStart]) ?? []) : [];
+    if (!start) this.#segmentStart = null;
+    this.hint.textContent = start ? `From ${start.name}: click the other end` : (offered[this.current]?.[1] ?? "");
     this.hint.hidden = !this.current;
     this.node.hidden = !buttons.length;
     this.#app.map.getContainer().dataset.tool = this.current ?? "";
   }
 
   #choose(tool) {
-    this.current = tool;
+    [this.current, this.#segmentStart] = [tool, null];
     this.refresh();
   }
 
   #hover(point) {
     if (this.#drag || this.#app.moving) return;
-    this.#app.hover(this.#app.itemAt(point), point);
+    this.#app.hover(this.#app.partAt(point), point);
   }
 
   #click({ containerPoint, latlng, originalEvent }) {
     const app = this.#app;
     if (this.#justDragged) return;
-    const item = app.itemAt(containerPoint);
-    if (this.current === "ap" || this.current === "en") {
+    const part = app.partAt(containerPoint);
+    if (this.current in SITE_RADIUS) {
       app.emit("add", this.current, ...coordinates(latlng));
       this.#choose(null);
+    } else if (this.current === "segment") {
+      if (part?.kind === "site") this.#chooseEnd(part);
     } else if (this.current === "remove") {
-      if (item?.site) app.emit("remove", item.site.id);
+      if (part) app.emit("remove", selectionOf([part]));
+    } else if (part?.kind === "cluster") {
+      app.camera.enter(part.sites);
     } else if (app.network) {
-      this.#select(item ?? {}, originalEvent.ctrlKey || originalEvent.metaKey);
+      this.#select(part, originalEvent.ctrlKey || originalEvent.metaKey);
     }
   }
 
-  /** The menu is for the selection. An item outside the selection takes its place first. */
+  #chooseEnd(site) {
+    const start = this.#segmentStart;
+    this.#segmentStart = start === null ? site.id : null;
+    if (start === null) this.#app.select([site]);
+    else if (start !== site.id) this.#app.emit("segment", start, site.id);
+    this.refresh();
+  }
+
+  /** The menu is for the selection. A part outside the selection takes its place first. */
   #askForMenu(point) {
     const app = this.#app;
-    const item = app.network && app.itemAt(point);
-    if (!item) return;
-    const { sites, links } = app.state.selection;
-    const selected = item.site ? sites.includes(item.site.id) : app.network.findLinks(links).includes(item.link);
-    if (!selected) this.#select(item, false);
+    const part = app.network && app.partAt(point);
+    if (!part) return;
+    if (!membersOf(part).every((member) => app.picture.focus.selected.has(member))) this.#select(part, false);
     app.hover(null);
     app.emit("menu", point.x, point.y);
   }
 
-  #select({ site, link }, adding) {
-    const app = this.#app;
-    const chosen = new Set(adding ? app.picture.selected : []);
-    if ((site ?? link) && !chosen.delete(site ?? link)) chosen.add(site ?? link);
-    const sites = [...chosen].filter((item) => item.role).map(({ id }) => id);
-    const links = [...chosen].filter((item) => !item.role).map(({ ap, en }) => [ap.id, en.id]);
-    app.update({ selection: { sites, links } });
-    app.emit("selection", sites, links);
+  #select(part, adding) {
+    const chosen = new Set(adding ? this.#app.picture.focus.selected : []);
+    for (const member of part ? membersOf(part) : []) if (!chosen.delete(member)) chosen.add(member);
+    this.#app.select([...chosen]);
   }
 
   #press(event) {
@@ -101,7 +112,8 @@ class Tools {
     this.#justDragged = false;
     if (event.button !== 0) return;
     const start = map.mouseEventToContainerPoint(event);
-    const site = this.current === "move" && this.#app.itemAt(start)?.site;
+    const part = this.current === "move" && this.#app.partAt(start);
+    const site = part?.kind === "site" && part;
     if (!site && !(this.current === "area" || (state.areaTool && event.shiftKey))) return;
     this.#drag = { start, site, home: site && L.latLng(site.lat, site.lon), areaBefore: state.area };
     map.dragging.disable();
@@ -154,9 +166,14 @@ class Tools {
       }
       this.#choose(null);
     } else if ((key === "Delete" || key === "Backspace") && app.state.editing) {
-      for (const id of app.state.selection.sites) app.emit("remove", id);
+      if (app.picture?.focus.selected.size) app.emit("remove", app.state.selection);
     }
   }
+}
+
+function selectionOf(parts) {
+  const keys = (kind) => parts.filter((part) => part.kind === kind).map(({ key, id }) => key ?? id);
+  return { sites: keys("site"), links: keys("link"), segments: keys("segment") };
 }
 
 const coordinates = ({ lat, lng }) =>

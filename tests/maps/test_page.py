@@ -4,7 +4,7 @@ from itertools import accumulate
 
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.plan import Plan, PlanRow
-from edgeplanner.maps import scene
+from edgeplanner.maps import network_data, scene
 from edgeplanner.maps.page import map_page, to_script
 from edgeplanner.resource_paths import resource_path
 from tests.maps.hostile import HOSTILE_NAMES, hostile_case, hostile_plan
@@ -24,9 +24,11 @@ def test_script_data_reads_back_the_same():
 
 
 def test_a_huge_network_sends_only_the_links_of_its_plan(monkeypatch):
-    monkeypatch.setattr(scene, "MAX_DRAWN_LINKS", 10)
+    monkeypatch.setattr(network_data, "MAX_DRAWN_LINKS", 10)
     network = scene.case_state(generate_case(4, 3), Plan((PlanRow("AP2", "EN3", 1, 5),)))["network"]
-    assert [(network["sites"][ap][0], network["sites"][en][0]) for ap, en, *_ in network["links"]] == [("AP2", "EN3")]
+    assert [(network["sites"][ap][0], network["sites"][en][0]) for (ap, en, *_), *_ in network["links"]] == [
+        ("AP2", "EN3")
+    ]
     assert not network["complete"]
 
 

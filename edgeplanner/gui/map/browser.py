@@ -17,7 +17,7 @@ from PySide6.QtWebEngineCore import QWebEnginePage, QWebEngineSettings
 from PySide6.QtWebEngineWidgets import QWebEngineView
 from PySide6.QtWidgets import QWidget
 
-from edgeplanner.gui.map.tiles import TileHeaders
+from edgeplanner.gui.map.tiles import tile_profile
 from edgeplanner.maps.page import map_page, to_script
 from edgeplanner.maps.scene import State, empty_state
 
@@ -76,10 +76,8 @@ class MapBrowser(QWebEngineView):
         self._page_text = _page_text(theme)
         self._folder: QTemporaryDir | None = None
 
-        page = _Page(self)
+        page = _Page(tile_profile(), self)
         self.setPage(page)
-        self._headers = TileHeaders()  # the page does not own it
-        page.setUrlRequestInterceptor(self._headers)
         page.settings().setAttribute(QWebEngineSettings.WebAttribute.LocalContentCanAccessRemoteUrls, True)
         page.settings().setAttribute(QWebEngineSettings.WebAttribute.NavigateOnDropEnabled, False)
         bridge, channel = _Bridge(page), QWebChannel(page)

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, QUrl, Signal
-from PySide6.QtWebEngineCore import QWebEngineUrlRequestInfo, QWebEngineUrlRequestInterceptor
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
+from PySide6.QtWebEngineCore import QWebEngineProfile
+from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from edgeplanner import __version__
 from edgeplanner.domain.errors import InputError
-from edgeplanner.gui.state.preferences import flag, preferences
+from edgeplanner.gui.state.preferences import data_folder, flag, preferences
 from edgeplanner.gui.widgets.text import plain_label
 
+_CACHE_BYTES = 200 * 2**20
 _PLACEHOLDER = re.compile(r"\{([^}]*)\}")
 
 
@@ -48,13 +50,22 @@ def saved_tile_source() -> TileSource | None:
     return _remembered_source() if flag("tiles/enabled", False) else None
 
 
-class TileHeaders(QWebEngineUrlRequestInterceptor):
-    """Says who is asking. A page from a file sends no Referer, and OpenStreetMap refuses requests without one."""
+def tile_profile() -> QWebEngineProfile:
+    """A browser profile that names the program and keeps tiles on disk, as OpenStreetMap's tile policy asks."""
+    return _profile_in(str(data_folder() / "tiles"))
 
-    def interceptRequest(self, request: QWebEngineUrlRequestInfo) -> None:
-        if request.requestUrl().scheme() in ("http", "https"):
-            request.setHttpHeader(b"Referer", b"http://edgeplanner.localhost/")
-            request.setHttpHeader(b"User-Agent", f"edgeplanner/{__version__}".encode())
+
+@cache
+def _profile_in(folder: str) -> QWebEngineProfile:
+    # Only a named profile has a disk cache. It must outlive every page, so the application owns it.
+    profile = QWebEngineProfile("tiles", QApplication.instance())
+    profile.setPersistentStoragePath(folder)
+    profile.setCachePath(folder)
+    profile.setHttpCacheType(QWebEngineProfile.HttpCacheType.DiskHttpCache)
+    profile.setHttpCacheMaximumSize(_CACHE_BYTES)
+    profile.setPersistentCookiesPolicy(QWebEngineProfile.PersistentCookiesPolicy.NoPersistentCookies)
+    profile.setHttpUserAgent(f"edgeplanner/{__version__} (desktop application)")
+    return profile
 
 
 class TilesDialog(QDialog):
@@ -75,8 +86,9 @@ class TilesDialog(QDialog):
         self.enabled.setChecked(saved_tile_source() is not None)
 
         explanation = (
-            "Tiles add streets and place names. The tile server learns which areas you look at, and its own terms "
-            "of use apply. Reports and pictures always use the built-in map."
+            "Tiles add streets and place names, and are kept on this computer for next time. "
+            "The tile server learns which areas you look at, and its own terms of use apply. "
+            "Reports and pictures always use the built-in map."
         )
         form = QFormLayout(self)
         form.addRow(plain_label(explanation, "muted", wrap=True))

@@ -10,24 +10,28 @@ from PySide6.QtCore import QPoint, QSize, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
 
-from edgeplanner.domain.case import Case, LinkKey
+from edgeplanner.domain.case import Case, ItemKey, LinkKey
+from edgeplanner.domain.elements import key_order
 from edgeplanner.domain.plan import Plan
 from edgeplanner.gui.map.browser import MapBrowser
-from edgeplanner.gui.map.tiles import saved_tile_source, tile_events
+from edgeplanner.gui.map.tiles import TilesDialog, saved_tile_source, tile_events
 from edgeplanner.gui.widgets.text import plain_label
 from edgeplanner.gui.widgets.theme import current_theme, theme_events
 from edgeplanner.maps import scene
 from edgeplanner.maps.caveat import sample_caveat
+from edgeplanner.maps.network_data import network_data, same_network
+from edgeplanner.maps.overlay import Overlay
 
 Area = tuple[float, float, float, float]  # south, west, north, east; west > east across the date line
 
 
 class MapView(QWidget):
-    selection_changed = Signal(object, object)  # site ids, link keys
+    selection_changed = Signal(object, object, object)  # site ids, link keys, segment ids
     unused_links_toggled = Signal(bool)
     site_add_requested = Signal(str, float, float)  # role, latitude, longitude
     site_moved = Signal(str, float, float)
-    site_remove_requested = Signal(str)
+    segment_add_requested = Signal(str, str)  # the sites at its ends
+    remove_requested = Signal(object, object, object)  # as in a selection
     area_selected = Signal(object)  # an Area, or None
     menu_requested = Signal(QPoint)  # for the selection, at this place on the screen
     settled = Signal()
@@ -58,8 +62,8 @@ class MapView(QWidget):
     def show_case(self, case: Case, plan: Plan | None = None, *, stale: bool = False) -> None:
         """A stale plan is faded, and may be for an older case."""
         drawn = self._drawn_case
-        if drawn is None or (drawn.sites, drawn.links, drawn.level_names) != (case.sites, case.links, case.level_names):
-            network = scene.network_data(case, [row.key for row in plan.rows] if plan else ())
+        if drawn is None or not same_network(drawn, case):
+            network = network_data(case, [row.key for row in plan.rows] if plan else ())
         else:
             network = self.browser.state["network"]
         self._drawn_case = case if network["complete"] else None
@@ -69,11 +73,15 @@ class MapView(QWidget):
     def show_difference(
         self, before_case: Case, before_plan: Plan, case: Case, plan: Plan, *, keep_level_colours: bool = False
     ) -> None:
-        """The second plan, with the links that it adds, drops, raises and lowers against the first."""
+        """The second plan, with what it adds, drops, raises and lowers against the first."""
         self._drawn_case = None
-        needed = [row.key for row in (*plan.rows, *before_plan.hardened)]
+        needed = [*(row.key for row in plan.rows), *before_plan.levels]
         data = scene.difference_data(before_plan, plan, case, colour_by_change=not keep_level_colours)
-        self._show(case, network=scene.network_data(case, needed, before_case), plan=data)
+        self._show(case, network=network_data(case, needed, before_case), plan=data)
+
+    def show_overlay(self, overlay: Overlay) -> None:
+        self._drawn_case = None
+        self._show(overlay.case, **scene.overlay_state(overlay))
 
     def show_points(
         self,
@@ -84,24 +92,26 @@ class MapView(QWidget):
         labels: Sequence[str] | None = None,
         included: ArrayLike | None = None,
     ) -> None:
-        """Places that are not a network yet. A role is "ap", "en", "both" or ""."""
+        """Places that are not a network yet. A role is "ap", "en", "both", "junction" or ""."""
         self._drawn_case = None
         self._show(None, points=scene.points_data(lats, lons, roles, labels, included))
 
     def _show(self, case: Case | None, **content: Any) -> None:
         self._level_count = level_count = case.level_count if case else 0
         content["caveat"] = sample_caveat(case) if case else ""
-        nothing = {"network": None, "plan": None, "points": None, "stale": False}
+        nothing = {"network": None, "plan": None, "overlay": None, "points": None, "stale": False}
         self.browser.change(**nothing | content, **scene.theme_state(current_theme().name, level_count))
 
-    def set_selection(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = ()) -> None:
-        self.browser.change(selection={"sites": sorted(sites), "links": sorted(links)})
+    def set_selection(
+        self, sites: Iterable[str] = (), links: Iterable[LinkKey] = (), segments: Iterable[str] = ()
+    ) -> None:
+        self.browser.change(selection=scene.parts_data(sites, links, segments))
 
     def set_marked_sites(self, ids: Iterable[str]) -> None:
         self.browser.change(marked=sorted(ids))
 
-    def set_spiked_links(self, keys: Iterable[LinkKey]) -> None:
-        self.browser.change(spiked=sorted(keys))
+    def set_spiked_items(self, keys: Iterable[ItemKey]) -> None:
+        self.browser.change(spiked=sorted(keys, key=key_order))
 
     def set_unused_links_visible(self, visible: bool) -> None:
         self.browser.change(unused=visible)
@@ -125,9 +135,17 @@ class MapView(QWidget):
     def fit(self) -> None:
         self.browser.command(fit=True)
 
-    def reveal(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = ()) -> None:
+    def reveal(self, sites: Iterable[str] = (), links: Iterable[LinkKey] = (), segments: Iterable[str] = ()) -> None:
         """Move the view, but only if these are out of sight."""
-        self.browser.command(reveal={"sites": list(sites), "links": list(links)})
+        self.browser.command(reveal=scene.parts_data(sites, links, segments))
+
+    def start_finding(self) -> None:
+        """Put the keyboard in the box that finds a site."""
+        self.setFocus()
+        self.browser.command(find=True)
+
+    def clear_filter(self) -> None:
+        self.browser.change(filter="all")
 
     @property
     def is_settled(self) -> bool:
@@ -145,7 +163,7 @@ class MapView(QWidget):
 
     def _apply_tiles(self) -> None:
         source = saved_tile_source()
-        self.browser.change(tiles=source and source._asdict())
+        self.browser.change(tiles=source and source._asdict(), streetsOffered=True)
 
     def _show_failure(self) -> None:
         text = "The map has stopped working. The tables still show the plan. Restart edgeplanner to bring the map back."
@@ -156,24 +174,34 @@ class MapView(QWidget):
 
     def _on_message(self, kind: str, arguments: list) -> None:
         match kind, arguments:
-            case "selection", [sites, links]:
-                keys = tuple(map(tuple, links))
-                self.set_selection(sites, keys)
-                self.selection_changed.emit(tuple(sites), keys)
+            case "selection", [parts]:
+                self.set_selection(*_keys(parts))
+                self.selection_changed.emit(*_keys(parts))
             case "menu", [x, y]:
                 self.menu_requested.emit(self.mapToGlobal(QPoint(round(x), round(y)) * self.browser.zoomFactor()))
-            case "unused", [visible]:
-                self.set_unused_links_visible(visible)
-                self.unused_links_toggled.emit(visible)
+            case "choice", [changes]:
+                self.browser.change(**changes)
+                if "unused" in changes:
+                    self.unused_links_toggled.emit(changes["unused"])
+            case "streets", []:
+                dialog = TilesDialog(self)
+                dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+                dialog.open()
             case "add", [role, lat, lon]:
                 self.site_add_requested.emit(role, lat, lon)
             case "move", [site, lat, lon]:
                 # The site goes back to where the case has it, unless the edit is taken up.
                 self.browser.command(network=self.browser.state["network"])
                 self.site_moved.emit(site, lat, lon)
-            case "remove", [site]:
-                self.site_remove_requested.emit(site)
+            case "segment", [start, end]:
+                self.segment_add_requested.emit(start, end)
+            case "remove", [parts]:
+                self.remove_requested.emit(*_keys(parts))
             case "area", [corners]:
                 area = corners and tuple(corners)
                 self.set_area(area)
                 self.area_selected.emit(area)
+
+
+def _keys(parts: scene.State) -> tuple[tuple, tuple, tuple]:
+    return tuple(parts["sites"]), tuple(map(tuple, parts["links"])), tuple(parts["segments"])

@@ -1,16 +1,18 @@
-"""Sites and links as sheets of cells: their columns, and what typed or pasted text does to the case. No Qt."""
+"""A sheet of cells over a case: its columns, and what typed or pasted text does to the case."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal
 
-from edgeplanner.domain import editing
-from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS, LINK_FIELDS, Case, Site
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.changes import field_label
+from edgeplanner.domain.elements import PATH_SEPARATOR
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.provenance import ASSUMED, Origin, origin_of, without_fields
 from edgeplanner.domain.quantities import QUANTITIES
+from edgeplanner.domain.units import Units, with_unit
 from edgeplanner.files.cells import (
     heading_scale,
     parse_flag,
@@ -20,18 +22,25 @@ from edgeplanner.files.cells import (
     quoted,
     restore,
 )
+from edgeplanner.files.items_csv import parse_groups
 from edgeplanner.files.table_reader import column_key, find_columns, heading_keys
+from edgeplanner.gui.widgets.text import parse_typed_number
 
 Cell = tuple[Any, "Column", str]  # the row's key, the column, and the new text
 
+Records = dict[Any, dict[str, str]]  # by the row's key, the text of each field
+# An "optional" number may be empty, and "names" are a list.
+Kind = Literal["fixed", "text", "names", "number", "optional", "flag", "level"]
+
 _SCALING_SIGNS = ("*", "×")
+_NAMING_FIELDS = ("id", "ap", "en", "role", "start", "end")
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
     title: str
-    kind: Literal["fixed", "text", "number", "flag", "level"]
+    kind: Kind
     help: str = ""
     scale: float = field(default=1.0, compare=False)  # from the unit in a pasted heading
 
@@ -40,30 +49,49 @@ class Column:
         return self.name if self.name in QUANTITIES else self.name.partition("_")[0]
 
     @property
+    def is_number(self) -> bool:
+        return self.kind in ("number", "optional")
+
+    @property
     def spellings(self) -> list[str]:
         return [column_key(self.name), *heading_keys(self.title), column_key(self.name.removesuffix("_ms"))]
 
     def headed(self, heading: str) -> Column:
-        return replace(self, scale=heading_scale(heading, self.quantity)) if self.kind == "number" else self
+        return replace(self, scale=heading_scale(heading, self.quantity)) if self.is_number else self
 
 
-def _number(name: str, title: str = "") -> Column:
-    quantity = QUANTITIES.get(name) or QUANTITIES[name.partition("_")[0]]
-    unit = " (ms)" if quantity.unit == "ms" else ""
-    return Column(name, f"{title or field_label(name)}{unit}", "number", quantity.help)
-
-
-_IN_SERVICE = Column("in_service", "In service", "flag", "What is out of service carries no workload.")
+IN_SERVICE = Column(
+    "in_service", "In service", "flag", "What is retired carries no workload, and plans are made without it."
+)
 
 
 class Sheet:
     noun: ClassVar[str]
     key_names: ClassVar[tuple[str, ...]]
     columns: list[Column]
-    keys: list[Any]
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, parts: Sequence[Any] = ()) -> None:
         self.case = case
+        self.parts = {part.key: part for part in parts}
+        self.keys = list(self.parts)
+
+    def _number(self, name: str, title: str = "", kind: Kind = "number", meaning: str = "") -> Column:
+        quantity = QUANTITIES.get(name) or QUANTITIES[name.partition("_")[0]]
+        unit = self.case.units.of(name)
+        if unit != "ms" and unit == Units().of(name):  # only the user's own units are worth the room
+            unit = ""
+        return Column(name, with_unit(title or field_label(name), unit), kind, meaning or quantity.help)
+
+    def origin(self, key: Any, column: Column) -> Origin:
+        return origin_of(self.parts[key], column.name)
+
+    def has_assumed(self) -> bool:
+        kinds = {(part.origins, getattr(part, "delay_source", "")) for part in self.parts.values()}
+        return any(source in ASSUMED or any(origin in ASSUMED for _, origin in origins) for origins, source in kinds)
+
+    def warning(self, key: Any, column: Column) -> str | None:
+        """What is odd about a value that is kept all the same."""
+        return None
 
     def row(self, key: Any) -> tuple:
         raise NotImplementedError
@@ -71,39 +99,66 @@ class Sheet:
     def _changed(self, edits: dict[Any, dict[str, Any]]) -> Case:
         raise NotImplementedError
 
-    def _grown(self, records: dict[Any, dict[Column, str]]) -> Case:
+    def _grown(self, records: Records) -> Case:
         raise NotImplementedError
 
-    def with_cells(self, cells: Iterable[Cell]) -> Case:
-        """The case with these cells changed. One bad cell refuses them all."""
+    def with_cells(self, cells: Iterable[Cell], confirmed: Collection = ()) -> Case:
+        """The case with these cells changed. One bad cell refuses them all.
+
+        In the `confirmed` rows a value becomes the user's own even if it is the same as the assumed one.
+        """
         position = {column: index for index, column in enumerate(self.columns)}
         edits: dict[Any, dict[str, Any]] = {}
         rows: dict[Any, tuple] = {}
         for key, column, text in cells:
             old = (rows.get(key) or rows.setdefault(key, self.row(key)))[position[column]]
             if old is None or (column.kind == "number" and not text.strip()):
-                continue  # a number of the other role, or a gap in what was pasted
+                continue  # a number of another role, or a gap in what was pasted
             try:
                 if column.kind != "fixed":
                     edits.setdefault(key, {})[column.name] = self._parse(column, text, old)
-                elif column.name in (*self.key_names, "role") and restore(text.strip()).casefold() != old.casefold():
+                elif column.name in _NAMING_FIELDS and restore(text.strip()).casefold() != old.casefold():
                     raise InputError("This cannot be changed. To match rows by id, paste them with their headings.")
             except InputError as error:
                 name = key if isinstance(key, str) else " – ".join(key)
                 raise InputError(f"{name}, {column.title}: {error.problem}") from None
+        for key in edits.keys() & confirmed:
+            part, values = self.parts[key], edits[key]
+            if "min_delay_ms" in values and getattr(part, "delay_source", "") in ASSUMED:
+                values.setdefault("delay_source", "")
+            if part.origins:
+                values["origins"] = without_fields(part.origins, values)
         return self._changed(edits)
 
     def _parse(self, column: Column, text: str, old: Any) -> Any:
         text = text.strip()
         if column.kind == "text":
             return restore(text)
+        if column.name == "path":
+            return tuple(filter(None, map(str.strip, restore(text).split(PATH_SEPARATOR))))
+        if column.kind == "names":
+            return parse_groups(restore(text))
         if column.kind == "flag":
-            return parse_flag(text) if text else column is _IN_SERVICE
+            return parse_flag(text) if text else column is IN_SERVICE
         if column.kind == "level":
             return self._parse_level(restore(text), None if column.name == "pinned_level" else 0)
         if text.startswith(_SCALING_SIGNS):
-            return float(f"{old * parse_number(text[1:]):.12g}")
-        return parse_quantity(text, column.quantity, scale=column.scale)
+            return None if old == "" else float(f"{old * parse_number(text[1:]):.12g}")
+        return self._parse_number(column, text) if text else None
+
+    def _parse_number(self, column: Column, text: str) -> float:
+        """As a file has it, or else as an amount is typed: 250k, 1.2M, or 1,250 in the user's locale."""
+        quantity = QUANTITIES[column.quantity]
+        try:
+            return parse_quantity(text, column.quantity, scale=column.scale)
+        except InputError as refusal:
+            if quantity.unit in ("ms", "°") or quantity.maximum == 1:  # where 5m would be a slip, and not 5 million
+                raise
+            try:
+                amount = parse_typed_number(text.replace(self.case.units.currency, ""))
+            except InputError:
+                raise refusal from None
+            return quantity.check(amount * column.scale)
 
     def _parse_level(self, text: str, blank: int | None) -> int | None:
         names = [self.case.level_name(level).casefold() for level in range(self.case.level_count + 1)]
@@ -129,10 +184,13 @@ class Sheet:
             if (key := ids[0] if len(ids) == 1 else ids) in records:
                 raise InputError(f"{' – '.join(ids)} is in the pasted rows twice. Keep one of them.")
             records[key] = record
-        known = set(self.keys)
-        grown = self._grown({key: record for key, record in records.items() if key not in known})
+        new = {
+            key: {column.name: text for column, text in record.items()}
+            for key, record in records.items()
+            if key not in self.parts
+        }
         cells = ((key, column, text) for key, record in records.items() for column, text in record.items())
-        return type(self)(grown).with_cells(cells)
+        return (type(self)(self._grown(new)) if new else self).with_cells(cells, confirmed=new)
 
 
 def unused_columns(columns: Sequence[Column | None], lines: Sequence[Sequence[str]]) -> list[str]:
@@ -143,79 +201,3 @@ def unused_columns(columns: Sequence[Column | None], lines: Sequence[Sequence[st
     return [
         quoted(headings[at]) if at < len(headings) and headings[at].strip() else f"column {at + 1}" for at in unused
     ]
-
-
-class SiteSheet(Sheet):
-    noun, key_names = "site", ("id",)
-
-    def __init__(self, case: Case) -> None:
-        super().__init__(case)
-        self.columns = [
-            Column("id", "Id", "fixed"),
-            Column("name", "Name", "text"),
-            Column("role", "Role", "fixed", "AP is an access point, and EN an edge node."),
-            _IN_SERVICE,
-            *map(_number, ("demand", "capacity", "max_delay_ms", "max_unmet_share", "unmet_penalty", "lat", "lon")),
-        ]
-        self.keys = [site.id for site in case.sites]
-
-    def row(self, key: str) -> tuple:
-        site = self.case.site_by_id[key]
-        unused = EN_FIELDS if site.role == "ap" else AP_FIELDS
-        values = (None if column.name in unused else getattr(site, column.name) for column in self.columns[3:])
-        return site.id, site.name, site.role.upper(), *values
-
-    def _changed(self, edits: dict[Any, dict[str, Any]]) -> Case:
-        return editing.edit_sites(self.case, edits)
-
-    def _grown(self, records: dict[Any, dict[Column, str]]) -> Case:
-        sites = [self._new_site(key, {c.name: text for c, text in cells.items()}) for key, cells in records.items()]
-        return editing.add_sites(self.case, sites) if sites else self.case
-
-    def _new_site(self, key: str, cells: dict[str, str]) -> Site:
-        try:
-            if not cells.keys() >= {"role", "lat", "lon"}:
-                raise InputError("A new site needs the columns role, lat and lon. Add them, or correct the id.")
-            role: Any = cells["role"].strip().lower()
-            lat, lon = (parse_quantity(cells[name], name) for name in ("lat", "lon"))
-            return editing.typical_site(self.case, key, role, lat, lon)
-        except InputError as error:
-            raise InputError(f"{quoted(key)}: {error.problem}") from None
-
-
-class LinkSheet(Sheet):
-    noun, key_names = "link", ("ap", "en")
-
-    def __init__(self, case: Case) -> None:
-        levels = range(1, case.level_count + 1)
-        super().__init__(case)
-        self.columns = [
-            Column("ap", "AP", "fixed", "The access point's id."),
-            Column("en", "EN", "fixed", "The edge node's id."),
-            Column("route", "Route", "fixed"),
-            _IN_SERVICE,
-            Column("pinned_level", "Pinned to", "level", "Every plan puts the link at this level, and pays for it."),
-            Column("forbid_hardening", "Forbidden", "flag", "No plan may harden the link any further."),
-            Column("existing_level", "Already at", "level", "The link has this level at no cost."),
-            *map(_number, LINK_FIELDS),
-            Column("delay_source", "Delay source", "text", "Whether the delay was measured or estimated."),
-            *(_number(f"{kind}_{n}", f"{kind.capitalize()} {n}") for kind in ("cost", "impact") for n in levels),
-        ]
-        self.keys = list(case.link_index)
-        self._names = {site.id: site.name or site.id for site in case.sites}
-
-    def row(self, key: tuple[str, str]) -> tuple:
-        link = self.case.links[self.case.link_index[key]]
-        pinned = "" if link.pinned_level is None else self.case.level_name(link.pinned_level)
-        existing = self.case.level_name(link.existing_level) if link.existing_level else ""
-        return (
-            link.ap, link.en, f"{self._names[link.ap]} → {self._names[link.en]}",
-            link.in_service, pinned, link.forbid_hardening, existing,
-            link.min_delay_ms, link.max_deviation_ms, link.load_impact, link.delay_source, *link.costs, *link.impacts,
-        )  # fmt: skip
-
-    def _changed(self, edits: dict[Any, dict[str, Any]]) -> Case:
-        return editing.edit_links(self.case, edits)
-
-    def _grown(self, records: dict[Any, dict[Column, str]]) -> Case:
-        return editing.add_links(self.case, records) if records else self.case

@@ -1,4 +1,4 @@
-"""A sheet of sites or links that edits like a spreadsheet."""
+"""A sheet of sites, links or segments that edits like a spreadsheet."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QColor, QFont, QKeySequence
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QApplication,
@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
+from edgeplanner.domain.provenance import ASSUMED
 from edgeplanner.domain.wording import counted, listed
 from edgeplanner.files.cells import format_cell
 from edgeplanner.gui.network.columns import Cell, Column, Sheet, unused_columns
@@ -31,11 +32,29 @@ from edgeplanner.gui.widgets.parts import attempt, command
 from edgeplanner.gui.widgets.result_table import DataTable
 from edgeplanner.gui.widgets.rows_model import Index, RowsModel
 from edgeplanner.gui.widgets.text import plain_tooltip
+from edgeplanner.gui.widgets.theme import current_theme
+from edgeplanner.maps.network_data import same_network
 
 _CHECK, _EDIT, _DISPLAY = int(Qt.ItemDataRole.CheckStateRole), int(Qt.ItemDataRole.EditRole), 0
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE, _CHECKABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable, _READ_ONLY | Qt.ItemFlag.ItemIsUserCheckable
+_FONT, _INK, _TINT, _TOOLTIP = (
+    int(role)
+    for role in (
+        Qt.ItemDataRole.FontRole,
+        Qt.ItemDataRole.ForegroundRole,
+        Qt.ItemDataRole.BackgroundRole,
+        Qt.ItemDataRole.ToolTipRole,
+    )
+)
+_TINT_ALPHA = 0.12
 _MOST_NAMED = 8
+_ORIGIN_TIPS = {
+    "measured": "Measured.",
+    "estimated": "Assumed: estimated from other figures, and not measured. Type a value to make it your own.",
+    "default": "Assumed: a default, since nobody gave a value. Type one to make it your own.",
+}
+_ASSUMED_ROLE_TIP = "Assumed: the import chose this role, since the site list did not give it."
 
 
 class _SheetModel(RowsModel):
@@ -46,18 +65,43 @@ class _SheetModel(RowsModel):
 
     def __init__(self) -> None:
         super().__init__()
+        self.sheet: Sheet | None = None
         self.columns: list[Column] = []
 
     def text(self, value: Any, column: int) -> str:
         return "" if isinstance(value, bool) else super().text(value, column)
 
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role in (_FONT, _INK, _TINT, _TOOLTIP):
+            return self._marking(index, role) or super().data(index, role)
         if role not in (_CHECK, _EDIT):
             return super().data(index, role)
         value = self.value(index.row(), index.column())
         if role == _EDIT:
             return format_cell(value)
         return (Qt.CheckState.Checked if value else Qt.CheckState.Unchecked) if isinstance(value, bool) else None
+
+    def _marking(self, index: Index, role: int) -> Any:
+        """An assumed value is in italics on amber, and an impossible one in bold on red."""
+        key, column = self.keys[self.order[index.row()]], self.columns[index.column()]
+        applies = column.is_number or column.name == "role"
+        if self.sheet is None or not applies or self.value(index.row(), index.column()) is None:
+            return None
+        origin, warning = self.sheet.origin(key, column), self.sheet.warning(key, column)
+        if role == _TOOLTIP:
+            tip = _ASSUMED_ROLE_TIP if column.name == "role" and origin in ASSUMED else _ORIGIN_TIPS.get(origin)
+            return plain_tooltip("\n".join(filter(None, (warning, tip))))
+        if not warning and origin not in ASSUMED:
+            return None
+        if role == _FONT:
+            font = QFont()
+            font.setItalic(origin in ASSUMED)
+            font.setBold(bool(warning))
+            return font
+        colour = QColor(current_theme().bad if warning else current_theme().warning)
+        if role == _TINT:
+            colour.setAlphaF(_TINT_ALPHA)
+        return colour
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if role == Qt.ItemDataRole.ToolTipRole:
@@ -116,6 +160,7 @@ class _CellEditors(QStyledItemDelegate):
 class SheetTable(DataTable):
     """What is entered in one cell of a selection goes into the whole selection's rows."""
 
+    warned = Signal(str)
     _fill_wanted = Signal(object, object, str)
 
     def __init__(self, workspace: Workspace, kind: type[Sheet]) -> None:
@@ -135,11 +180,10 @@ class SheetTable(DataTable):
         self.insertActions(self.actions()[1], [self.paste_action, self.fill_action])
 
     def show_case(self, case: Case) -> None:
-        shown = self.sheet.case
-        if (case.sites, case.links, case.level_names) == (shown.sites, shown.links, shown.level_names) and case.sites:
+        if same_network(case, self.sheet.case) and case.sites:
             return
         self.sheet = sheet = self._kind(case)
-        self._model.columns = sheet.columns
+        self._model.sheet, self._model.columns = sheet, sheet.columns
         self.set_rows([column.title for column in sheet.columns], list(map(sheet.row, sheet.keys)), sheet.keys)
 
     def _enter(self, key: Any, column: Column, text: str) -> None:
@@ -166,14 +210,18 @@ class SheetTable(DataTable):
         if not keys or position < 0 or self.sheet.columns[position].kind == "fixed":
             raise InputError("Select cells in the column that you want to change, then try again.")
         column = self.sheet.columns[position]
-        hint = {"number": "\nEnter *1.2 to multiply each by 1.2.", "flag": "\nEnter yes or no."}.get(column.kind, "")
+        hint = "\nEnter *1.2 to multiply each by 1.2." * column.is_number or "\nEnter yes or no." * (
+            column.kind == "flag"
+        )
         text = dialogs.ask_text(self, "Set values", f"{column.title} for {counted(len(keys), self.sheet.noun)}:{hint}")
         if text is not None:
             self._fill(set(keys), column, text)
 
     def _fill(self, keys: Collection, column: Column, text: str) -> None:
-        label = f"Change {column.title.lower()} of {counted(len(keys), self.sheet.noun)}"
-        self._edit(label, lambda sheet: sheet.with_cells([(key, column, text) for key in sheet.keys if key in keys]))
+        label = f"Change {column.title[0].lower()}{column.title[1:]} of {counted(len(keys), self.sheet.noun)}"
+        self._edit(label, lambda sheet: sheet.with_cells([(k, column, text) for k in sheet.keys if k in keys], keys))
+        if len(keys) == 1 and (warning := self._kind(self._workspace.case).warning(*keys, column)):
+            self.warned.emit(f"{warning} It is kept as typed.")
 
     def paste(self) -> None:
         try:

@@ -69,7 +69,7 @@ def test_marks_spikes_and_outages_are_drawn_and_explained(qtbot, view, case, pla
     links = (case.links[0], replace(case.links[1], in_service=False), *case.links[2:])
     view.show_case(replace(case, sites=sites, links=links), Plan(plan.rows[:2]))
     view.set_marked_sites(["mia", "gone"])
-    view.set_spiked_links([("den", "CH")])
+    view.set_spiked_items([("den", "CH")])
     drawn = describe(qtbot, view)
     assert [site["id"] for site in drawn["sites"] if site["marked"]] == ["mia"]
     assert [key for key, link in links_of(drawn).items() if link["spiked"]] == [("den", "CH")]
@@ -146,6 +146,7 @@ def test_hostile_names_stay_text_in_labels_legend_and_tooltips(qtbot, view):
 def test_thousands_of_links_and_a_hundred_thousand_points_are_all_taken(qtbot, view):
     view.show_case(generate_case(200, 50, links_per_ap=20))
     view.set_unused_links_visible(True)
+    view.browser.change(grouped=False)
     assert len(describe(qtbot, view)["links"]) == 4000
     lats, lons = np.random.default_rng(0).uniform(30, 50, (2, 100_000))
     view.show_points(lats, lons, roles=["ap", "en"] * 50_000, included=np.arange(100_000) < 60_000)

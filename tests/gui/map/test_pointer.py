@@ -17,10 +17,10 @@ def test_an_ap_and_an_en_in_one_city_and_their_link_can_each_be_clicked(qtbot, v
     for site in ("chi", "CH"):
         with qtbot.waitSignal(view.selection_changed) as clicked:
             click(qtbot, view, sites_of(drawn)[site])
-        assert clicked.args == [(site,), ()]
+        assert clicked.args == [(site,), (), ()]
     with qtbot.waitSignal(view.selection_changed) as clicked:
         click(qtbot, view, links_of(drawn)["chi", "CH"])
-    assert clicked.args == [(), (("chi", "CH"),)]
+    assert clicked.args == [(), (("chi", "CH"),), ()]
 
 
 def test_control_adds_to_the_selection_and_the_background_clears_it(qtbot, view, drawn):
@@ -33,7 +33,7 @@ def test_control_adds_to_the_selection_and_the_background_clears_it(qtbot, view,
     ):
         with qtbot.waitSignal(view.selection_changed) as changed:
             click(qtbot, view, item, modifier)
-        assert changed.args == expected
+        assert changed.args == [*expected, ()]
         assert [site["id"] for site in describe(qtbot, view)["sites"] if site["selected"]] == list(expected[0])
 
 
@@ -83,9 +83,9 @@ def test_sites_are_moved_added_and_removed(qtbot, view, drawn):
     assert added.args == ["en", pytest.approx(32.78, abs=0.1), pytest.approx(-104.98, abs=0.1)]
 
     press_button(qtbot, view, "Remove")
-    with qtbot.waitSignal(view.site_remove_requested) as removed:
+    with qtbot.waitSignal(view.remove_requested) as removed:
         click(qtbot, view, dallas)
-    assert removed.args == ["DA"]
+    assert removed.args == [("DA",), (), ()]
 
 
 def test_an_area_across_the_date_line_is_selected_and_cleared(qtbot, view):

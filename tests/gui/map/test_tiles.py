@@ -34,7 +34,7 @@ def test_tiles_are_fetched_only_while_switched_on(qtbot, view, case):
         qtbot.waitUntil(lambda: tile_count() >= 6, timeout=20_000)
         path, headers = requests[0]
         assert re.fullmatch(r"/\d+/\d+/\d+\.png", path)
-        assert headers["Referer"]
+        assert "Referer" not in headers
         assert headers["User-Agent"].startswith("edgeplanner/")
         assert describe(qtbot, view)["credit"] == "<b>My tiles</b>"
 
