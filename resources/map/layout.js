@@ -8,7 +8,7 @@ const GOLDEN_ANGLE = 2.39996;
 const SITE_RADIUS = { en: 7.5, ap: 5, junction: 2.8 };
 const CLUSTER_FROM_SITES = 60;
 const SMALLEST_CLUSTER = 4;
-const CLUSTER_REACH = { links: 32, segments: 15 }; // a backbone has no tangle to hide, so less of it is grouped
+const CLUSTER_REACH = { links: 32, segments: 9 }; // a backbone has no tangle to hide, so less of it is grouped
 const CLUSTERS_END_AT_ZOOM = 17;
 const PARALLEL_BEND = 0.12;
 

@@ -51,7 +51,8 @@ class NetworkPicture {
     if (item.status) return outOfServiceStroke(colours);
     if (item.weather) return weatherStroke(item.weather, width, colours);
     if (item.shift < 0 && !item.workload) return emptiedStroke(colours);
-    if (!isUsed(item)) return isSegment ? idleSegmentStroke(colours) : unusedStroke(colours, this.unusedAlpha);
+    if (!isUsed(item) && !isSegment) return unusedStroke(colours, this.#is("lit", item) ? 1 : this.unusedAlpha);
+    if (!isUsed(item)) return idleSegmentStroke(colours, state.overlay || this.focus.lit.size ? 0.25 : 0.6);
     const plainAlpha = isSegment ? 1 : this.unhardenedAlpha;
     const stroke = { colour: state.levelColours[item.level], width, alpha: item.level ? 1 : plainAlpha };
     if (network.plan?.colourByChange) {
@@ -72,7 +73,8 @@ class NetworkPicture {
     const { colours, state } = this;
     const width = this.widthOf(item.workload);
     if (this.#is("spiked", item)) return spikeGlow(width, colours);
-    if (item.shift > 0 || (item.kind === "segment" && this.#is("lit", item))) return accentGlow(width, colours);
+    if (item.kind === "segment" && this.#is("lit", item)) return { ...accentGlow(width, colours), alpha: 0.75 };
+    if (item.shift > 0) return accentGlow(width, colours);
     if (!item.change || this.network.plan.colourByChange) return null;
     return { colour: state.theme.changes[item.change], width: width + 8, alpha: 0.3 };
   }
@@ -80,6 +82,7 @@ class NetworkPicture {
   paint(pen, panels) {
     const { colours, state } = this;
     this.#paintHiddenSites(pen);
+    this.#paintTies(pen);
     const glows = this.lines.map((line) => this.#glowOf(line.item));
     this.lines.forEach((line, index) => glows[index] && strokeLine(pen, line, glows[index]));
     this.lines.forEach((line, index) => this.#paintLine(pen, line, glows[index]));
@@ -106,6 +109,15 @@ class NetworkPicture {
     Object.assign(pen, { fillStyle: this.colours.muted, globalAlpha: 0.35 });
     for (const copy of view.copies) {
       for (const { x, y } of this.focus.hiddenSites) pen.fillRect(view.x(x + copy) - 1.2, view.y(y) - 1.2, 2.4, 2.4);
+    }
+  }
+
+  /** A site that was nudged off the backbone stays tied to it. */
+  #paintTies(pen) {
+    for (const { site, x, y } of this.marks) {
+      if (!site.hub || site.hub === site || site.hub.node !== site.hub) continue;
+      const hub = { x: x - site.dx + site.hub.dx, y: y - site.dy + site.hub.dy };
+      strokeLine(pen, { from: { x, y }, points: [hub] }, { colour: this.colours.ink, width: 1.5 });
     }
   }
 

@@ -133,7 +133,7 @@ function paintChangeBadge(pen, at, change, theme, radius = 6.5) {
 
 const spikeGlow = (width, colours) => ({ colour: colours.spike, width: width + 8, alpha: 0.42 });
 const accentGlow = (width, colours) => ({ colour: colours.accent, width: width + 7, alpha: 0.42 });
-const idleSegmentStroke = (colours) => ({ colour: colours.muted, width: 1, alpha: 0.6 });
+const idleSegmentStroke = (colours, alpha = 0.6) => ({ colour: colours.muted, width: 1, alpha });
 const lostStroke = (colours) => ({ colour: colours.alert, width: 2.5, dash: [4, 6] });
 const emptiedStroke = (colours) => ({ colour: colours.alert, width: 1.2, dash: [2, 4], alpha: 0.7 });
 const unusedStroke = (colours, alpha = 0.45) => ({ colour: colours.muted, width: 0.8, alpha });

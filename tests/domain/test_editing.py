@@ -1,3 +1,6 @@
+from dataclasses import replace
+from random import Random
+
 import pytest
 
 from edgeplanner.domain import editing
@@ -5,6 +8,8 @@ from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.plan import Plan, PlanRow
+from edgeplanner.domain.provenance import origin_of
+from tests.maps.backbone import BACKBONE, PLAN
 
 CASE = generate_case(6, 8, links_per_ap=4)
 
@@ -53,3 +58,96 @@ def test_levels_come_and_go_but_not_from_under_a_pin():
     assert editing.remove_top_level(taller) == CASE
     with pytest.raises(InputError, match="pinned to level 3"):
         editing.remove_top_level(editing.edit_links(CASE, {CASE.links[0].key: {"pinned_level": 3}}))
+
+
+def routes(case):
+    return {link.ap: (">".join(link.path), link.min_delay_ms, link.in_service) for link in case.links}
+
+
+def test_links_find_new_paths_when_a_segment_is_removed_or_go_out_of_service():
+    case = editing.remove(BACKBONE, segments=["S3"])
+    assert routes(case) == {"den": ("S4", 11, True), "dal": ("S2>S1>S4", 20, True)}
+    assert origin_of(case.links[0], "min_delay_ms") == "estimated"
+    assert routes(editing.remove(BACKBONE, ["kc"])) == {"den": ("S4", 11, True), "dal": ("", 8, False)}
+
+
+@pytest.mark.parametrize(("sites", "segments"), [((), ["S3"]), ((), ["S2"]), (["kc"], ())])
+def test_what_is_retired_carries_nothing_and_putting_it_back_restores_the_paths(sites, segments):
+    retired = editing.set_in_service(BACKBONE, sites, (), False, segments)
+    down = {segment.id for segment in retired.segments if not segment.in_service}
+    assert down == (set(segments) or {"S1", "S2", "S3"})
+    assert [bool(load) for load in retired.arrays.max_load] == [True, segments == ["S3"]]
+    assert all(down.isdisjoint(link.path) for link, load in zip(retired.links, retired.arrays.max_load, strict=True) if load)
+    assert routes(editing.set_in_service(retired, sites, (), True, segments)) == routes(BACKBONE)
+
+
+def test_a_quicker_segment_draws_the_links_but_not_one_whose_path_was_chosen():
+    chosen = editing.edit_items(BACKBONE, {("den", "CH"): {"path": ("S4",)}})
+    new = replace(editing.typical_segment(chosen, editing.free_segment_id(chosen), "kc", "CH"), min_delay_ms=1)
+    assert routes(editing.add_segments(chosen, [new])) == {"den": ("S4", 9, True), "dal": ("S2>S5", 6, True)}
+    assert origin_of(new, "cost_1") == "default"
+
+
+def test_a_new_link_takes_its_quickest_path_and_one_with_no_way_takes_the_first_that_is_built():
+    again = editing.add_links(editing.remove(BACKBONE, links=[("dal", "CH")]), [("dal", "CH")])
+    assert routes(again) == routes(BACKBONE)
+    case = editing.add_sites(BACKBONE, [editing.typical_site(BACKBONE, "new", "ap", 35, -106)])
+    assert case.links[-1].path == ()
+    case = editing.add_segments(case, [editing.typical_segment(case, "spur", "new", "den")])
+    assert case.links[-1].path == ("spur", "S1", "S3")
+
+
+def test_sites_that_are_joined_move_together():
+    moved = editing.edit_sites(BACKBONE, {"CH": {"lat": 43}})
+    assert (moved.site_by_id["chi"].lat, moved.links) == (43, BACKBONE.links)
+    with pytest.raises(InputError, match="joined at one place"):
+        editing.edit_sites(BACKBONE, {"CH": {"lat": 43}, "chi": {"lat": 44}})
+
+
+def test_the_backbone_stays_whole_when_a_site_on_it_is_removed():
+    case = editing.remove(BACKBONE, ["chi", "den"])
+    assert (case.site_by_id["den"].role, "chi" in case.site_by_id) == ("junction", False)
+    assert [segment.end for segment in case.segments] == ["kc", "kc", "CH", "CH"]
+    assert routes(case) == {"dal": routes(BACKBONE)["dal"]}
+
+
+def test_levels_and_adopted_plans_cover_segments():
+    taller = editing.add_level(BACKBONE)
+    assert (len(taller.segments[0].costs), editing.remove_top_level(taller)) == (3, BACKBONE)
+    built = editing.adopt_plan(BACKBONE, PLAN)
+    assert [segment.existing_level for segment in built.segments] == [0, 1, 2, 0]
+    with pytest.raises(InputError, match="segment S3 is pinned to level 2 or has it"):
+        editing.remove_top_level(built)
+
+
+@pytest.mark.parametrize(
+    ("end", "words"), [("CH", "joined already"), ("chi", "two ends"), ("nowhere", "no site 'nowhere'")]
+)
+def test_a_segment_needs_two_places(end, words):
+    with pytest.raises(InputError, match=words):
+        editing.typical_segment(BACKBONE, "S9", "chi", end)
+
+
+def test_no_run_of_moves_removals_and_additions_is_refused_or_leaves_a_link_on_a_retired_segment_needlessly():
+    for seed in range(40):
+        random, case = Random(seed), BACKBONE
+        for step in range(12):
+            site, other = random.choices(case.sites, k=2)
+            segment = [each.id for each in random.sample(case.segments, min(1, len(case.segments)))]
+            match random.randrange(7):
+                case 0 if len(case.sites) > 2:
+                    case = editing.remove(case, [site.id])
+                case 1:
+                    case = editing.remove(case, segments=segment)
+                case 2:
+                    case = editing.edit_sites(case, {site.id: {"lat": other.lat, "lon": other.lon + step % 2}})
+                case 3:
+                    role = random.choice(["ap", "en", "junction"])
+                    case = editing.add_sites(case, [editing.typical_site(case, f"n{step}", role, site.lat, site.lon)])
+                case 4 | 5 if (site.lat, site.lon) != (other.lat, other.lon):
+                    case = editing.add_segments(case, [editing.typical_segment(case, f"s{step}", site.id, other.id)])
+                case _:
+                    case = editing.set_in_service(case, (), (), step % 3 == 0, segment)
+            for link in case.links:
+                if not all(case.segment_by_id[name].in_service for name in link.path):
+                    assert case.backbone.quickest_path(*link.key) is None, (seed, step)

@@ -1,11 +1,13 @@
 import json
 import re
+from base64 import b64encode
+from hashlib import sha256
 from itertools import accumulate
 
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.plan import Plan, PlanRow
 from edgeplanner.maps import network_data, scene
-from edgeplanner.maps.page import map_page, to_script
+from edgeplanner.maps.page import leaflet_file, map_page, to_script
 from edgeplanner.resource_paths import resource_path
 from tests.maps.hostile import HOSTILE_NAMES, hostile_case, hostile_plan
 
@@ -44,3 +46,11 @@ def test_no_outline_of_the_basemap_is_a_band_across_the_world():
         columns = list(accumulate(line[::2]))
         assert columns[0] == columns[-1]
         assert max(map(abs, line[2::2])) * degrees < 20
+
+
+def test_leaflet_is_the_release_that_its_makers_published():
+    published = {  # for 1.9.4, at leafletjs.com/download
+        "leaflet.js": "20nQCchB9co0qIjJZRGuk2/Z9VM+kNiyxNV1lvTlZBo=",
+        "leaflet.css": "p4NxAoJBhIIN+hmNHrzRCf9tD/miZyoHS5obTRR9BMY=",
+    }
+    assert {name: b64encode(sha256(leaflet_file(name)).digest()).decode() for name in published} == published

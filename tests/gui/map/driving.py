@@ -62,3 +62,12 @@ def run_script(qtbot, page, script):
     page.runJavaScript(script, 0, answers.append)
     qtbot.waitUntil(lambda: bool(answers), timeout=TIMEOUT_MS)
     return answers[0]
+
+
+def segments_of(description):
+    return {segment["id"]: segment for segment in description["segments"]}
+
+
+def tooltip_at(qtbot, view, item, words):
+    hover(qtbot, view, item)
+    return describe_when(qtbot, view, lambda now: words in now["tooltip"])["tooltip"]

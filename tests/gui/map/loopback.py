@@ -12,10 +12,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         self.server.requests.append((self.path, self.headers))
+        picture = resource_path("icons", "edgeplanner.png").read_bytes()
         self.send_response(200)
         self.send_header("Content-Type", "image/png")
+        self.send_header("Cache-Control", "max-age=3600")
+        self.send_header("Content-Length", str(len(picture)))
         self.end_headers()
-        self.wfile.write(resource_path("icons", "edgeplanner.png").read_bytes())
+        self.wfile.write(picture)
 
     def log_message(self, *_):
         pass

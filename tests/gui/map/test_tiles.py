@@ -1,4 +1,6 @@
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -40,6 +42,36 @@ def test_tiles_are_fetched_only_while_switched_on(qtbot, view, case):
 
         choose_tiles(qtbot, url, enabled=False)
         assert tile_count() == 0
+
+
+LAUNCH = """
+from PySide6.QtCore import QTimer
+from edgeplanner.gui.app import ensure_application
+from edgeplanner.gui.map import MapView
+
+application, view, timer = ensure_application(), MapView(), QTimer(interval=50)
+view.show()
+loaded = "['.leaflet-tile', '.leaflet-tile-loaded'].map((name) => document.querySelectorAll(name).length).join()"
+
+def finish(counts):
+    wanted, shown = counts.split(",") if counts else ("0", "0")
+    if wanted == shown != "0":
+        application.quit()
+
+timer.timeout.connect(lambda: view.is_settled and view.browser.page().runJavaScript(loaded, 0, finish))
+timer.start()
+application.exec()
+"""
+
+
+def test_the_next_launch_takes_its_tiles_from_the_disk(qtbot):
+    with picture_server() as (address, requests):
+        choose_tiles(qtbot, address + "/{z}/{x}/{y}.png")
+        asked = []
+        for _ in range(2):
+            subprocess.run([sys.executable, "-c", LAUNCH], check=True, timeout=120)
+            asked.append(len(requests))
+    assert 0 < asked[0] == asked[1]
 
 
 @pytest.mark.parametrize(

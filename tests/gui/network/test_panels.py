@@ -1,19 +1,19 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication
 
-from edgeplanner.gui.network.commands import NetworkCommands
+from edgeplanner.domain.project import Project
+from edgeplanner.domain.provenance import origin_of, with_origins
+from edgeplanner.domain.units import Units
 from edgeplanner.gui.network.panels import LinksPanel, SitesPanel
+from edgeplanner.gui.network.segments_panel import SegmentsPanel
 from tests.gui.driving import catch_up, choose, click_cell, click_heading, column_of, pick, shown, type_in_cell
+from tests.maps.backbone import BACKBONE
 
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
-
-
-@pytest.fixture
-def commands(qtbot, workspace):
-    qtbot.addWidget(owner := QWidget())
-    yield NetworkCommands(workspace, owner)
 
 
 @pytest.fixture
@@ -24,6 +24,16 @@ def sites(qtbot, workspace, commands):
 @pytest.fixture
 def links(qtbot, workspace, commands):
     return shown(qtbot, LinksPanel(workspace, commands))
+
+
+@pytest.fixture
+def segments(qtbot, workspace, commands):
+    workspace.open(Project.of(BACKBONE))
+    return shown(qtbot, SegmentsPanel(workspace, commands))
+
+
+def cell(table, row, title, role):
+    return table.model().index(row, column_of(table, title)).data(role)
 
 
 def paste(qtbot, table, text):
@@ -143,3 +153,65 @@ def test_commands_act_on_the_selection(workspace, commands):
     workspace.select(sites=key)
     commands.link_sites.trigger()
     assert workspace.case.links[-1].key == key
+
+
+def test_segments_are_edited_ruled_pasted_and_undone_as_links_are(qtbot, segments, workspace, commands, answers):
+    table = segments.table
+    table.copy()
+    copied = QApplication.clipboard().text()
+    for row, title, text in ((0, "Capacity", "1.2k"), (2, "Capacity", " "), (1, "Risk groups", "coast; duct 7")):
+        click_cell(qtbot, table, row, title)
+        type_in_cell(qtbot, table, text)
+    click_cell(qtbot, table, 3, "Id")
+    choose(commands.rules, "Pin", "Level 2")
+    edited = workspace.case.segments
+    assert [segment.capacity for segment in edited] == [1200, None, None, None]
+    assert (edited[1].risk_groups, edited[3].pinned_level) == (("coast", "duct 7"), 2)
+    catch_up()
+    paste(qtbot, table, copied)
+    assert (workspace.case, answers.errors) == (BACKBONE, [])
+    paste(qtbot, table, "id\tfrom\tto\tcost_1\nS9\tdal\tCH\t1\n")
+    new = workspace.case.segments[-1]
+    assert (new.start, origin_of(new, "costs"), origin_of(new, "impacts")) == ("dal", "given", "default")
+    workspace.undo_stack.undo()
+    assert workspace.case == BACKBONE
+
+
+def test_a_typed_path_must_join_up(qtbot, segments, links, workspace, answers):
+    for text in ("S2 > S3", "S4"):
+        click_cell(qtbot, links.table, 0, "Path")
+        type_in_cell(qtbot, links.table, text)
+    assert answers.errors[0].startswith("The link den – CH: The path does not reach den")
+    assert workspace.case.links[0].path == ("S4",)
+
+
+def test_removing_a_segment_says_what_became_of_its_links(qtbot, segments, workspace, commands):
+    workspace.select(["kc"])
+    with qtbot.waitSignal(commands.announced) as news:
+        commands.remove.trigger()
+    assert "On a new path: 1 link. With no path left: 1 link." in news.args[0]
+
+
+def test_an_assumed_value_is_marked_until_the_user_types_one(qtbot, sites, workspace, small_case):
+    first = with_origins(small_case.sites[0], demand="default", max_delay_ms="estimated")
+    assert not sites.key.isVisible()
+    workspace.edit_case("", replace(small_case, sites=(first, *small_case.sites[1:]), units=Units("€", "Gb/s")))
+    catch_up()
+    table, roles = sites.table, Qt.ItemDataRole
+    assert sites.key.isVisible() and "Demand (Gb/s)" in table.rows_model.header
+    assert cell(table, 0, "Demand", roles.FontRole).italic() and cell(table, 1, "Demand", roles.FontRole) is None
+    assert "a default" in cell(table, 0, "Demand", roles.ToolTipRole)
+    for title, text in (("Demand", "250k"), ("Delay limit", "15"), ("Most links", "2")):  # 15 is the value it has
+        click_cell(qtbot, table, 0, title)
+        type_in_cell(qtbot, table, text)
+    assert workspace.case.sites[0] == replace(small_case.sites[0], demand=250_000, max_links=2)
+    assert not sites.key.isVisible()
+
+
+def test_a_delay_that_beats_light_is_warned_of_and_kept(qtbot, segments, links, workspace, commands):
+    click_cell(qtbot, links.table, 0, "Minimum delay")
+    with qtbot.waitSignal(commands.announced) as warning:
+        type_in_cell(qtbot, links.table, "0.3")
+    assert "light in fibre takes at least 7.2" in warning.args[0]
+    assert workspace.case.links[0].min_delay_ms == 0.3
+    assert "light in fibre" in cell(links.table, 0, "Minimum delay", Qt.ItemDataRole.ToolTipRole)
