@@ -106,7 +106,10 @@ def edit_items(case: Case, edits: Mapping[Any, Values]) -> Case:
 
     links, segments = tuple(map(edited, case.links)), tuple(map(edited, case.segments))
     if all(old.in_service == new.in_service for old, new in zip(case.segments, segments, strict=True)):
-        return replace(case, links=links, segments=segments)
+        try:
+            return replace(case, links=links, segments=segments)
+        except InputError as error:
+            raise InputError(error.problem) from None  # without the column of a file
     return _with_backbone(replace(case, links=links), case.sites, links, segments)
 
 
@@ -191,13 +194,14 @@ def _with_backbone(
 
     def routed(link: Link) -> Link:
         invalid = after.path_problem(link) is not None
-        if not invalid and keep_paths:
+        works = not invalid and down.isdisjoint(link.path)
+        if works and keep_paths:
             return link
         quickest = after.quickest_path(*link.key)
         if quickest is None:
             # Across a retired segment a link carries nothing, and keeps its path for when the segment is back.
             return after.rerouted(link, before) if invalid else link
-        if not invalid and down.isdisjoint(link.path):
+        if works:
             was_quickest = before.quickest_path(*link.key) or ()
             if quickest in (link.path, link.path[::-1]) or was_quickest not in (link.path, link.path[::-1]):
                 return link

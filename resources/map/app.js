@@ -38,8 +38,9 @@ class MapApp {
     );
     const side = element("div", "side", this.tools.node, this.tools.hint, this.notice, this.legend.node);
     const foot = element("div", "foot", this.streets, this.credit);
-    document.body.append(side, this.finder.node, this.controls, foot, this.caveat, this.tooltip.node);
-    L.control.scale({ position: "bottomright", imperial: false }).addTo(map);
+    this.bar = element("div", "bar", this.finder.node, this.caveat);
+    document.body.append(side, this.controls, foot, this.bar, this.tooltip.node);
+    this.scale = L.control.scale({ position: "bottomright", imperial: false }).addTo(map).getContainer();
 
     const basemap = decodeBasemap(basemapData);
     const common = { pixelRatio: state.pixelRatio, subjectX: () => this.camera.subjectX };
@@ -71,7 +72,8 @@ class MapApp {
     this.finder.refresh();
     this.caveat.textContent = this.caveat.title = state.caveat;
     this.caveat.hidden = !state.caveat;
-    document.body.classList.toggle("with-caveat", Boolean(state.caveat));
+    this.bar.hidden = this.finder.node.hidden && this.caveat.hidden;
+    document.body.classList.toggle("with-bar", !this.bar.hidden);
     this.controls.hidden = state.still;
     document.body.classList.toggle("still", state.still);
 
@@ -150,8 +152,8 @@ class MapApp {
     this.notice.textContent = state.overlay?.title || state.notice || (state.stale && STALE_NOTICE) || filtered || "";
     this.notice.hidden = !this.notice.textContent;
     this.streets.hidden = !state.streetsOffered || state.still || state.tiles || view.zoom < STREETS_OFFERED_FROM_ZOOM;
-    const { legend, tools, finder, notice, streets, controls } = this;
-    const panels = [legend.node, tools.node, tools.hint, finder.node, notice, streets, controls];
+    const { legend, tools, notice, streets, controls, scale } = this;
+    const panels = [legend.node, tools.node, tools.hint, notice, streets, controls, scale];
     const boxes = panels.filter((node) => !node.hidden).map((node) => node.getBoundingClientRect());
     if (this.picture) this.picture.paint(pen, boxes);
     else paintBeyondTheWorld(pen, view, state.theme.surface);

@@ -3,7 +3,6 @@
 const CLOSEST_FIT_ZOOM = 15;
 const SINGLE_PLACE_ZOOM = 7;
 const LEGEND_ROOM = 180;
-const FINDER_ROOM = 46;
 const REFIT_WIDTH_CHANGE = 0.15;
 const REFIT_HEIGHT_CHANGE = 0.25; // more than a banner takes
 
@@ -64,7 +63,7 @@ class Camera {
     const [side, end] = [Math.min(70, size.x / 10), Math.min(34, size.y / 10)];
     const onePlace = bounds.getNorthEast().equals(bounds.getSouthWest());
     this.#map.fitBounds(bounds, {
-      paddingTopLeft: [size.x > 3 * LEGEND_ROOM ? LEGEND_ROOM + side / 2 : side, Math.min(FINDER_ROOM, size.y / 7)],
+      paddingTopLeft: [size.x > 3 * LEGEND_ROOM ? LEGEND_ROOM + side / 2 : side, end],
       paddingBottomRight: [side, end],
       maxZoom: onePlace ? Math.min(maxZoom, SINGLE_PLACE_ZOOM) : maxZoom,
       animate: false,

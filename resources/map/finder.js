@@ -37,7 +37,7 @@ class Finder {
     ),
   );
   #list = Object.assign(element("div", "panel found"), { hidden: true });
-  node = element("div", "panel finder", this.#box, ...this.#filters, this.#list);
+  node = element("div", "finder", this.#box, ...this.#filters, this.#list);
 
   constructor(app) {
     this.#app = app;

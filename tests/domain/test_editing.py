@@ -77,7 +77,9 @@ def test_what_is_retired_carries_nothing_and_putting_it_back_restores_the_paths(
     down = {segment.id for segment in retired.segments if not segment.in_service}
     assert down == (set(segments) or {"S1", "S2", "S3"})
     assert [bool(load) for load in retired.arrays.max_load] == [True, segments == ["S3"]]
-    assert all(down.isdisjoint(link.path) for link, load in zip(retired.links, retired.arrays.max_load, strict=True) if load)
+    assert all(
+        down.isdisjoint(link.path) for link, load in zip(retired.links, retired.arrays.max_load, strict=True) if load
+    )
     assert routes(editing.set_in_service(retired, sites, (), True, segments)) == routes(BACKBONE)
 
 

@@ -71,7 +71,9 @@ def test_junctions_and_segments_are_added_and_removed_with_the_tools(qtbot, view
 def test_a_cut_shows_what_is_lost_where_the_workload_goes_and_who_suffers(qtbot, view):
     aps = {"den": ApReading(12, 10, 0, 0), "dal": ApReading(21.5, 11, 2, 0), "chi": ApReading(1, 1, 0, 0)}
     cut = with_cut(BACKBONE, ["S3"])
-    view.show_overlay(Overlay("If S3 is cut", cut, PLAN, aps, lost_segments=["S3"], plan_before=PLAN, case_before=BACKBONE))
+    view.show_overlay(
+        Overlay("If S3 is cut", cut, PLAN, aps, lost_segments=["S3"], plan_before=PLAN, case_before=BACKBONE)
+    )
     drawn = describe(qtbot, view)
     assert {name: (each["lost"], each["shift"]) for name, each in segments_of(drawn).items()} == {
         "S1": (False, 10), "S2": (False, 0), "S3": (True, -30), "S4": (False, 30)

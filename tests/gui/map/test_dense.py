@@ -98,5 +98,5 @@ def test_the_caveat_lies_outside_the_map(qtbot, view):
     view.show_case(load_case("americas"))
     assert describe(qtbot, view)["caveat"]
     edge = "document.querySelector('{}').getBoundingClientRect()"
-    script = f"{edge.format('.caveat')}.top - {edge.format('.leaflet-container')}.bottom"
+    script = f"{edge.format('.bar')}.top - {edge.format('.leaflet-container')}.bottom"
     assert run_script(qtbot, view.browser.page(), script) == 0
