@@ -181,7 +181,6 @@ class MapApp {
 
   /** What is drawn now, as plain data. */
   describe() {
-    const { lat, lng } = this.map.getCenter();
     const text = (node) => (node.hidden ? "" : node.innerText);
     const clickable = [...document.querySelectorAll("button, label, .finder input")].filter((node) => node.offsetParent);
     return {
@@ -199,7 +198,7 @@ class MapApp {
       stale: this.state.stale,
       theme: this.state.theme.name,
       size: [window.innerWidth, window.innerHeight],
-      view: { lat, lon: lng, zoom: this.map.getZoom() },
+      view: this.camera.view,
     };
   }
 }

@@ -6,6 +6,8 @@ const LEGEND_ROOM = 180;
 const REFIT_WIDTH_CHANGE = 0.15;
 const REFIT_HEIGHT_CHANGE = 0.25; // more than a banner takes
 
+const pageMiddle = () => L.point(window.innerWidth / 2, window.innerHeight / 2);
+
 class Camera {
   #map;
   #bounds = null;
@@ -70,9 +72,17 @@ class Camera {
     });
   }
 
-  /** Shows what another map of the same size shows. */
+  /** The zoom, and the place at the middle of the page, which a bar below the map may or may not share. */
+  get view() {
+    const { lat, lng } = this.#map.containerPointToLatLng(pageMiddle());
+    return { lat, lon: lng, zoom: this.#map.getZoom() };
+  }
+
+  /** Shows what another page of the same size shows. */
   copy({ lat, lon, zoom }) {
-    this.#map.setView([lat, lon], zoom, { animate: false });
+    const map = this.#map;
+    const centre = map.project([lat, lon], zoom).add(map.getSize().divideBy(2)).subtract(pageMiddle());
+    map.setView(map.unproject(centre, zoom), zoom, { animate: false });
   }
 
   reveal(sites) {

@@ -19,7 +19,7 @@ def test_what_a_user_adds_is_drawn_with_the_plan_and_names_stay_text(qtbot, tmp_
     case = hostile_case()
     drawing = plan_map(case, hostile_plan(case))
     assert type(drawing) is folium.Map
-    folium.CircleMarker((35, -90), class_name="mine").add_to(drawing)
+    folium.CircleMarker((35, -90), class_name="own").add_to(drawing)
     path = tmp_path / "plan.html"
     drawing.save(path)
     page = drawing._repr_html_() if notebook else path.read_text(encoding="utf-8")
@@ -29,8 +29,8 @@ def test_what_a_user_adds_is_drawn_with_the_plan_and_names_stay_text(qtbot, tmp_
     browser.show()
     with qtbot.waitSignal(browser.loadFinished, timeout=TIMEOUT_MS):
         browser.load(QUrl.fromLocalFile(path))
-    script = f"""(({{ edgeMap, document, hit }}) => JSON.stringify(
-        [edgeMap.describe(), document.querySelectorAll('.mine').length, typeof hit]))({"frames[0]" if notebook else "window"})"""
+    facts = "({ edgeMap, document, hit }) => [edgeMap.describe(), document.querySelectorAll('.own').length, typeof hit]"
+    script = f"JSON.stringify(({facts})({'frames[0]' if notebook else 'window'}))"
     drawn, added, hit = json.loads(run_script(qtbot, browser.page(), script))
     shiboken6.delete(browser)
     assert (added, hit, len(drawn["links"])) == (1, "undefined", len(case.links))
