@@ -206,7 +206,7 @@ def _describe(case: Case, findings: Findings, folder: Path | None) -> list[str]:
             if reading.read_as
             for at, line in enumerate(reading.lines)
         ),
-        *(reading.lines[0] for reading in findings.accounts if not reading.read_as and len(reading.header) < 2),
+        *(reading.lines[0] for reading in findings.accounts if reading.is_minor),
         *(f"Check: {warning}" for warning in findings.to_check),
         *(f"- {note}" for note in findings.notes),
         *_describe_skipped(findings, folder),

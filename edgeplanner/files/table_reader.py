@@ -261,7 +261,8 @@ def _whole_headings(found: Header, above: list[Row], below: list[Row]) -> list[s
     headings = list(found.cells)
     filled = list(filter(None, headings))
     if above and len(set(filled)) < len(filled) and sum(map(bool, above[-1][1])) > 1:
-        groups = accumulate([*above.pop()[1], *[""] * len(headings)], lambda last, cell: cell or last)
+        spans: list[str] = [*above.pop()[1], *[""] * len(headings)]
+        groups: Iterator[str] = accumulate(spans, lambda last, cell: cell or last)
         headings = [f"{group} {cell}".strip() for group, cell in zip(groups, headings, strict=False)]
     if below and all(_UNIT_CELL.fullmatch(cell) for cell in below[0][1] if cell):
         units = (unit and f" ({unit.strip('()[]')})" for unit in chain(below.pop(0)[1], repeat("")))

@@ -34,6 +34,8 @@ SITE_COLUMNS: ColumnNames = {
 
 TRACE_COLUMNS: ColumnNames = {"timestamp": ("timestamp", "timestampms", "time"), "usage": ("cpuusagemhz",)}
 
+UNSTATED_ORDER = " (lon, lat?)"  # ends the heading of two bare numbers, which GeoJSON's order is assumed for
+
 _SAMPLE_ROWS = 50
 # Objects that only hold a record's own values, so that `attributes.name` is its name and `owner.name` is not.
 _HOLDERS = ("attributes", "properties", "tags", "geometry", "location", "coordinates", "position", "geo", "address",
@@ -91,6 +93,8 @@ def guess_site_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
         columns.pop("coordinates", None)
         return columns, False
     columns = {name: at for name, at in columns.items() if name not in ("lat", "lon")}
+    for at in (at for at in spare if header[at].endswith(UNSTATED_ORDER)):
+        columns.setdefault("coordinates", at)
     sample = rows[:_SAMPLE_ROWS]
     pairs = [at for at in spare if _mostly(parse_pair, [[row[at]] for row in sample])]
     if "coordinates" in columns or pairs:
@@ -109,7 +113,7 @@ def _own_name(heading: str) -> str:
 
 def _label_columns(rows: Sequence[Sequence[str]]) -> dict[str, int]:
     """With no header, the first column is the id and the next the name, if they tell the rows apart."""
-    labels = []
+    labels: list[int] = []
     for cells in list(zip(*rows, strict=False))[:2]:
         is_label = all(
             (cell.isdigit() and not labels) or (any(map(str.isalpha, cell)) and "°" not in cell) for cell in cells

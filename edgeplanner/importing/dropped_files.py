@@ -78,8 +78,8 @@ def _kinds_in(path: Path, on_progress: OnProgress) -> list[str]:
         return ["sites"]  # the preview will say what is wrong with it
     if "edges" in kinds:
         return ["topologies"]
-    found = [kind for kind in ("sites", "delays") if kind in kinds]
-    return found or [kind for kind in ("topologies", "traces") if kind in kinds][:1] or ["sites"]
+    found: list[str] = [kind for kind in ("sites", "delays") if kind in kinds]
+    return found or [next((kind for kind in ("topologies", "traces") if kind in kinds), "sites")]
 
 
 def _kind_of(table: Table) -> str:

@@ -82,6 +82,7 @@ class Reading:
     spikes_from: tuple[str, ...] = ()
     remark: str = ""  # how it is laid out, or why it was not used
     header: tuple[str, ...] = ()
+    is_minor: bool = False  # unused, and nothing in it suggests that it should have been
 
     @property
     def title(self) -> str:
@@ -152,7 +153,9 @@ class Findings:
     def accounts(self) -> list[Reading]:
         """The readings, less "not used" for a table that gave something when its file was read for another purpose."""
         used = {(Path(reading.file), reading.table) for reading in self.readings if reading.read_as}
-        unused = {(Path(reading.file), reading.table): reading for reading in self.readings if not reading.read_as}
+        unused = {
+            (Path(reading.file), reading.table): reading for reading in self.readings[::-1] if not reading.read_as
+        }
         traces = {
             (reading.header, *reading.columns.values()): reading
             for reading in reversed(self.readings)
@@ -160,12 +163,16 @@ class Findings:
         }
         others = [reading for reading in self.readings if reading.read_as not in ("", "demand")]
         # Traces come by the hundred, so the first of each form stands for the rest.
-        return [*others, *reversed(traces.values()), *(reading for key, reading in unused.items() if key not in used)]
+        return [
+            *others,
+            *reversed(traces.values()),
+            *(reading for key, reading in reversed(unused.items()) if key not in used),
+        ]
 
     @property
     def to_check(self) -> list[str]:
-        """The warnings, and each table of several columns that gave nothing."""
-        unused = [reading for reading in self.accounts if not reading.read_as and len(reading.header) > 1]
+        """The warnings, and each table that gave nothing and might have."""
+        unused = [reading for reading in self.accounts if not reading.read_as and not reading.is_minor]
         return [*self.warnings, *(reading.lines[0] for reading in unused)]
 
 

@@ -100,7 +100,7 @@ def _airports() -> dict[str, Location]:
     found = {}
     for code, city in airportsdata.load_iata_macs().items():
         ports = list(city["airports"].values())
-        lat, lon = (round(sum(port[axis] for port in ports) / len(ports), 3) for axis in ("lat", "lon"))  # type: ignore[literal-required]
+        lat, lon = (round(sum(port[axis] for port in ports) / len(ports), 3) for axis in ("lat", "lon"))
         found[code] = Location(city["name"], city["country"], "", lat, lon)
     for code, port in airportsdata.load("IATA").items():
         found[code] = Location(port["city"] or port["name"], port["country"], "", port["lat"], port["lon"])

@@ -25,7 +25,8 @@ LOCATING_COLUMNS: ColumnNames = {
 
 _CODE = re.compile(r"([A-Za-z]{3})(?:[-_ ]?\d+[A-Za-z]?)?")
 _ROWS_TRIED = 40
-_MOST_THAT_FIT = 0.8  # of the cells of a column that no heading announces. Half of all three letters are some airport
+_MOST_CITIES = 0.6
+_MOST_CODES = 0.8  # of the cells of a column that no heading announces. Half of all three letters are some airport
 _QUESTIONS_SHOWN = 5
 
 
@@ -35,21 +36,19 @@ def guess_locating_columns(
     """The columns that can locate the sites. Ids may be airport codes, and names beside a country may be cities."""
     found = find_columns(header, LOCATING_COLUMNS)
 
-    def fits(at: int, test: Callable[[Sequence[str]], object], share: float) -> bool:
+    def fits(at: int, test: Callable[[str, str], object], share: float) -> bool:
         filled = [cells for cells in rows[:_ROWS_TRIED] if cells[at]]
-        return bool(filled) and sum(bool(test(cells)) for cells in filled) >= share * len(filled)
-
-    def country(cells: Sequence[str]) -> str:
-        return cells[columns["country"]] if "country" in columns else ""
+        passed = sum(
+            bool(test(cells[at], cells[columns["country"]] if "country" in columns else "")) for cells in filled
+        )
+        return bool(filled) and passed >= share * len(filled)
 
     labels = [columns[name] for name in ("id", "name") if name in columns]
     for at in labels if "city" not in found and "country" in columns else ():
-        if fits(at, lambda cells, at=at: len(cells[at]) > 3 and gazetteer.cities(cells[at], "", country(cells)), 0.6):  # type: ignore[misc]
+        if fits(at, lambda name, country: len(name) > 3 and gazetteer.cities(name, "", country), _MOST_CITIES):
             found["city"] = at
-    for at in (*labels, *([found["city"]] if "city" in found else ())) if "iata" not in found else ():
-        if found.get("city", at) == at and fits(
-            at, lambda cells, at=at: _airport(cells[at], country(cells)), _MOST_THAT_FIT
-        ):  # type: ignore[misc]
+    for at in () if "iata" in found else [found["city"]] if "city" in found else labels:
+        if fits(at, _airport, _MOST_CODES):
             return {"iata": at}
     return found if found.keys() & {"iata", "city"} else {}
 

@@ -87,7 +87,7 @@ class PlacedTopology:
                 # A node's number is seldom a site's id, where the node has a name as well.
                 match = by_name[at] if by_name[at] >= 0 or node.id.isdigit() else by_id[at]
                 place = places[match] if match >= 0 and not own_rows else None
-                if place and distance_km(*points[at], place.lat, place.lon) > _SAME_SITE_KM:
+                if place and distance_km(points[at, 0], points[at, 1], place.lat, place.lon) > _SAME_SITE_KM:
                     place = None
             if place:
                 self.node_of_place.setdefault(place, at)

@@ -14,13 +14,13 @@ from edgeplanner.files.headers import column_key, is_numeric
 from edgeplanner.files.raw_rows import Row
 from edgeplanner.files.records import Record, loosely
 from edgeplanner.files.table_reader import Table, find_columns
+from edgeplanner.importing.columns import UNSTATED_ORDER
 from edgeplanner.importing.findings import Findings, OnProgress, Reading, some_of, with_progress
 from edgeplanner.importing.headings import words_of
 from edgeplanner.importing.locating import LOCATING_COLUMNS, Locator
 from edgeplanner.importing.places import Place, Question, UniqueIds
 from edgeplanner.importing.positions import on_the_globe, orient
 from edgeplanner.importing.readers.any_table import named_apart, place_of, require_calculated, warn_of_hidden_rows
-from edgeplanner.importing.readers.nested import UNSTATED_ORDER
 from edgeplanner.importing.readers.shapes import ROUTE
 from edgeplanner.importing.site_tables import POSITION_FIELDS, SiteTable, choose_site_tables, role_of_list
 from edgeplanner.importing.sources import SITE_FIELDS, Source

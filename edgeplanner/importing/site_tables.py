@@ -86,6 +86,10 @@ class SiteTable:
         shapes = {cells[self.columns["lat"]] for _, cells in self.rows} - {""} if "lat" in self.columns else set()
         return "routes" if shapes == {ROUTE} else "pairs" if self.has_ends else ""
 
+    @property
+    def is_relevant(self) -> bool:
+        return bool(self.contents or self.has_coordinates or self.columns.keys() & {*_JOINED_FIELDS, "iata", "city"})
+
     def keys(self) -> list[str]:
         at = next((self.columns[name] for name in ("id", "name", "coordinates", "lat") if name in self.columns), 0)
         return [loosely(cells[at]) for _, cells in self.rows]
@@ -120,7 +124,8 @@ def choose_site_tables(source: Source, sheet_flag: str, on_progress: OnProgress)
         problem = f"A list holds at most {MAX_SITES:,} sites, and this one has more. Split it."
         raise InputError(problem, str(source.path))
     readings = [
-        one if one in used else added.get(one) or unused_table(one.table, why.get(one) or _why(one)) for one in tables
+        one if one in used else added.get(one) or unused_table(one.table, why.get(one) or _why(one), one.is_relevant)
+        for one in tables
     ]
     return SiteTables(used, readings, any(one.contents == "edges" for one in tables))
 

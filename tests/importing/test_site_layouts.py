@@ -89,7 +89,7 @@ def test_shapes(read, content):
 
 
 def test_several_lists_are_named_and_one_can_be_chosen(read):
-    document = {"aps": [LYON], "edge_nodes": [GRAZ], "owners": [{"org": "Acme", "since": 1999}]}
+    document = {"aps": [LYON], "edge_nodes": [GRAZ], "owners": [{"org": "Acme", "capacity": 1999}]}
     sites = read(document)
     assert [place.cells[sites.columns["role"]] for place in sites.places] == ["ap", "en"]
     assert "sites in aps (1), edge_nodes (1)" in warnings(sites) and "owners was not used" in warnings(sites)

@@ -90,8 +90,10 @@ def place_of(table: Table) -> str:
     return f"{table.file} [{name.replace('/', ' ').replace(chr(92), ' ')}]" if name else table.file
 
 
-def unused_table(table: Table, why: str) -> Reading:
-    return Reading(table.file, table.name, "", remark=why, header=tuple(table.header))
+def unused_table(table: Table, why: str, is_relevant: bool = True) -> Reading:
+    """A sheet always deserves a look. A document has many lists, which do only if they resemble what is sought."""
+    is_minor = len(table.header) < 2 or not (is_relevant or table.sheet or table.header_row)
+    return Reading(table.file, table.name, "", remark=why, header=tuple(table.header), is_minor=is_minor)
 
 
 def named_apart(readings: list[Reading]) -> list[Reading]:

@@ -24,7 +24,8 @@ from edgeplanner.importing.readers.any_table import (
     unused_table,
     why_unwanted,
 )
-from edgeplanner.importing.readers.layouts import CHOOSE_ENDS, Layout, NoDelays, find_layout
+from edgeplanner.importing.readers.layouts import CHOOSE_ENDS, Layout, find_layout
+from edgeplanner.importing.readers.survey import NoDelays
 from edgeplanner.importing.readers.time_cells import Entries, TableReader
 from edgeplanner.importing.readers.time_columns import SPREAD_FIELDS, TIME_FIELDS, preference, without_idle
 from edgeplanner.importing.sources import Source
@@ -79,7 +80,7 @@ def read_measurements(source: Source, known: KnownSites, percentile: float, on_p
         except NoDelays as error:
             errors.append(error)
             why = without_flags(error.problem).partition(". ")[0].rstrip(".")
-            outcomes.append(unused_table(table, why[0].lower() + why[1:]))
+            outcomes.append(unused_table(table, why[0].lower() + why[1:], CHOOSE_ENDS not in error.problem))
     read = [outcome for outcome in outcomes if isinstance(outcome, _Read)]
     if not read:
         if not errors:

@@ -3,46 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import chain, islice
-from pathlib import Path
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from edgeplanner.domain.errors import InputError
-from edgeplanner.files.cells import is_lost, is_missing, quoted, time_scale
-from edgeplanner.files.coordinates import COORDINATE_NAMES
-from edgeplanner.files.headers import is_numeric
-from edgeplanner.files.raw_rows import Row
-from edgeplanner.files.table_reader import Table, find_columns, name_columns
-from edgeplanner.files.unpacking import plain_name
+from edgeplanner.files.cells import quoted, time_scale
+from edgeplanner.files.table_reader import Table
 from edgeplanner.importing.columns import apply_choices
 from edgeplanner.importing.findings import some_of
 from edgeplanner.importing.headings import OTHER_QUANTITIES, Meaning, end_of, meaning_of, words_of
 from edgeplanner.importing.identity import KnownSites
-from edgeplanner.importing.readers.reshaping import pivoted, with_header_as_data, with_side
+from edgeplanner.importing.readers.reshaping import with_header_as_data
 from edgeplanner.importing.readers.series_names import sites_named_in
+from edgeplanner.importing.readers.survey import NoDelays, Survey, some_labels
 from edgeplanner.importing.readers.time_columns import (
     TIME_FIELDS,
     Fields,
     choose_fields,
-    holds_values,
     timestamp_columns,
     without_idle,
 )
 from edgeplanner.importing.sources import DELAY_FIELDS, Source
 
-_SAMPLE_CELLS = 20_000
-_LABELS_TRIED = 60
-_METRIC_WORDS = {"metric", "series", "field", "stat", "statistic", "kpi", "measure", "measurement", "variable", "name",
-                 "type", "percentile", "quantile"}  # fmt: skip
 CHOOSE_ENDS = "Choose their columns (--delay-column source=HEADING --delay-column destination=HEADING)."
-
-
-class NoDelays(InputError):
-    """The table holds no delays that can be read. Another table of its file may."""
 
 
 class Series(NamedTuple):
@@ -67,105 +53,17 @@ class Layout:
 
 def find_layout(table: Table, source: Source, known: KnownSites, percentile: float) -> Layout:
     """Raises NoDelays, which says why, if the table holds no delays."""
-    finder = _Finder(table, source, known, percentile)
+    finder = _Finder(table, source, known)
     if finder.header_is_data():
-        finder = _Finder(with_header_as_data(finder.table), source, known, percentile)
+        finder = _Finder(with_header_as_data(finder.table), source, known)
     if reshaped := finder.reshaped():
-        finder = _Finder(reshaped, source, known, percentile)
-    return finder.layout()
+        finder = _Finder(reshaped, source, known)
+    return finder.layout(percentile)
 
 
-class _Finder:
-    def __init__(self, table: Table, source: Source, known: KnownSites, percentile: float) -> None:
-        rows: Iterator[Row] = iter(table.rows)
-        self.sample = list(islice(rows, max(_SAMPLE_CELLS // len(table.header), 20)))
-        self.table, self.source, self.known = replace(table, rows=chain(self.sample, rows)), source, known
-        self.percentile, self.name = percentile, Path(table.file).name
-        self.all = range(len(table.header))
-        self.cells = [[cells[at] for _, cells in self.sample] for at in self.all]
-        self.written = [*table.header_cells, *[""] * len(self.all)][: len(self.all)]
-        self.filled = [at for at in self.all if self.written[at] or any(self.cells[at])]
-        self.is_value = [holds_values(cells) for cells in self.cells]
-        # In a list of sites, the heading lon is no site called LON.
-        axes = find_columns(self.written, COORDINATE_NAMES)
-        self.axes = (
-            set(axes.values())
-            if {"lat", "lon"} <= axes.keys() and not known.knows(self.written[axes["lat"]])
-            else set()
-        )
-        self._shares: dict[int, float] = {}
-        self.across = [at for at in self.all if self.is_value[at] and at not in self.axes and self._heads_target(at)]
-
-    def _heads_target(self, at: int) -> bool:
-        """Where sites are called MS and TO, `Best (ms)` is still no site, and nor is `to` above a column of ids."""
-        heading = self.written[at]
-        if not self.known.knows(heading, as_written=True):
-            return self.known.mentions(heading) and not meaning_of(heading).field
-        return not (len(heading) > 1 and end_of(heading) and self.share(at) == 1)
-
-    def share(self, at: int) -> float:
-        """How much of a column names known sites."""
-        if at not in self._shares:
-            labels = _some_labels(self.cells[at])
-            knows = self.known.knows if self.is_value[at] else self.known.mentions
-            self._shares[at] = sum(map(knows, labels)) / max(len(labels), 1)
-        return self._shares[at]
-
-    def header_is_data(self) -> bool:
-        above_values = [self.written[at] for at in self.filled if self.is_value[at] and any(self.cells[at])]
-        if not self.sample:
-            return any(map(is_numeric, self.written))
-        if not any(above_values) or not all(is_numeric(c) or is_missing(c) or is_lost(c) for c in above_values):
-            return False
-        corner, *others = self.filled
-        if len(set(self.across) - {corner}) * 2 < len(others) or not all(self.is_value[at] for at in others):
-            return True
-        # Numbered sites run across the top, unless this is only the first pair.
-        heads = {self.written[at] for at in others}
-        return self.known.knows(self.written[corner]) and heads != set(self.cells[corner])
-
-    def reshaped(self) -> Table | None:
-        """The table with the labels that a matrix leaves out, or with a column for each metric."""
-        table, known, width = self.table, self.known, len(self.all)
-        if any(name in ("source", "destination", "pair") and heading for name, heading in self.source.columns):
-            return self._pivoted()
-        if not any(self.written):
-            side = int(not self.is_value[0])
-            diagonal = [self.cells[at + side][at] for at in range(min(width - side, len(self.sample)))]
-            is_square = all(is_missing(cell) or not cell.strip("0.,") for cell in diagonal) and len(diagonal) > 1
-            if not all(self.is_value[side:]) or not (is_square or (width == len(known) > 4 and not side)):
-                return None
-            if side:
-                rows = list(table.rows)
-                labels = ["", *(cells[0] for _, cells in rows)]
-                fits = len(labels) == width
-                return replace(table, rows=rows, header=name_columns(labels), header_cells=labels) if fits else None
-            if width != len(known):
-                problem = f"It is a matrix of {width:,} columns with no names, and the list has {len(known):,} sites."
-                raise NoDelays(f"{problem} Add the sites' ids across the top and down the side.", table.file)
-            note = f"{self.name} names no sites. Its rows and columns were taken in the order of the site list."
-            ids = [site.id for site in known.sites]
-            return with_side(replace(table, header_cells=ids, notes=[*table.notes, note]), ids)
-        is_short = self.sample and all(len(cells) == width + 1 for _, cells in self.sample)
-        if is_short and self.share(0) and sum(map(known.mentions, self.written)) > width / 2:  # R leaves the corner out
-            labels, decimals = ["", *self.written], [None, *table.decimals[1:], table.decimals[-1]]
-            return replace(table, header=name_columns(labels), header_cells=labels, decimals=decimals)
-        if len(self.across) == width > 1 and not self._origin() and self.share(0) < 1:
-            return with_side(table, self.written)
-        return self._pivoted()
-
-    def _pivoted(self) -> Table | None:
-        values = [at for at in self.all if self.is_value[at] and meaning_of(self.written[at]) == Meaning("delay", 0)]
-        for at in self.all if len(values) == 1 else ():
-            if not _METRIC_WORDS.isdisjoint(words_of(self.written[at])) and self.share(at) < 0.5:
-                prefix = "quantile=" if self.is_value[at] else ""
-                rests = {sites_named_in(prefix + label, self.known).rest for label in _some_labels(self.cells[at])}
-                if any(meaning_of(rest).field in TIME_FIELDS for rest in rests):
-                    units = [other for other in self.all if meaning_of(self.written[other]).field == "unit"]
-                    return pivoted(self.table, at, values[0], units, prefix)
-        return None
-
-    def layout(self) -> Layout:
+class _Finder(Survey):
+    def layout(self, percentile: float) -> Layout:
+        self.percentile = percentile
         try:
             self.chosen = apply_choices(self.table, {}, self.source.columns, DELAY_FIELDS)
         except InputError as error:
@@ -192,7 +90,7 @@ class _Finder:
         if wide := self._wide(ends["source"]):
             return wide
         for at in self.free if len(named) < 2 else ():
-            labels = [] if self.is_value[at] else _some_labels(self.cells[at])
+            labels = [] if self.is_value[at] else some_labels(self.cells[at])
             if sum(bool(sites_named_in(label, self.known).source) for label in labels) > len(labels) / 4:
                 return self._pairs({"pair": at})
         if "destination" in named and not self.axes:
@@ -223,7 +121,7 @@ class _Finder:
                 ends[end] = at
         if list(ends) == ["source"] and headed == {"source": None, "destination": None}:
             ends = {"destination": ends["source"]}
-        fallback = {end: at for end, at in headed.items() if at is not None and (end != "source" or not self._origin())}
+        fallback = {end: at for end, at in headed.items() if at is not None and (end != "source" or not self.origin())}
         return {end: at for end, at in (fallback | ends).items() if any(self.cells[at]) or not self.sample}
 
     def _differ(self, one: int, other: int) -> bool:
@@ -231,7 +129,7 @@ class _Finder:
         labels = [*self.cells[one][:200], *self.cells[other][:200]]
         indices = np.arange(len(labels), dtype=np.int32).reshape(2, -1)
         start, end, _ = self.known.resolve(labels, *indices)
-        return one != other and np.count_nonzero((start == end) & (start >= 0)) <= len(start) / 2
+        return one != other and int(np.count_nonzero((start == end) & (start >= 0))) <= len(start) / 2
 
     def _pairs(self, ends: dict[str, int]) -> Layout:
         header, warnings = self.table.header, []
@@ -325,18 +223,8 @@ class _Finder:
             )
         return layout
 
-    def _origin(self) -> str:
-        """The site that measured, if the user or else the name of the file or its folder says."""
-        if self.source.origin:
-            return self.source.origin
-        for name in (plain_name(self.source.path).stem, self.source.path.parent.name):
-            named = sites_named_in(name, self.known)
-            if (origin := named.source or named.target) and (origin == name or not origin.isdigit()):
-                return origin
-        return ""
-
     def _require_origin(self) -> str:
-        if origin := self._origin():
+        if origin := self.origin():
             return origin
         problem = "It names the targets, but not the site that measured."
         raise NoDelays(f"{problem} Say which (--delays-from SITE), or name the file after it.", self.table.file)
@@ -345,11 +233,6 @@ class _Finder:
         ours = some_of((quoted(site.id) for site in self.known.sites), 3)
         problem = f"No delay could be read: neither its headings nor two of its columns name sites, such as {ours}."
         return NoDelays(f"{problem} The header has {self.table.listed_header()}. {CHOOSE_ENDS}", self.table.file)
-
-
-def _some_labels(cells: Sequence[str]) -> list[str]:
-    labels = list(dict.fromkeys(filter(None, cells)))
-    return labels[:: 1 + len(labels) // _LABELS_TRIED]
 
 
 def _is_plain(cell: str) -> bool:

@@ -15,17 +15,18 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.files.coordinates import COORDINATE_NAMES
 from edgeplanner.files.headers import column_key, is_numeric
 from edgeplanner.files.table_reader import Table, table_of_records
+from edgeplanner.importing.columns import UNSTATED_ORDER
 from edgeplanner.importing.headings import end_of, meaning_of
 from edgeplanner.importing.readers.shapes import check_reference_system, geometry_cells, is_geometry
 
 Record = dict[str, str]
 
-UNSTATED_ORDER = " (lon, lat?)"  # ends the heading of two bare numbers, which GeoJSON's order is assumed for
 _POINT_KEYS = {"coordinates", "coords", "coordinate", "pos", "position", "location", "loc", "geo", "point", "center"}
 _POSITION_KEYS = {*chain(*COORDINATE_NAMES.values()), *_POINT_KEYS, "geometry", "x", "y"}
 _SITE_KEYS = _POSITION_KEYS | {"city", "iata", "name", "country"}
 _LABEL_KEYS = ("columns", "labels", "names", "sites", "nodes", "regions", "locations", "ids", "destinations", "targets")
 _SIDE_KEYS = ("index", "rows", "sources", "origins")
+_WRAPPER_KEYS = ("data", "meta", "metadata", "graph", "info")
 _NO_DATA_KEYS = {"crs", "bbox", "spatialReference", "fieldAliases"}
 _KEYS_LOOKED_AT = 200
 _MOST_REPEATS = 100
@@ -113,7 +114,7 @@ class _Lists:
             self._add(node, name, inherited)
         elif node and all(map(_is_point, node.values())):
             self.records[name] += ({"id": _text(key), **dict(_point("coordinates", at))} for key, at in node.items())
-        elif _has_keys(objects.values(), _SITE_KEYS) and not any(map(_holds_lists, objects.values())):
+        elif _are_sites(objects):
             for key, value in objects.items():
                 self._add({"id" if "id" not in value else "key": key, **value}, name, inherited)
             self._visit_members({key: value for key, value in node.items() if key not in objects}, name, inherited)
@@ -156,8 +157,8 @@ class _Lists:
     def _add(self, item: dict[str, Any], name: str, inherited: Record) -> None:
         inner: list[tuple[str, Any]] = []
         record = _record(item, inner)
-        is_site = bool(inherited) and _has_keys([record], _POSITION_KEYS)
-        shared = {key: text for key, text in inherited.items() if not (is_site and end_of(key))}
+        is_measured = bool(inherited) and (_has_times([record]) or any(map(end_of, record)))
+        shared = {key: text for key, text in inherited.items() if is_measured or not end_of(key)}
         self.records[name].append(record | {key: text for key, text in shared.items() if key not in record})
         if inner:
             # A list within a record keeps that record's values, so a result still knows its source.
@@ -165,6 +166,7 @@ class _Lists:
             own = {
                 f"{owner}.{key}" if column_key(key) in ("id", "name") else key: text
                 for key, text in record.items()
+                if key not in dict(inner)
                 if column_key(key.rpartition(".")[2].removesuffix(UNSTATED_ORDER)) not in _POSITION_KEYS
             }
             for key, value in inner:
@@ -206,6 +208,8 @@ def _flatten(item: dict[str, Any], prefix: str, inner: list[tuple[str, Any]]) ->
                 yield from _flatten(value, f"{heading}.", inner)
         elif isinstance(value, list) and any(isinstance(part, dict) for part in value):
             inner.append((heading, value))
+            if names := [part["name"] for part in value[:_MOST_REPEATS] if isinstance(part, dict) and "name" in part]:
+                yield heading, _text(names)  # such as a site's providers, which it can then be filtered by
         elif _is_point(value) and column_key(key) in _POINT_KEYS:
             yield from _point(heading, value)
         elif _is_row(value) and _measures_times(key) and len(value) <= _MOST_REPEATS:
@@ -259,13 +263,20 @@ def _is_record(node: dict[str, Any]) -> bool:
     return {"source", "destination"} <= {end_of(key) for key in own[:50] if isinstance(node[key], str)}
 
 
+def _are_sites(objects: Mapping[str, dict[str, Any]]) -> bool:
+    """Whether these are sites by their ids. With a position, one may hold lists of its own."""
+    some = list(islice(objects.values(), _KEYS_LOOKED_AT))
+    fitting = (_has_keys([one], _POSITION_KEYS if _holds_lists(one) else _SITE_KEYS) for one in some)
+    return objects.keys().isdisjoint(_WRAPPER_KEYS) and sum(fitting) > len(some) / 2
+
+
 def _is_matrix(objects: Mapping[str, dict[str, Any]]) -> bool:
     """Whether these are rows by source, each with cells by destination. A cell is a time, or an object of times."""
     rows = list(islice(objects.values(), _KEYS_LOOKED_AT))
     cells = [cell for row in rows for cell in islice(row.values(), _KEYS_LOOKED_AT) if cell is not None]
     parts = [part for cell in cells for part in (cell[:3] if isinstance(cell, list) else [cell])]
     timed = sum(_is_number(part) or (isinstance(part, dict) and _has_times([part])) for part in parts)
-    is_wrapper = _has_times([objects]) or not objects.keys().isdisjoint(("data", "meta", "metadata", "graph"))
+    is_wrapper = _has_times([objects]) or not objects.keys().isdisjoint(_WRAPPER_KEYS)
     names_ends = any(end_of(key) for part in parts[:5] if isinstance(part, dict) for key in part)
     return timed > len(parts) / 2 and not is_wrapper and not names_ends
 

@@ -36,10 +36,10 @@ def sites_named_in(text: str, known: KnownSites) -> Named:
         if len(left) < 2 and ((left and right) or (is_sure and (left or right))):
             ends = (left or [sides[0].strip()])[0], (right or [sides[1].strip()])[0]
             rest = f"{left_rest * bool(left)} {right_rest * bool(right)} {' '.join(right[1:])}".strip()
-            return Named(*(ends[::-1] if arrow[1] else ends), rest)
+            return Named(ends[1], ends[0], rest) if arrow[1] else Named(*ends, rest)
     found, rest = _known_runs(text, known)
     if len(found) == 2:
-        return Named(*found, rest)
+        return Named(found[0], found[1], rest)
     return Named("", found[0], rest) if len(found) == 1 else Named("", "", text)
 
 

@@ -31,8 +31,9 @@ from edgeplanner.importing.findings import Findings
 from edgeplanner.importing.headings import counts_packets, is_ratio, unit_of
 from edgeplanner.importing.identity import KnownSites
 from edgeplanner.importing.readers.any_table import place_of, uncalculated_error, warn_of_hidden_rows
-from edgeplanner.importing.readers.layouts import Layout, NoDelays, Series
+from edgeplanner.importing.readers.layouts import Layout, Series
 from edgeplanner.importing.readers.series_names import sites_named_in
+from edgeplanner.importing.readers.survey import NoDelays
 from edgeplanner.importing.readers.time_columns import TIME_FIELDS
 from edgeplanner.importing.readers.timestamps import TimeColumn
 from edgeplanner.importing.sources import Source

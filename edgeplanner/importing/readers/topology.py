@@ -91,7 +91,7 @@ def read_topology(source: Source, on_progress: OnProgress) -> Topology:
     findings.readings = named_apart([
         _reading(table, "edges", columns) if table is edge_table
         else _reading(table, "nodes", node_columns) if table is node_table
-        else unused_table(table, "it holds neither the nodes nor the edges")
+        else unused_table(table, "it holds neither the nodes nor the edges", is_relevant=False)
         for table in tables
     ])  # fmt: skip
     return Topology(edge_table.file, nodes, edges, findings)
