@@ -16,7 +16,7 @@ from edgeplanner.files.raw_rows import Row
 IsHeading = Callable[[str], bool]  # whether a cell is one of the headings that the reader expects
 
 HEADER_SEARCH_ROWS = 50
-_CLOSELY_READ_ROWS = 5000  # later in a table, only a blank row or the header's first cell can begin another
+_CLOSELY_READ_ROWS = 1000  # later in a table, only a blank row or the header's first cell can begin another
 _SIDE_BY_SIDE_ROWS = 20_000
 _MOST_GUTTERS = 20
 _TITLE_ROWS = 3
@@ -100,7 +100,9 @@ def stacked_blocks(rows: Iterator[Row], is_heading: IsHeading) -> Iterator[Itera
         while row := (ahead.popleft() if ahead else next(rows, None)):
             number, cells = row
             gap, last = number != last + 1, number
-            if full_rows > _CLOSELY_READ_ROWS and not gap and cells[0] != corner:
+            is_far_down = full_rows > _CLOSELY_READ_ROWS
+            if not gap and cells[0] != corner and (is_far_down or (full_rows > 1 and cells[-1][:1].isdigit())):
+                full_rows += 1
                 yield row
                 continue
             if _RULE.fullmatch("|".join(cells)[:200]) or (cells == first and not any(map(is_numeric, cells))):

@@ -77,7 +77,9 @@ def _records(file: TextIO, delimiter: str, path: Path) -> Iterator[list[str]]:
         try:
             for cells in reader:
                 count, lines_read = count + 1, reader.line_num
-                yield list(map(str.strip, cells)) if last_line.isascii() and _is_simple(cells) else _trim(cells)
+                text = "".join(cells) if '"' in last_line else last_line
+                is_simple = text.isascii() and "'" not in text and '="' not in text and "\x1a" not in text
+                yield list(map(str.strip, cells)) if is_simple else _trim(cells)
             return
         except UnicodeError as error:
             raise decoding_error(path, file.encoding, error) from None
@@ -87,11 +89,6 @@ def _records(file: TextIO, delimiter: str, path: Path) -> Iterator[list[str]]:
                 raise InputError(problem, str(path), count + 1) from None
             count, lines_read = count + 1, reader.line_num
             yield _trim(next(_reader([last_line], delimiter)))
-
-
-def _is_simple(cells: list[str]) -> bool:
-    joined = "".join(cells)
-    return "'" not in joined and '="' not in joined and "\x1a" not in joined
 
 
 def _trim(cells: list[str]) -> list[str]:

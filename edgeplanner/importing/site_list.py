@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import UNCALCULATED, is_missing
-from edgeplanner.files.headers import column_key, is_numeric
+from edgeplanner.files.headers import is_numeric
 from edgeplanner.files.raw_rows import Row
 from edgeplanner.files.records import Record, loosely
 from edgeplanner.files.table_reader import Table, find_columns
@@ -28,7 +29,7 @@ from edgeplanner.importing.sources import SITE_FIELDS, Source
 LIST_HEADING = "list"  # the column that tells the sites of several lists apart
 
 _KEPT_AS_OWN_COLUMNS = ("operator", "country", *LOCATING_COLUMNS)
-_TOTALS = {"total", "totals", "grandtotal", "subtotal", "summe", "gesamt"}
+_TOTAL = re.compile(r"\W*(?:(?:grand|sub)\W?total|totals?|summe|gesamt)\W*", re.IGNORECASE)
 _HINTS = {"demand": {"demand", "workload"}, "capacity": {"capacity"}, "max_delay_ms": {"sla"}}
 _AS_DELAYS = "Import a list of its sites, with this file as the delays (--delays)."
 _NOT_SITES = {
@@ -214,7 +215,7 @@ def _read_places(
 
 
 def _position(record: Record, is_bare: bool, locator: Locator | None) -> tuple[float, float]:
-    if not _TOTALS.isdisjoint(column_key(record.text(name)) for name in ("id", "name")):
+    if _TOTAL.fullmatch(record.text("id")) or _TOTAL.fullmatch(record.text("name")):
         raise InputError("It is a total, not a site. Rename it if it is one.")
     if is_bare and locator:
         return locator.position(record)

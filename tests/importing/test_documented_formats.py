@@ -37,7 +37,7 @@ def test_the_command_works(command, capsys):
 
 
 def test_every_example_is_used():
-    assert {name.split("/")[0] for name in EXAMPLES} <= {*" ".join(COMMANDS).split(), "west", "my_plan.csv"}
+    assert {name.split("/")[0] for name in EXAMPLES} <= set(" ".join(COMMANDS).split())
 
 
 def test_every_flag_is_documented(capsys):

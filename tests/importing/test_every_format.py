@@ -1,5 +1,6 @@
 """One network gives one case in whatever form it comes, and a damaged file gives a case or an InputError."""
 
+import json
 import os
 from contextlib import suppress
 from random import Random
@@ -54,7 +55,21 @@ def test_every_form_gives_the_same_case(imported, seed):
         assert {link.delay_source for link in case.links} == {"measured"}, form
 
 
+def with_another_type(value, random):
+    """Damage to the bytes of JSON mostly breaks its syntax, which never reaches a reader."""
+    if not value or not isinstance(value, dict | list) or random.random() < 0.25:
+        return random.choice(
+            [None, True, "", "x", -1, 1e400, [], {}, [[]], [None], [{}], {"": {}}, [value], {"a": value}]
+        )
+    key = random.choice(list(value) if isinstance(value, dict) else range(len(value)))
+    value[key] = with_another_type(value[key], random)
+    return value
+
+
 def mutated(content, random):
+    with suppress(ValueError):
+        if random.random() < 0.7:
+            return json.dumps(with_another_type(json.loads(content), random)).encode()
     for _ in range(random.randint(1, 3)):
         start = random.randrange(len(content) + 1)
         end = random.choice(

@@ -172,16 +172,22 @@ def _laid_over(entries: Entries, overlays: list[_Read], label_count: int) -> Ent
 def _finished(entries: Entries) -> Entries:
     """The typical, least and worst time of each entry. They are one array where a table gives one time."""
     lost, nothing = entries["lost"], np.broadcast_to(np.nan, len(entries["row"]))
-    times = {name: np.where(lost, np.nan, entries[name]) for name in ("delay", "min", "max") if name in entries}
-    delay, *others = times.values()
-    low = high = delay
-    for other in others:
-        delay, low, high = np.where(np.isnan(delay), other, delay), np.fmin(low, other), np.fmax(high, other)
-    has_range = np.zeros(len(lost), bool)
-    if "max" in times and others:
-        has_range |= ~np.isnan(times["max"]) & ~np.isnan(
-            np.fmin(times.get("delay", nothing), times.get("min", nothing))
+    times = {name: entries.pop(name) for name in ("delay", "min", "max") if name in entries}
+    for values in times.values():
+        values[lost] = np.nan
+    has_range = ~np.isnan(times.get("max", nothing)) & ~np.isnan(
+        np.fmin(times.get("delay", nothing), times.get("min", nothing))
+    )
+    delay = low = high = next(iter(times.values()))
+    if len(times) > 1:  # in place where it can be, since a log may have millions of rows
+        low, high = (
+            times[name] if name in times and times[name] is not delay else delay.copy() for name in ("min", "max")
         )
+        for values in times.values():
+            np.copyto(delay, values, where=np.isnan(delay))
+        np.fmin(low, high, out=(least := np.empty_like(low)))
+        np.fmax(high, np.fmax(low, delay), out=high)
+        np.fmin(least, delay, out=low)
     for name, start, factor in (("deviation", low, 1), ("jitter", delay, 1), ("stddev", delay, _SIGMAS)):
         if name in entries:
             high, has_range = (

@@ -64,6 +64,8 @@ class TableReader:
     def read(self) -> Entries:
         stamp_columns = self._layout.columns.get("timestamp", [])
         names = dict.fromkeys(name for series in self._layout.series for name in series.fields)
+        if any(len(series.fields.get("delay", ())) > 1 for series in self._layout.series):
+            names |= {"min": None, "max": None}  # of repeated probes
         stamps, done = TimeColumn(self._date_order), 0
         for numbers, cells in self._batches():
             if stamp_columns:
@@ -156,7 +158,7 @@ class TableReader:
         if empty := [] if is_gap else [int(numbers[at]) for at in np.flatnonzero(~kept).tolist() if at not in problems]:
             self.findings.skip(self.file, empty, "It has no measured time.")
         kept[list(problems)] = False
-        extra = [name for name in (*_IN_MS, "load") if name in names or name in values]
+        extra = [name for name in (*_IN_MS, "load") if name in names]
         found = {name: values[name] if name in values else np.full(len(numbers), np.nan) for name in extra}
         ends = {"source": self._end(series.source, 0, cells), "target": self._end(series.target, 1, cells)}
         for name, column in (shared | ends | found | {"lost": lost}).items():
