@@ -6,6 +6,9 @@ The options fix the random numbers, and are saved with the project. The aim fixe
 from __future__ import annotations
 
 from dataclasses import asdict
+from typing import NamedTuple
+
+import numpy as np
 
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case, LinkKey
@@ -14,6 +17,12 @@ from edgeplanner.domain.plan import Plan, PlanRow
 from edgeplanner.domain.project import Project, Scenario
 
 _RECORD = "storms"
+_TRAFFIC = ("demand", "capacity", "link_ap", "link_en", "min_delay", "max_load", "segment_capacity")
+
+
+class BasePlan(NamedTuple):
+    case: Case
+    plan: Plan
 
 
 def storm_options(project: Project) -> StressOptions:
@@ -28,19 +37,29 @@ def with_storm_options(project: Project, options: StressOptions) -> Project:
     return project.with_analysis(_RECORD, asdict(options))
 
 
-def base_plan(project: Project, scenario: Scenario) -> Plan | None:
-    """The plan that this scenario's storms take from the base. The base itself takes none, as it has its own."""
+def base_plan(project: Project, scenario: Scenario) -> BasePlan | None:
+    """What this scenario's storms take from the base. The base itself takes nothing, as it has its own plan."""
     base = project.scenarios[0]
-    return base.result.plan if base.result and base.key != scenario.key else None
+    result = base.result if base.key != scenario.key else None
+    return BasePlan(result.case, result.plan) if result and result.plan is not None else None
 
 
-def storm_aim(case: Case, *plans: Plan | None) -> Plan:
-    """The heaviest workload that any of the plans puts on each link. Give it `base_plan` and the scenario's plan.
+def storm_aim(case: Case, base: BasePlan | None, plan: Plan | None) -> Plan:
+    """The workload that storms aim at, for a scenario with this case and plan.
 
-    So storms fall where the base plan is busy in every scenario, and no plan escapes them by moving its workload.
+    It is the base plan's, so that another budget, price or limit meets the very same storms. Where the traffic
+    itself differs, as with a site down, the scenario's own busy links join in. Otherwise it would escape the storms.
     """
+    plans = [plan] if base is None else [base.plan] if same_traffic(base.case, case) else [base.plan, plan]
     heaviest: dict[LinkKey, int] = {}
-    for row in (row for plan in plans if plan for row in plan.rows):
+    for row in (row for each in plans if each for row in each.rows):
         if row.workload and row.key in case.link_index:
             heaviest[row.key] = max(row.workload, heaviest.get(row.key, 0))
     return Plan(tuple(PlanRow(*key, 0, workload) for key, workload in sorted(heaviest.items())))
+
+
+def same_traffic(first: Case, second: Case) -> bool:
+    """Whether the same demand has the same ways to go."""
+    if first.sites is second.sites and first.links is second.links and first.segments is second.segments:
+        return True
+    return all(np.array_equal(getattr(first.arrays, name), getattr(second.arrays, name)) for name in _TRAFFIC)

@@ -10,7 +10,7 @@ from functools import lru_cache, partial
 from edgeplanner import optimize
 from edgeplanner.analysis.comparison import stress_test
 from edgeplanner.analysis.executors import Executor
-from edgeplanner.analysis.storms import storm_aim
+from edgeplanner.analysis.storms import BasePlan, same_traffic, storm_aim
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep_definition import UNLIMITED, Axis, Point, SweepDefinition
 from edgeplanner.analysis.sweep_results import Sweep, SweepRow
@@ -118,14 +118,16 @@ def _with_actual_costs(
 
 
 def _storm_aim(base: Case, definition: SweepDefinition, point: Point) -> Plan | None:
-    """The plan whose workload a storm aims at: as in a comparison, the robust one.
+    """The plan whose workload a storm aims at: the project's, or else the robust one, as in a comparison.
 
     The budget, prices and impacts of the point are left out of it. Otherwise the storm would move with them, and so
     would the cost of a plan that hardens nothing.
     """
     case = definition.network_at(base, point)
+    if definition.aim is not None and same_traffic(base, case):
+        return definition.aim
     own = _robust_or_calm_plan(case, definition.gap, definition.time_limit, definition.settle)
-    return storm_aim(case, definition.base_plan, own) if own or definition.base_plan else None
+    return own if definition.aim is None else storm_aim(case, BasePlan(base, definition.aim), own)
 
 
 @lru_cache(maxsize=4)

@@ -65,8 +65,8 @@ class Axis:
 class SweepDefinition:
     """Each method is solved at each point of the axes, with the `held` settings applied throughout.
 
-    With `stress`, each plan is also stress-tested, for its mean actual cost. In a project, storms also fall where
-    `base_plan` is busy. With `settle`, each point's robust plan is the settled one.
+    With `stress`, each plan is also stress-tested, for its mean actual cost. In a project, `aim` is where its
+    storms fall. With `settle`, each point's robust plan is the settled one.
     """
 
     axes: tuple[Axis, ...]
@@ -77,7 +77,7 @@ class SweepDefinition:
     time_limit: float | None = None
     seed: int = 0
     settle: bool = False
-    base_plan: Plan | None = None
+    aim: Plan | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "methods", tuple(dict.fromkeys(self.methods)))

@@ -32,7 +32,7 @@ def sweep_record(sweep: Sweep) -> Record:
         "methods": list(definition.methods),
         "held": dict(definition.held),
         "stress": definition.stress and asdict(definition.stress),
-        "base_plan": _plan_record(definition.base_plan),
+        "aim": _plan_record(definition.aim),
         **{name: getattr(definition, name) for name in ("gap", "time_limit", "seed", "settle")},
         "rows": [_row_record(row) for row in (*sweep.rows, *sweep.unlimited_rows)],
     }
@@ -49,7 +49,7 @@ def read_sweep_record(record: Record, cases: Iterable[Case]) -> SavedSweep:
         tuple(content["methods"]),
         tuple(content["held"].items()),
         content["stress"] and StressOptions(**content["stress"]),
-        base_plan=_read_plan(content["base_plan"]),
+        aim=_read_plan(content["aim"]),
         **{name: content[name] for name in ("gap", "time_limit", "seed", "settle")},
     )
     own = next((case for case in cases if _digest(case, definition) == record.get("inputs")), None)

@@ -26,11 +26,16 @@ def test_without_a_usable_record_they_are_the_usual_ones_with_the_seed_of_the_ba
     assert storm_options(project) == StressOptions(seed=4)
 
 
-def test_storms_fall_where_the_base_is_busy_and_follow_workload_that_moves():
-    base = Plan((PlanRow(*FIRST, 2, 9), PlanRow(*SECOND, 0, 1), PlanRow("gone", "away", 0, 5)))
+def test_storms_fall_where_the_base_is_busy_and_follow_traffic_that_has_to_move():
+    base = Plan((PlanRow(*FIRST, 2, 9), PlanRow(*SECOND, 0, 1)))
     moved = Plan((PlanRow(*SECOND, 1, 4), PlanRow(*THIRD, 0, 6)))
     project = Project.of(CASE).with_scenario(0, answer=Answer(Result(CASE, "fast", "optimal", base), SolveOptions()))
-    project = replace(project.with_duplicate(0, "Moved"), current=0)
+    project = project.with_duplicate(0, "Other")
     assert base_plan(project, project.scenarios[0]) is None
-    aim = storm_aim(CASE, base_plan(project, project.scenarios[1]), moved)
-    assert {row.key: row.workload for row in aim.rows} == {FIRST: 9, SECOND: 4, THIRD: 6}
+
+    def aim(case):
+        return {row.key: row.workload for row in storm_aim(case, base_plan(project, project.scenarios[1]), moved).rows}
+
+    assert aim(CASE.with_settings(budget=1, cost_2=7, uncertainty_budget=1, max_delay_ms=50)) == {FIRST: 9, SECOND: 1}
+    assert aim(CASE.with_settings(demand_scale=2)) == {FIRST: 9, SECOND: 4, THIRD: 6}
+    assert aim(replace(CASE, links=CASE.links[1:])) == {SECOND: 4, THIRD: 6}

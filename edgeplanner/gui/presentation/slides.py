@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
+from edgeplanner.analysis.storms import BasePlan
 from edgeplanner.domain.changes import compare_plans, describe_plan_changes
-from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import Project, Scenario, Variant
 from edgeplanner.domain.result import Result
 from edgeplanner.gui.state.solving import SolveController
@@ -27,11 +27,12 @@ class Slides(QObject):
         self.workspace = workspace
         self.index = workspace.scenario_index
         self.stage = Workspace(parent=self)
-        self.solver = SolveController(self.stage, self, settles_stored=True)
+        self.solver = SolveController(self.stage, self)
         self.against_previous = False
         self.stage.project_changed.connect(self._share_answer)
         self.stage.project_changed.connect(self.changed)
         self.stage.progress_changed.connect(self.changed)
+        workspace.project_changed.connect(self._take_settled)
         workspace.project_changed.connect(self.changed)
 
     @property
@@ -54,10 +55,11 @@ class Slides(QObject):
         return self.scenarios[self.index - 1 if self.against_previous else 0] if self.index else None
 
     @property
-    def base_plan(self) -> Plan | None:
+    def base_plan(self) -> BasePlan | None:
         """For the storms. A what-if counts as one more scenario, so its figures stay when it is kept."""
         base = self.scenarios[0].result
-        return base.plan if base and (self.index or self.is_what_if) else None
+        own = not (self.index or self.is_what_if)
+        return None if own or base is None or base.plan is None else BasePlan(base.case, base.plan)
 
     @property
     def compared_results(self) -> tuple[Result, Result] | None:
@@ -110,6 +112,14 @@ class Slides(QObject):
                 changes = describe_plan_changes(compare_plans(before.plan, after.plan))
                 outcome = f"{changes}. {comparison_verdict(before, after, reference.name)}"
         return "  ·  ".join([f"Against “{reference.name}”", *inputs]), outcome
+
+    def _take_settled(self) -> None:
+        """The window may still have been settling this plan when the slides began."""
+        staged = self.stage.scenario
+        index = self.workspace.project.index_of(staged.key)
+        answer = None if index is None else self.scenarios[index].answer
+        if answer and answer.result.settled and awaits_settling(staged) and staged.fits(answer):
+            self.stage.store_answer(staged.key, answer)
 
     def _share_answer(self) -> None:
         """A result that was missing from the project and got solved here is worth keeping."""

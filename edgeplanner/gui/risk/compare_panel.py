@@ -9,11 +9,10 @@ from PySide6.QtWidgets import QWidget
 from edgeplanner.analysis.comparison import DEFAULT_METHODS
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.presets import SOLVE_SECONDS
-from edgeplanner.analysis.storms import base_plan
+from edgeplanner.analysis.storms import BasePlan, base_plan
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import DISTRIBUTIONS, METHODS
-from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import OPTION_QUANTITIES, same_problem
 from edgeplanner.gui.risk.stress_panel import StressPanel
 from edgeplanner.gui.state import analysis_jobs
@@ -40,7 +39,7 @@ class ComparePanel(StressPanel):
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
         super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed, boxes=True)
         self.plot.name, self.status.least_lines = "comparison", 1
-        self._asked: tuple[Case, dict[str, Any], Plan | None] | None = None
+        self._asked: tuple[Case, dict[str, Any], BasePlan | None] | None = None
         self._ending = ""  # how the last run ended, if not well
         self.run_button = RunButton("Compare", "Solve each scheme, and test them all on the same random scenarios.")
         self.schemes, self.load_case = SchemesButton(DEFAULT_METHODS), Choice("Load effect", _LOAD_CASES, True)
@@ -99,7 +98,7 @@ class ComparePanel(StressPanel):
             "distribution": self.distribution.value,
         }
 
-    def _base_plan(self) -> Plan | None:
+    def _base_plan(self) -> BasePlan | None:
         return base_plan(self.workspace.project, self.workspace.scenario)
 
     def _run_or_cancel(self) -> None:

@@ -45,7 +45,7 @@ PAGES: tuple[Page, ...] = (
     Page("Network", "Sites", "network.panels:SitesPanel", ("network", "map.editing")),
     Page("Network", "Links", "network.panels:LinksPanel", ("network",)),
     Page("Network", "Segments", "network.segments_panel:SegmentsPanel", ("network",)),
-    Page("Network", "Assumptions", "network.assumptions_panel:AssumptionsPanel"),
+    Page("Network", "Assumptions", "network.assumptions_panel:AssumptionsPanel", ("study",)),
 )
 PAGES = tuple(page for page in PAGES if find_spec(f"edgeplanner.gui.{page.panel.split(':')[0]}"))
 OPENING_PAGE = "Actual cost"

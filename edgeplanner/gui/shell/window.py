@@ -25,6 +25,7 @@ from edgeplanner.gui.shell.shortcuts import ShortcutGuard
 from edgeplanner.gui.shell.sidebar import Sidebar
 from edgeplanner.gui.shell.status import StatusLine
 from edgeplanner.gui.shell.tabs import PanelTabs
+from edgeplanner.gui.state.assumption_study import AssumptionStudy
 from edgeplanner.gui.state.preferences import flag, preferences
 from edgeplanner.gui.state.solving import SolveController
 from edgeplanner.gui.state.workspace import Workspace
@@ -47,6 +48,7 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.workspace = workspace = Workspace(parent=self)
         self.solver = SolveController(workspace, self, auto_solve=flag("auto_solve", True))
+        self.study = AssumptionStudy(workspace, self)
         self.documents = Documents(workspace, self)
         self.autosave = Autosave(workspace, self)
         self.network = NetworkCommands(workspace, self)
@@ -86,6 +88,7 @@ class MainWindow(QMainWindow):
         self.status = StatusLine(workspace, solver, self.documents)
         self.tabs = PanelTabs(QUESTIONS, PAGES, lambda page: page.build(self))
         self.map.editing.triggered.connect(lambda: self.enlarge_tabs.setChecked(False))
+        self.study.changed.connect(self.headline.invalidate)
         self.documents.announced.connect(self.status.say)
         self.documents.guessed.connect(self.guesses.show_notes)
         self.network.announced.connect(self.status.say)
@@ -225,6 +228,7 @@ class MainWindow(QMainWindow):
         """End every thread and process. Unless the user has been asked, unsaved work is kept for recovery."""
         self.autosave.close(keep_autosave)
         self.doubts.shutdown()
+        self.study.shutdown()
         if self.manual:
             self.manual.close()
         for part in (self.documents, self.presentation, self.tabs, self.report_exports, self.plan_exports, self.solver):

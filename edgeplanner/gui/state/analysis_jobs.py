@@ -10,8 +10,7 @@ from edgeplanner import optimize
 from edgeplanner.analysis.comparison import compare, stress_against_no_hardening
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.executors import Executor
-from edgeplanner.analysis.explanation import Explanation, explain
-from edgeplanner.analysis.outages import OutageRanking, rank_outages
+from edgeplanner.analysis.storms import BasePlan, storm_aim
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep import solve_points
 from edgeplanner.analysis.sweep_definition import SweepDefinition
@@ -27,7 +26,7 @@ def stress_plan(case: Case, plan: Plan, options: StressOptions, aim: Plan, *, re
 
 
 def compare_schemes(
-    case: Case, arguments: dict[str, Any], solved: Result | None, base: Plan | None, *, report: Report
+    case: Case, arguments: dict[str, Any], solved: Result | None, base: BasePlan | None, *, report: Report
 ) -> Comparison:
     """Without a finished plan to stand in, the robust one is settled here, as the window would settle it."""
     options = arguments["options"]
@@ -35,18 +34,11 @@ def compare_schemes(
         case if options.load_effect else case.with_settings(load_impact=0),
         gap=arguments["gap"], time_limit=arguments["time_limit"], settle=True, on_progress=lambda _: report(None),
     )  # fmt: skip
-    return compare(case, **arguments, solved=[solved], executor=Executor(), on_progress=report)
+    aim = storm_aim(case, base, solved.plan) if solved.plan else None
+    return compare(case, **arguments, solved=[solved], aim=aim, executor=Executor(), on_progress=report)
 
 
 def run_sweep(case: Case, definition: SweepDefinition, *, report: Report) -> None:
     with closing(solve_points(case, definition, Executor())) as points:
         for rows in points:
             report(rows)
-
-
-def explain_plan(case: Case, plan: Plan, *, report: Report) -> Explanation:
-    return explain(case, plan)
-
-
-def rank_losses(case: Case, plan: Plan, *, report: Report) -> OutageRanking:
-    return rank_outages(case, plan, executor=Executor(), on_progress=report)

@@ -41,22 +41,15 @@ class SolveController(QObject):
     """The scenario on screen comes first, then those that wait after `solve_all`.
 
     An edit gets a quick answer from a warm start, then the zero-budget plan to compare it with, and after a longer
-    pause the settled plan. A plan from a file stays as it was saved, unless `settles_stored` or the user asks.
+    pause the settled plan. A plan from a file stays as it was saved, until the user asks.
     """
 
     state_changed = Signal()
     failed = Signal(str)
 
-    def __init__(
-        self,
-        workspace: Workspace,
-        parent: QObject | None = None,
-        *,
-        auto_solve: bool = True,
-        settles_stored: bool = False,
-    ) -> None:
+    def __init__(self, workspace: Workspace, parent: QObject | None = None, *, auto_solve: bool = True) -> None:
         super().__init__(parent)
-        self._workspace, self.auto_solve, self._settles_stored = workspace, auto_solve, settles_stored
+        self._workspace, self.auto_solve = workspace, auto_solve
         self._work: _Work | None = None
         self.progress: Progress | None = None
         self.began = 0.0  # on the monotonic clock
@@ -146,7 +139,7 @@ class SolveController(QObject):
         self._long_pause.stop()
 
     def _start_afresh(self) -> None:
-        stored = () if self._settles_stored else self._workspace.project.scenarios
+        stored = self._workspace.project.scenarios
         self._waiting, self._left_unsettled = [], {scenario.key: scenario.answer for scenario in stored}
         self._stop_pauses()
         self._carry_on()

@@ -13,7 +13,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from edgeplanner.analysis.storms import base_plan, storm_aim, storm_options, with_storm_options
 from edgeplanner.analysis.stress import StressOptions
-from edgeplanner.domain.case import Case, LinkKey
+from edgeplanner.domain.case import Case, ItemKey, LinkKey
 from edgeplanner.domain.methods import DEFAULT_METHOD
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import Answer, Project, Scenario
@@ -21,6 +21,7 @@ from edgeplanner.domain.result import Progress, Result
 from edgeplanner.domain.settings import apply_settings, setting_quantity
 from edgeplanner.gui.state.background import wait_for
 from edgeplanner.gui.widgets.text import menu_text
+from edgeplanner.maps.overlay import Overlay
 
 _UNDO_LIMIT = 1000
 _MERGE_SECONDS = 2.0
@@ -71,9 +72,9 @@ class Workspace(QObject):
         self.progress: Progress | None = None
         self.selection = Selection()
         self.marked_sites: tuple[str, ...] = ()
-        self.spiked_links: dict[LinkKey, float] = {}
+        self.spiked_links: dict[ItemKey, float] = {}
         self.preview: Preview | None = None
-        self.overlay: Any = None  # what a page draws over the map
+        self.overlay: Overlay | None = None  # what a page draws over the map
         # What the pages have worked out, for reports. An edit forgets them all, and a new plan all but the comparison.
         self.comparison: Any = None
         self.replay: Any = None
@@ -241,7 +242,7 @@ class Workspace(QObject):
             self.marked_sites = marked
             self.marks_changed.emit()
 
-    def show_spikes(self, spikes: Mapping[LinkKey, float]) -> None:
+    def show_spikes(self, spikes: Mapping[ItemKey, float]) -> None:
         if spikes != self.spiked_links:
             self.spiked_links = dict(spikes)
             self.marks_changed.emit()
@@ -251,7 +252,7 @@ class Workspace(QObject):
             self.preview = preview
             self.preview_changed.emit()
 
-    def show_overlay(self, overlay: Any) -> None:
+    def show_overlay(self, overlay: Overlay | None) -> None:
         if overlay is not self.overlay:
             self.overlay = overlay
             self.overlay_changed.emit()

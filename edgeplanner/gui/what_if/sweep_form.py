@@ -10,7 +10,6 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QPushButton, QWidget
 
 from edgeplanner.analysis.presets import PRESETS, SOLVE_SECONDS, suggest_values
-from edgeplanner.analysis.storms import base_plan
 from edgeplanner.analysis.sweep_definition import Axis, SweepDefinition, format_value
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_METHOD
@@ -108,14 +107,16 @@ class SweepForm(QWidget):
         axes = tuple(Axis.parse(setting.value, box.text()) for setting, box in pairs if setting.value)
         options = self._workspace.scenario.options
         stress = self.stress.value and replace(self._workspace.storms, stress=self.stress.value)
-        base = base_plan(self._workspace.project, self._workspace.scenario) if self.stress.value == "storm" else None
+        result, aim = self._workspace.result, None
+        if self.stress.value == "storm" and result and result.plan is not None and not self._workspace.stale:
+            aim = self._workspace.storm_aim(self._workspace.scenario, result.plan)
         methods = self.schemes.methods
         if len(axes) > 1 and (curves := len(axes[1].values) * len(methods)) > _MOST_CURVES:
             fix = "Give the second setting fewer values, or run `edgeplanner sweep` for a table."
             raise InputError(f"That makes {curves} curves, and a plot holds {_MOST_CURVES}. {fix}")
         time_limit = options.time_limit or SOLVE_SECONDS
         return SweepDefinition(
-            axes, methods, self._held, stress, options.gap, time_limit, options.seed, self.settle.isChecked(), base
+            axes, methods, self._held, stress, options.gap, time_limit, options.seed, self.settle.isChecked(), aim
         )
 
     def show_definition(self, definition: SweepDefinition) -> None:

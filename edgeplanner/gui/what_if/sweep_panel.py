@@ -37,7 +37,7 @@ class SweepPanel(AnalysisPanel):
     plot: SweepPlot
 
     def __init__(self, workspace: Workspace, parent: QWidget | None = None) -> None:
-        super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed)
+        super().__init__(workspace, parent, workspace.case_changed, workspace.options_changed, workspace.result_changed)
         self.sweep: Sweep | None = None
         self._preview: Preview | None = None
         self._has_case = True  # false for a saved sweep whose inputs are gone

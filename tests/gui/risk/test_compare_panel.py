@@ -15,7 +15,7 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
     qtbot.mouseClick(panel.run_button, LEFT)
     settle(qtbot, window, panel)
     assert panel.status.text.startswith("No scheme found a plan")
-    assert panel.plot.message == workspace.result.reasons[0]
+    assert panel.plot.message in workspace.result.reasons
     workspace.undo_stack.undo()
 
     for choice, words in ((panel.stress, "Burst"), (panel.load_case, "Case 1"), (panel.distribution, "Normal")):

@@ -5,6 +5,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QApplication, QLabel, QMenu, QSplitter
 
 from edgeplanner.domain.project import Project
+from edgeplanner.gui.form.section import Section
 from edgeplanner.gui.launch import open_window
 from edgeplanner.gui.shell.window import MainWindow
 from edgeplanner.gui.state.preferences import preferences
@@ -95,6 +96,8 @@ def test_nothing_is_clipped_in_the_smallest_window(qtbot, make_window):
     window = make_window("americas", auto_solve=False)
     window.workspace.change_settings({"delay_penalty": 0.123456789})
     status = window.tabs.show_panel("Actual cost").status
+    for section in window.findChildren(Section):
+        section.heading.setChecked(True)
     window.resize(1, 700)
     catch_up()
     status.say("Hardening pays. " * 6)
