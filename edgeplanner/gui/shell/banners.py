@@ -16,7 +16,7 @@ from edgeplanner.gui.widgets.text import plain_label, set_role
 _MAX_CHARACTERS = 300
 _THINGS_TO_TRY = (
     ("1  Drag the Budget slider", "The plan is solved again as you go."),
-    ("2  See what an outage breaks", "Open the Risk tab, then Outages."),
+    ("2  See what an outage breaks", "Click a square on the map, then Ctrl+K."),
     ("3  Present it", "F11 fills the screen. F1 is the manual."),
 )
 

@@ -104,7 +104,12 @@ def _edit(window: MainWindow, menu: QMenu) -> None:
         add("Select &All", partial(_tell_focus, "selectAll"), Key.SelectAll),
         add("Select &None", window.workspace.select, "Ctrl+Shift+A"),
         None,
-        add("&Filter the Table", window.focus_filter, Key.Find),
+        add(
+            "&Find…",
+            window.find_or_filter,
+            Key.Find,
+            "Filter the table that you are in, or else find a site on the map.",
+        ),
     )
 
 
@@ -125,6 +130,7 @@ def _view(window: MainWindow, menu: QMenu) -> None:
         window.present,
         None,
         window.map.fit,
+        window.map.find_site,
         window.map.unused_links,
         add("&Online Map Tiles…", lambda: TilesDialog(window).exec()),
         None,
@@ -149,8 +155,8 @@ def _pages_menu(window: MainWindow, parent: QMenu) -> QMenu:
 def _network(window: MainWindow, menu: QMenu) -> None:
     commands = window.network
     _fill(
-        menu, window.map.editing, commands.link_sites, commands.remove, None,
-        commands.take_out, commands.put_back, None, commands.rules, commands.adopt,
+        menu, window.map.editing, commands.link_sites, commands.join_sites, commands.remove, None,
+        commands.fail, commands.take_out, commands.put_back, None, commands.rules, commands.adopt,
     )  # fmt: skip
 
 

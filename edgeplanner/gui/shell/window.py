@@ -159,10 +159,14 @@ class MainWindow(QMainWindow):
         self.tabs.show_panel(title)
         self.tabs.setFocus()
 
-    def focus_filter(self) -> None:
-        box = self.tabs.current_panel.findChild(QLineEdit, "filter") or self.tabs.show_panel("Routing").filter
-        box.setFocus()
-        box.selectAll()
+    def find_or_filter(self) -> None:
+        box, focus = self.tabs.current_panel.findChild(QLineEdit, "filter"), QApplication.focusWidget()
+        if box and (not self.map.isVisible() or (focus and self.tabs.isAncestorOf(focus))):
+            box.setFocus()
+            box.selectAll()
+        else:
+            self.enlarge_tabs.setChecked(False)
+            self.map.find_site.trigger()
 
     def focus_next_pane(self) -> None:
         focus = QApplication.focusWidget()

@@ -118,7 +118,7 @@ def test_a_right_click_on_the_map_offers_the_commands_for_what_is_under_it(qtbot
     qtbot.mouseClick(view.browser.focusProxy(), Qt.MouseButton.RightButton, pos=place)
     qtbot.waitUntil(window.map.menu.isVisible, timeout=TIMEOUT_MS)
     window.map.menu.close()
-    choose(window.map.menu, "Take Out")
+    choose(window.map.menu, "Retire")
     assert [each.id for each in window.workspace.case.sites if not each.in_service] == [site]
 
 

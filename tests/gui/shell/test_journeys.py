@@ -122,7 +122,7 @@ def test_edit_on_the_map_lose_every_plan_and_repair_it(qtbot, make_window):
     busiest = start.ens[workspace.result.evaluation.en_load.argmax()].id
     click(qtbot, view, sites_of(describe(qtbot, view))[busiest])
     qtbot.waitUntil(lambda: workspace.selection.sites == {busiest})
-    qtbot.keyClick(window, Qt.Key.Key_K, CONTROL)
+    qtbot.keyClick(window, Qt.Key.Key_R, CONTROL | Qt.KeyboardModifier.ShiftModifier)
     wait_until_idle(qtbot, window.solver)
     assert not workspace.case.site_by_id[busiest].in_service
     assert all(row.en != busiest for row in workspace.result.plan.rows)
