@@ -47,6 +47,7 @@ _HOMES = {
     "read_plan": "files.plan_csv",
     "write_plan": "files.plan_csv",
     "import_network": "importing.api",
+    "plan_map": "maps.folium_map",
     "export_model": "model_files",
     "WarmStart": "optimize",
     "solve": "optimize",
@@ -92,6 +93,7 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from edgeplanner.files.plan_csv import read_plan as read_plan
     from edgeplanner.files.plan_csv import write_plan as write_plan
     from edgeplanner.importing.api import import_network as import_network
+    from edgeplanner.maps.folium_map import plan_map as plan_map
     from edgeplanner.model_files import export_model as export_model
     from edgeplanner.optimize import WarmStart as WarmStart
     from edgeplanner.optimize import solve as solve

@@ -197,9 +197,6 @@ def item_with(item: Any, values: Values, levels: int) -> Any:
     return replace(item, **plain, **ladders)
 
 
-link_with, link_value = item_with, value_of
-
-
 def with_next_level(item: Levelled) -> Levelled:
     """A new top level that costs one more step and removes half of what the old top level leaves."""
     below, top = (0.0, 0.0, *item.costs)[-2:]

@@ -38,7 +38,7 @@ class PlanPanel(Panel):
         self._shown: tuple = ()
         self.table = DataTable("plan")
         self.table.keys_selected.connect(self._select)
-        self.table.addActions([commands.rules.menuAction(), commands.take_out])
+        self.table.addActions([commands.rules.menuAction(), commands.fail, commands.take_out])
         self.summary = ElidedLabel()
         self.filter = filter_box(self.table)
         bar = row(self.filter, self.summary, None, action_button(export, "Export plan…"), spacing=12)
