@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from edgeplanner.domain.case import Case
 
-_SAMPLE_OPENING = "Delays, demands, capacities and costs are illustrative, and none of them is Equinix's data."
+_SAMPLE_OPENING = "Delays, demands, capacities and costs are illustrative"
 
 
 def sample_caveat(case: Case) -> str:

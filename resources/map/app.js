@@ -77,6 +77,8 @@ class MapApp {
     this.controls.hidden = state.still;
     document.body.classList.toggle("still", state.still);
 
+    const isWork = changes.stale || changes.overlay || changes.reveal || "network" in changes || "selection" in changes;
+    if (isNewSubject || isWork) this.camera.isNewSubject = isNewSubject;
     this.camera.resized();
     const before = this.#layers.content.view;
     if (changes.view) this.camera.copy(changes.view);
@@ -114,8 +116,8 @@ class MapApp {
     }
     if ("points" in changes) this.points = state.points && new PointCloud(state.points);
     const { network, points } = this;
-    this.camera.follow((network ?? points)?.bounds);
-    if (points) return Boolean(points.extent) && !oldPoints?.extent?.equals(points.extent);
+    this.camera.follow(points?.bounds ?? network?.bounds);
+    if (points?.extent) return !oldPoints?.extent?.equals(points.extent);
     if (!network || network === oldNetwork) return false;
     if (!oldNetwork) return true;
     // The first sites that a user places by hand must not pull the view about.
@@ -167,7 +169,7 @@ class MapApp {
   }
 
   partAt(point) {
-    return (this.picture ?? this.points)?.partAt(point) ?? null;
+    return this.points?.partAt(point) ?? this.picture?.partAt(point) ?? null;
   }
 
   hover(part, point) {

@@ -9,6 +9,8 @@ const REFIT_HEIGHT_CHANGE = 0.25; // more than a banner takes
 const pageMiddle = () => L.point(window.innerWidth / 2, window.innerHeight / 2);
 
 class Camera {
+  // Until the user starts work on a new network, the window's banners may still be taking their room.
+  isNewSubject = false;
   #map;
   #bounds = null;
   #fittedSize = null; // null once the user has taken over
@@ -110,6 +112,7 @@ class Camera {
     if (!before || !this.#bounds) return;
     const isMuchChanged =
       !(Math.abs(now.x / before.x - 1) < REFIT_WIDTH_CHANGE) || !(Math.abs(now.y / before.y - 1) < REFIT_HEIGHT_CHANGE);
-    if (isMuchChanged || !(sameWidth || this.#shows(this.#bounds))) this.fit();
+    const mayCutOff = sameWidth && !this.isNewSubject;
+    if (isMuchChanged || !(mayCutOff || this.#shows(this.#bounds))) this.fit();
   }
 }

@@ -51,7 +51,7 @@ class Finder {
 
   refresh() {
     const { state, network } = this.#app;
-    this.node.hidden = state.still || !network?.sites.length;
+    this.node.hidden = Boolean(state.still || state.points) || !network?.sites.length;
     for (const node of this.#filters) {
       node.hidden = !network?.plan || state.editing;
       node.setAttribute("aria-pressed", node.value === state.filter);
@@ -96,7 +96,7 @@ class Finder {
     this.#box.blur();
     if (!site) return;
     this.#app.select([site]);
-    const zoom = state.grouped && !state.editing ? zoomThatShows(network, site, map.getZoom()) : map.getZoom();
+    const zoom = isGrouping(state) ? zoomThatShows(network, site, map.getZoom()) : map.getZoom();
     if (zoom > map.getZoom()) map.setView([site.lat, site.lon], zoom, { animate: false });
     else camera.reveal([site]);
   }

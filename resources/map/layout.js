@@ -12,6 +12,8 @@ const CLUSTER_REACH = { links: 32, segments: 9 }; // a backbone has no tangle to
 const CLUSTERS_END_AT_ZOOM = 17;
 const PARALLEL_BEND = 0.12;
 
+const isGrouping = (state) => state.grouped && !state.points;
+
 class Layout {
   /** Only `sites` are laid out, and those that are `apart` join no cluster. */
   constructor(network, worldSize, { sites, apart, grouped }) {

@@ -67,7 +67,7 @@ function overlayRows({ network: { sites, items }, colours }) {
   return [
     [...sites, ...items].some((part) => part.lost) && siteRow("Failed", { lost: true }, colours),
     ...states,
-    items.some((item) => item.shift > 0) && glowRow("Takes on workload", accentGlow, colours),
+    items.some((item) => item.gains) && glowRow("Takes on workload", accentGlow, colours),
     items.some((item) => item.shift < 0 && !item.workload && !item.lost) && lineRow("No longer used", emptiedStroke(colours)),
   ];
 }
@@ -109,12 +109,13 @@ function networkLegend(picture) {
   ];
 }
 
-function pointsLegend({ counts }, { theme }) {
+function pointsLegend({ counts }, network, { theme }) {
   const row = (count, kind) => {
     const name = POINT_ROLES[kind] === "both" ? "Both roles" : pointName(kind);
     return count && legendRow(name, (pen) => paintPoint(pen, SWATCH_CENTRE, kind, 4.5, theme.surface), count);
   };
-  return [Array.from(counts, row)];
+  const segments = network?.segments.length;
+  return [[...Array.from(counts, row), segments && lineRow("Segment", idleSegmentStroke(theme.surface), segments)]];
 }
 
 class Legend {
@@ -133,14 +134,14 @@ class Legend {
   }
 
   show({ network, picture, points, state }) {
-    const content = points ? pointsLegend(points, state) : network?.sites.length ? networkLegend(picture) : [];
+    const content = points ? pointsLegend(points, network, state) : network?.sites.length ? networkLegend(picture) : [];
     const groups = content.filter(Boolean).map((rows) => element("div", "group", ...rows));
     const filled = groups.filter((group) => group.childElementCount);
     this.#rows.replaceChildren(...filled);
     this.node.hidden = !filled.length;
     const offered = {
-      unused: network?.complete && !state.overlay && (network.segments.length ? "Show all links" : "Show unused links"),
-      grouped: network?.sites.length >= CLUSTER_FROM_SITES && !state.editing && "Group nearby sites",
+      unused: !points && network?.complete && !state.overlay && (network.segments.length ? "Show all links" : "Show unused links"),
+      grouped: !points && network?.sites.length >= CLUSTER_FROM_SITES && "Group nearby sites",
     };
     for (const { setting, box, name, row } of this.#switches) {
       [box.checked, name.textContent] = [state[setting], offered[setting] || ""];

@@ -2,6 +2,7 @@
 
 const DELAY_SLACK_MS = 1e-6;
 const SLOWER_SHARE = 1.02;
+const NOTABLE_SHIFT = 0.15; // of the largest; re-routing also moves a unit or two all over the network
 const CALM_SHARE = 1 / 3; // of a link's largest spike
 
 // Each has its words and the name of its colour. The legend lists them in this order.
@@ -16,14 +17,16 @@ const LINK_WEATHER = {
   beyond: ["Past largest spike", "alert"],
   spiking: ["Spiking", "warning"],
   calm: ["Calm", "good"],
-  unknown: ["Link not measured", "muted"],
+  unknown: ["Not measured", "muted"],
 };
+
+const UNTOUCHED = { lost: false, shift: 0, gains: false, measured: null, weather: null };
 
 const isAlarming = (site) => site.state === "over" || site.state === "short";
 
 function applyOverlay(network, overlay) {
   for (const site of network.sites) Object.assign(site, { lost: false, reading: null, state: null });
-  for (const item of network.items) Object.assign(item, { lost: false, shift: 0, measured: null, weather: null });
+  for (const item of network.items) Object.assign(item, UNTOUCHED);
   if (!overlay) return;
   for (const part of network.find(overlay.lost)) part.lost = true;
   for (const [id, delay, delayBefore, unmet, unmetBefore] of overlay.aps) {
@@ -37,6 +40,8 @@ function applyOverlay(network, overlay) {
     for (const [key, workload] of overlay.workloadsBefore) {
       for (const item of network.findItems([key])) item.shift -= workload;
     }
+    const largest = network.items.reduce((most, item) => Math.max(most, item.shift), 1);
+    for (const item of network.items) item.gains = item.shift >= NOTABLE_SHIFT * largest;
   }
   if (overlay.linkDelays) {
     for (const [key, delay] of overlay.linkDelays) for (const link of network.findItems([key])) link.measured = delay;

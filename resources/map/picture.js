@@ -10,16 +10,16 @@ class NetworkPicture {
   constructor(network, state, view, before) {
     Object.assign(this, { network, state, view, colours: state.theme.surface });
     const focus = (this.focus = new Focus(network, state));
-    const choices = [network, view.worldSize, { ...focus, grouped: state.grouped && !state.editing }];
+    const choices = [network, view.worldSize, { ...focus, grouped: isGrouping(state) }];
     const layout = (this.layout = before?.layout.fits(...choices) ? before.layout : new Layout(...choices));
     const lookOf = (link) => [
-      ...[link.level, isUsed(link), link.change, link.status, link.lost, link.weather, Math.sign(link.shift)],
+      ...[link.level, isUsed(link), link.change, link.status, link.lost, link.weather, link.gains],
       ...[focus.selected, focus.lit, focus.spiked].map((set) => set.has(link)),
     ];
     const shown = layout.bundle(focus.items, lookOf);
     this.heaviest = [...network.items, ...shown].reduce((most, item) => Math.max(most, item.workload), 0);
     // What matters most is painted last, and thin lines after the thick ones that would hide them.
-    const isNews = (item) => Boolean(item.change || item.lost || item.shift > 0);
+    const isNews = (item) => Boolean(item.change || item.lost || item.gains);
     const rank = (item) => 8 * this.#is("selected", item) + 4 * this.#is("lit", item) + 2 * isNews(item) + isUsed(item);
     const ranked = shown.map((item) => ({ item, rank: rank(item) }));
     ranked.sort((a, b) => a.rank - b.rank || a.item.level - b.item.level || b.item.workload - a.item.workload);
@@ -51,8 +51,9 @@ class NetworkPicture {
     if (item.status) return outOfServiceStroke(colours);
     if (item.weather) return weatherStroke(item.weather, width, colours);
     if (item.shift < 0 && !item.workload) return emptiedStroke(colours);
-    if (!isUsed(item) && !isSegment) return unusedStroke(colours, this.#is("lit", item) ? 1 : this.unusedAlpha);
-    if (!isUsed(item)) return idleSegmentStroke(colours, state.overlay || this.focus.lit.size ? 0.25 : 0.6);
+    if (!isUsed(item) && this.#is("lit", item)) return { colour: colours.accent, width: 1 };
+    if (!isUsed(item) && !isSegment) return unusedStroke(colours, this.unusedAlpha);
+    if (!isUsed(item)) return idleSegmentStroke(colours, state.overlay || this.focus.lit.size ? 0.35 : 0.6);
     const plainAlpha = isSegment ? 1 : this.unhardenedAlpha;
     const stroke = { colour: state.levelColours[item.level], width, alpha: item.level ? 1 : plainAlpha };
     if (network.plan?.colourByChange) {
@@ -60,7 +61,7 @@ class NetworkPicture {
       stroke.alpha = item.change ? 1 : plainAlpha;
     }
     if (state.overlay?.linkDelays) stroke.colour = state.levelColours[0];
-    const isSubject = item.shift > 0 || this.#is("lit", item);
+    const isSubject = item.gains || this.#is("lit", item);
     if (isSubject) stroke.alpha = 1;
     else if (state.overlay || this.focus.lit.size) stroke.alpha = Math.min(stroke.alpha, BACKGROUND_ALPHA);
     if (this.#is("lit", item) && !isSegment && !item.level) stroke.colour = colours.accent;
@@ -74,7 +75,7 @@ class NetworkPicture {
     const width = this.widthOf(item.workload);
     if (this.#is("spiked", item)) return spikeGlow(width, colours);
     if (item.kind === "segment" && this.#is("lit", item)) return { ...accentGlow(width, colours), alpha: 0.75 };
-    if (item.shift > 0) return accentGlow(width, colours);
+    if (item.gains) return accentGlow(width, colours);
     if (!item.change || this.network.plan.colourByChange) return null;
     return { colour: state.theme.changes[item.change], width: width + 8, alpha: 0.3 };
   }

@@ -72,13 +72,13 @@ class Tools {
     if (this.current in SITE_RADIUS) {
       app.emit("add", this.current, ...coordinates(latlng));
       this.#choose(null);
+    } else if (part?.kind === "cluster") {
+      app.camera.enter(part.sites);
     } else if (this.current === "segment") {
       if (part?.kind === "site") this.#chooseEnd(part);
     } else if (this.current === "remove") {
-      if (part) app.emit("remove", selectionOf([part]));
-    } else if (part?.kind === "cluster") {
-      app.camera.enter(part.sites);
-    } else if (app.network) {
+      if (part) app.emit("remove", selectionOf(membersOf(part)));
+    } else if (app.network && !app.points) {
       this.#select(part, originalEvent.ctrlKey || originalEvent.metaKey);
     }
   }
@@ -94,7 +94,7 @@ class Tools {
   /** The menu is for the selection. A part outside the selection takes its place first. */
   #askForMenu(point) {
     const app = this.#app;
-    const part = app.network && app.partAt(point);
+    const part = app.network && !app.points && app.partAt(point);
     if (!part) return;
     if (!membersOf(part).every((member) => app.picture.focus.selected.has(member))) this.#select(part, false);
     app.hover(null);
@@ -165,8 +165,8 @@ class Tools {
         app.update({ area: drag.areaBefore });
       }
       this.#choose(null);
-    } else if ((key === "Delete" || key === "Backspace") && app.state.editing) {
-      if (app.picture?.focus.selected.size) app.emit("remove", app.state.selection);
+    } else if ((key === "Delete" || key === "Backspace") && app.state.editing && app.picture?.focus.selected.size) {
+      app.emit("remove", app.state.selection);
     }
   }
 }

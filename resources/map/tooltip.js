@@ -65,7 +65,7 @@ const CARDS = {
         ...itemFacts(segment, app),
         segment.capacity !== null && ["Capacity", noted(segment, "capacity", app.network.workloadText(segment.capacity))],
         spikeFact(segment, "Largest spike"),
-        ["Links across it", `${formatNumber(links.length)} in use`],
+        links.length && [app.network.plan ? "Links that use it" : "Links across it", formatNumber(links.length)],
         aps.length && ["Needed by", listed(aps)],
         segment.groups.length && ["Risk groups", listed(segment.groups)],
       ],

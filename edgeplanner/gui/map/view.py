@@ -91,10 +91,15 @@ class MapView(QWidget):
         roles: Sequence[str] | None = None,
         labels: Sequence[str] | None = None,
         included: ArrayLike | None = None,
+        over: Case | None = None,
     ) -> None:
-        """Places that are not a network yet. A role is "ap", "en", "both", "junction" or ""."""
+        """Places that are not a network yet, perhaps over a backbone.
+
+        A role is "ap", "en", "both", "junction" or "".
+        """
         self._drawn_case = None
-        self._show(None, points=scene.points_data(lats, lons, roles, labels, included))
+        points = scene.points_data(lats, lons, roles, labels, included)
+        self._show(over, points=points, network=None if over is None else network_data(over))
 
     def _show(self, case: Case | None, **content: Any) -> None:
         self._level_count = level_count = case.level_count if case else 0

@@ -68,6 +68,13 @@ def test_junctions_and_segments_are_added_and_removed_with_the_tools(qtbot, view
     assert (added.args[0], joined.args, removed.args) == ("junction", ["den", "dal"], [(), (), ("S4",)])
 
 
+def test_places_to_import_are_previewed_over_their_backbone(qtbot, view):
+    view.show_points([33, 42], [-105, -87], labels=["West", "East"], over=replace(BACKBONE, links=()))
+    drawn = describe(qtbot, view)
+    assert (drawn["points"], set(segments_of(drawn))) == (2, set(BACKBONE.segment_by_id))
+    assert "Segment\n4" in drawn["legend"]
+
+
 def test_a_cut_shows_what_is_lost_where_the_workload_goes_and_who_suffers(qtbot, view):
     aps = {"den": ApReading(12, 10, 0, 0), "dal": ApReading(21.5, 11, 2, 0), "chi": ApReading(1, 1, 0, 0)}
     cut = with_cut(BACKBONE, ["S3"])

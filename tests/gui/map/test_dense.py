@@ -92,6 +92,10 @@ def test_no_site_shifts_for_a_banner_or_for_the_first_sites_of_a_project(qtbot, 
     view.fit()
     chicago = sites_of(describe(qtbot, view))["chi"]
     assert sites_of(after_a_banner(490))["chi"] == chicago
+    americas = load_case("americas")  # but what has only just been opened stays whole
+    view.show_case(americas)
+    describe(qtbot, view)
+    assert len(after_a_banner(450)["sites"]) == len(americas.sites)
 
 
 def test_the_caveat_lies_outside_the_map(qtbot, view):
