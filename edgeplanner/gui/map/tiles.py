@@ -50,13 +50,10 @@ def saved_tile_source() -> TileSource | None:
     return _remembered_source() if flag("tiles/enabled", False) else None
 
 
+@cache
 def tile_profile() -> QWebEngineProfile:
     """A browser profile that names the program and keeps tiles on disk, as OpenStreetMap's tile policy asks."""
-    return _profile_in(str(data_folder() / "tiles"))
-
-
-@cache
-def _profile_in(folder: str) -> QWebEngineProfile:
+    folder = str(data_folder() / "tiles")
     # Only a named profile has a disk cache. It must outlive every page, so the application owns it.
     profile = QWebEngineProfile("tiles", QApplication.instance())
     profile.setPersistentStoragePath(folder)
