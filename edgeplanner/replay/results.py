@@ -102,6 +102,22 @@ class Replay:
             "aps": aps,
         }
 
+    @property
+    def moments(self) -> Floats:
+        """When each window begins in which some AP was scored."""
+        return np.unique(np.concatenate([ap.seconds for ap in self.aps]))
+
+    @property
+    def worst_moment(self) -> float | None:
+        """The window in which, with nothing bought, most APs are over their limits, and then over their promises."""
+        moments = self.moments
+        over, excess = np.zeros(len(moments)), np.zeros(len(moments))
+        for ap in self.aps:
+            at = np.searchsorted(moments, ap.seconds)
+            over[at] += ap.unhardened_ms > ap.limit_ms + DELAY_TOLERANCE_MS
+            excess[at] += ap.demand * np.maximum(ap.unhardened_ms - ap.promise_ms, 0)
+        return float(moments[np.lexsort((excess, over))[-1]]) if len(moments) else None
+
     def aps_at(self, moment: float) -> dict[str, tuple[float | None, float | None]]:
         """Each AP's delay in the window that begins then, with the plan and with nothing bought."""
         return {

@@ -56,15 +56,15 @@ def _scope(replay: Replay) -> str:
     first, last = (format_moment(seconds)[:10] for seconds in (replay.first_seconds, replay.last_seconds))
     aps = sum(len(ap.seconds) > 0 for ap in replay.aps)
     scope = (
-        f"{listed(replay.logs, 2, 'files')}, {first if first == last else f'{first} to {last}'}: "
+        f"From {listed(replay.logs, 2, 'files')}, {first if first == last else f'{first} to {last}'}: "
         f"{counted(replay.score.scored, 'window')} of {window_words(replay.window_seconds)} at {counted(aps, 'AP')}."
     )
     unmeasured, local = replay.unmeasured_workload_share, replay.local_workload_share
     if not unmeasured:
-        return f"{scope} The log speaks for all of the workload."
+        return f"The log speaks for all of the workload. {scope}"
     stays = "which stays" if local > unmeasured - 1e-9 else f"of which {format_percent(local / unmeasured)} stays"
     stays = f", {stays} at its own site" * (local > 0)
-    return f"{scope} The log cannot speak for {format_percent(unmeasured)} of the workload{stays}."
+    return f"The log cannot speak for {format_percent(unmeasured)} of the workload{stays}. {scope}"
 
 
 def ap_rows(replay: Replay) -> list[tuple]:
@@ -77,7 +77,7 @@ def ap_rows(replay: Replay) -> list[tuple]:
             score.unhardened.breach_share, score.mean_delay_ms, score.unhardened.mean_delay_ms,
             ap.unmeasured_workload_share,
         ))  # fmt: skip
-    return sorted(rows, key=lambda row: (not row[2], row[4] or 0, -(row[6] or 0)))
+    return sorted(rows, key=lambda row: (not row[2], row[4] or 0, -(row[6] or 0), -(row[7] or 0)))
 
 
 def window_rows(replay: Replay) -> Iterator[tuple]:

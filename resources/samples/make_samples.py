@@ -2,22 +2,29 @@
 
     python resources/samples/make_samples.py [FOLDER]
 
-Places and instance sizes are facts. Delays are estimated from distance, and everything else is drawn at random.
+Places and instance sizes are facts. Delays are estimated from distance, and everything else is drawn at random,
+the log of delays included.
 """
 
 from __future__ import annotations
 
 import argparse
 import csv
+import gzip
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from synthetic_log import synthetic_log
 
 from edgeplanner.domain.case import Case, Link, Parameters, Site
 from edgeplanner.domain.geography import distance_km, one_way_delay_ms
+from edgeplanner.domain.provenance import Provenance
+from edgeplanner.domain.units import Units
 from edgeplanner.files.case_folder import write_case_folder
+from edgeplanner.files.csv_export import csv_bytes
+from edgeplanner.importing.calibration.remembered_log import SAMPLE_PREFIX
 
 SEED = 1
 EC2_VCPUS = {"m5.2xlarge": 8, "m5.4xlarge": 16, "m5.8xlarge": 32, "m5.12xlarge": 48, "m5.16xlarge": 64}
@@ -25,6 +32,14 @@ NOTES = (
     "Delays, demands, capacities and costs are illustrative, and none of them is Equinix's data. {summary} Delays are "
     "estimated from distance, and the other numbers are drawn at random. Coordinates are from GeoNames (CC BY 4.0)."
 )
+NO_UNITS = Units()
+LOG_NAME = "synthetic_delays.csv.gz"
+MADE_UP = {
+    "ap": ("demand", "unmet_penalty", "max_delay_ms", "max_unmet_share"),
+    "en": ("capacity",),
+    "link": ("max_deviation_ms", "load_impact", "costs", "impacts"),
+    "parameters": ("budget", "uncertainty_budget", "delay_penalty"),
+}
 
 
 class Place(NamedTuple):
@@ -67,6 +82,8 @@ class Recipe:
     max_delay_ms: float = 15
     load_impact: float = 0.1
     levels: Levels = PAPER_LEVELS
+    units: Units = NO_UNITS
+    has_log: bool = False
 
 
 RECIPES = {
@@ -95,6 +112,8 @@ RECIPES = {
         max_delay_ms=30,
         load_impact=0.01,
         levels=DIMINISHING_LEVELS,
+        units=Units("k$", "vCPU", "month"),
+        has_log=True,
     ),
     "europe": Recipe(
         "Equinix Europe",
@@ -113,13 +132,14 @@ RECIPES = {
 }
 
 
-def make_case(recipe: Recipe) -> Case:
+def make_case(name: str, recipe: Recipe) -> Case:
     random = np.random.default_rng(SEED)
     aps = [_access_point(PLACES[code], recipe, random) for code in recipe.aps.split()]
     metros = [PLACES[code] for code in recipe.ens.split()]
     typical_capacity = recipe.spare_capacity * sum(ap.demand for ap in aps) / len(metros)
     ens = [_edge_node(place, typical_capacity * random.uniform(0.75, 1.15), random) for place in metros]
     links = [_link(ap, en, recipe, random) for ap in aps for en in ens]
+    log = (("delays", f"{SAMPLE_PREFIX}{name}/{LOG_NAME}"), ("times", "one-way"))
     return Case(
         (*aps, *ens),
         tuple(links),
@@ -127,6 +147,8 @@ def make_case(recipe: Recipe) -> Case:
         level_names=recipe.levels.names,
         name=recipe.name,
         notes=NOTES.format(summary=recipe.summary),
+        units=recipe.units,
+        provenance=Provenance(choices=log if recipe.has_log else ()),
     )
 
 
@@ -170,13 +192,22 @@ def _link(ap: Site, en: Site, recipe: Recipe, random: np.random.Generator) -> Li
     )
 
 
+def _origins() -> bytes:
+    """A row with no id and no value marks every number of its kind."""
+    rows = ((kind, "", field, "default", "") for kind, fields in MADE_UP.items() for field in fields)
+    return csv_bytes(("kind", "id", "field", "origin", "value"), rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Make the sample cases.")
     parser.add_argument("folder", nargs="?", type=Path, default=Path(__file__).resolve().parent)
     folder = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
     for name, recipe in RECIPES.items():
-        write_case_folder(make_case(recipe), folder / name)
+        case, beside = make_case(name, recipe), {"origins.csv": _origins()}
+        if recipe.has_log:
+            beside[LOG_NAME] = gzip.compress(synthetic_log(case, SEED).encode(), mtime=0)
+        write_case_folder(case, folder / name, beside=beside)
 
 
 if __name__ == "__main__":
