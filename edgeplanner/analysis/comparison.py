@@ -10,7 +10,8 @@ from dataclasses import replace
 from functools import partial
 
 from edgeplanner import optimize
-from edgeplanner.analysis.comparison_results import Comparison, SchemeOutcome
+from edgeplanner.analysis.comparison_outcome import SchemeOutcome
+from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.stress_runs import Actuals, calm_workload, run_scenarios
@@ -46,6 +47,8 @@ def compare(
     sddu_scenarios: int = DEFAULT_SDDU_SCENARIOS,
     distribution: str = "uniform",
     solved: Iterable[Result] = (),
+    aim: Plan | None = None,
+    settle: bool = False,
     executor: Executor | None = None,
     on_progress: OnProgress | None = None,
 ) -> Comparison:
@@ -53,6 +56,7 @@ def compare(
 
     `gap` and `time_limit` hold for each solve. Results in `solved` stand in for solves of the same case and method.
     `solver` runs the MILP methods. In Case 1 the schemes also plan with u = 0.
+    A storm falls on the links that `aim` keeps busy, or else those of the `fast` plan, which `settle` settles.
     `on_progress` gets the comparison so far.
     """
     methods = _checked(methods)
@@ -67,11 +71,12 @@ def compare(
                 run.case, method, gap=gap, time_limit=time_limit, on_progress=partial(run.solving, method),
                 solver="highs" if method == DEFAULT_METHOD else solver,
                 seed=options.seed, sddu_scenarios=sddu_scenarios, distribution=distribution,
+                settle=settle and method == DEFAULT_METHOD,
             )  # fmt: skip
         return results[method]
 
     # The robust plan aims the storm even when it is not compared, so that no scheme's costs depend on its company.
-    reference = run.reference(result_of(DEFAULT_METHOD).plan if options.stress == "storm" else Plan())
+    reference = run.reference((aim or result_of(DEFAULT_METHOD).plan) if options.stress == "storm" else Plan())
     quick = [method for method in methods if method not in _SLOW_METHODS]
     for group in (quick, *([method] for method in _SLOW_METHODS if method in methods)):
         for method in group:

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field, fields
-from functools import cached_property
+from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
+from edgeplanner.analysis.comparison_outcome import SchemeOutcome
 from edgeplanner.analysis.comparison_verdict import verdict
-from edgeplanner.analysis.statistics import Summary, summarise
 from edgeplanner.analysis.stress import StressOptions
-from edgeplanner.domain.arrays import Flags, Floats
-from edgeplanner.domain.methods import METHODS
-from edgeplanner.domain.plan import Plan
+from edgeplanner.domain.arrays import Floats
+from edgeplanner.domain.units import Units, with_unit
+
+__all__ = ["NO_UNITS", "Comparison", "SchemeOutcome", "Table"]
 
 Table = tuple[list[str], list[list[Any]]]
 
+NO_UNITS = Units()
 _STATISTICS = {
     "mean": "Mean",
     "mean_low": "95% CI from",
@@ -26,34 +25,6 @@ _STATISTICS = {
     "cvar": "CVaR 95%",
     "maximum": "Worst seen",
 }
-
-
-@dataclass(frozen=True, eq=False)
-class SchemeOutcome:
-    """One scheme's plan and its actual costs. A breached scenario stays in `costs`, priced with the limits lifted."""
-
-    name: str
-    label: str
-    status: str = "waiting"  # then "given", or the status of the solve
-    plan: Plan | None = None
-    gap: float | None = None
-    reasons: tuple[str, ...] = ()
-    payment: float | None = None
-    worst_case: float | None = None  # the plan's cost under the robust model
-    broken_limits: tuple[str, ...] = ()  # in that worst case
-    costs: Floats = field(default_factory=lambda: np.zeros(0), repr=False)
-    breached: Flags = field(default_factory=lambda: np.zeros(0, bool), repr=False)
-    routing_gap: float = 0.0  # no scenario's cost is further than this share above its optimum
-
-    @cached_property
-    def summary(self) -> Summary | None:
-        return summarise(self.costs, self.breached) if len(self.costs) else None
-
-    def to_dict(self) -> dict[str, Any]:
-        statistics = asdict(self.summary) if self.summary else dict.fromkeys(item.name for item in fields(Summary))
-        names = ("label", "status", "gap", "payment", "worst_case", "routing_gap")
-        lists = {"broken_limits": list(self.broken_limits), "reasons": list(self.reasons)}
-        return {**{name: getattr(self, name) for name in names}, **statistics, **lists}
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,27 +54,11 @@ class Comparison:
     @property
     def verdict(self) -> str:
         """One sentence on whether hardening pays: the robust plan, or else the first, against no hardening."""
-        planned = [scheme for scheme in self.schemes.values() if scheme.plan is not None]
-        if not planned:
-            return "No scheme found a plan, so there is nothing to compare." if self.done else ""
-        unhardened = [self.schemes[name] for name in ("nh", "ro-nh") if name in self.schemes]
-        if any(scheme.status == "infeasible" and METHODS[scheme.name].robust for scheme in self.schemes.values()):
-            return "No plan keeps the limits in the worst case, so hardening cannot be judged."
-        # The first plan is the one to judge even if it buys nothing, unless a given plan that hardens follows it.
-        first = 0 if any(scheme.status == "given" and scheme.plan and scheme.plan.hardened for scheme in planned) else 1
-        unhardened += [scheme for scheme in planned[first:] if scheme.plan and not scheme.plan.hardened]
-        baseline = next((scheme for scheme in unhardened if scheme.plan is not None), None)
-        others = [scheme for scheme in self.schemes.values() if scheme not in unhardened]
-        others.sort(key=lambda scheme: not (scheme.name in METHODS and METHODS[scheme.name].robust))
-        judged = next((scheme for scheme in others if scheme.plan is not None or scheme.status == "waiting"), None)
-        if others and judged is None:
-            return "No scheme that hardens has a plan here, so hardening cannot be judged."
-        if judged is None or baseline is None:
-            return "To see whether hardening pays, compare a plan that hardens with no hardening." if self.done else ""
-        return verdict(judged, baseline, self.options)
+        return verdict(self.schemes, self.options, self.done)
 
-    def table(self) -> Table:
-        header = ["Scheme", *_STATISTICS.values(), "Worst case", "Payment", "Breaches (%)", "Scenarios"]
+    def table(self, units: Units = NO_UNITS) -> Table:
+        costs = (with_unit(name, units.cost_label) for name in (*_STATISTICS.values(), "Worst case"))
+        header = ["Scheme", *costs, with_unit("Payment", units.currency), "Breaches (%)", "Scenarios"]
         header += ["Limits broken in the worst case", "Status", "Gap (%)"]
         rows = []
         for scheme in self.schemes.values():
@@ -121,14 +76,14 @@ class Comparison:
             ])  # fmt: skip
         return header, rows
 
-    def scenario_table(self) -> Table:
+    def scenario_table(self, units: Units = NO_UNITS) -> Table:
         """A row for each scenario, with each scheme's cost and whether it broke a limit."""
         header, columns = ["Scenario"], []
         schemes = [scheme for scheme in self.schemes.values() if len(scheme.costs)]
         count = max((len(scheme.costs) for scheme in schemes), default=0)
         for scheme in schemes:
             missing = [None] * (count - len(scheme.costs))
-            header += [f"{scheme.label}: cost", f"{scheme.label}: breach"]
+            header += [with_unit(f"{scheme.label}: cost", units.cost_label), f"{scheme.label}: breach"]
             columns += [scheme.costs.tolist() + missing, scheme.breached.astype(int).tolist() + missing]
         return header, [[number, *cells] for number, cells in enumerate(zip(*columns, strict=True), 1)]
 

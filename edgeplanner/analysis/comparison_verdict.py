@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 
+from edgeplanner.analysis.comparison_outcome import SchemeOutcome
 from edgeplanner.analysis.statistics import margin_of_error, tail_mean
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.arrays import Flags
-
-if TYPE_CHECKING:
-    from edgeplanner.analysis.comparison_results import SchemeOutcome
+from edgeplanner.domain.methods import METHODS
 
 _SETTINGS = {"spread": "Under spread-out spikes", "burst": "Under random bursts", "storm": "In storms"}
 # A difference below this share of the cost is no reason to act, however sure it is.
@@ -19,7 +18,29 @@ NEGLIGIBLE = 0.0005
 _FEWEST_FOR_A_TAIL = 20  # with fewer scenarios, the worst 5% is less than one
 
 
-def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions) -> str:
+def verdict(schemes: Mapping[str, SchemeOutcome], options: StressOptions, done: bool) -> str:
+    """Set the robust plan, or else the first, against no hardening."""
+    planned = [scheme for scheme in schemes.values() if scheme.plan is not None]
+    if not planned:
+        return "No scheme found a plan, so there is nothing to compare." if done else ""
+    unhardened = [schemes[name] for name in ("nh", "ro-nh") if name in schemes]
+    if any(scheme.status == "infeasible" and METHODS[scheme.name].robust for scheme in schemes.values()):
+        return "No plan keeps the limits in the worst case, so hardening cannot be judged."
+    # The first plan is the one to judge even if it buys nothing, unless a given plan that hardens follows it.
+    first = 0 if any(scheme.status == "given" and scheme.plan and scheme.plan.levels for scheme in planned) else 1
+    unhardened += [scheme for scheme in planned[first:] if scheme.plan and not scheme.plan.levels]
+    baseline = next((scheme for scheme in unhardened if scheme.plan is not None), None)
+    others = [scheme for scheme in schemes.values() if scheme not in unhardened]
+    others.sort(key=lambda scheme: not (scheme.name in METHODS and METHODS[scheme.name].robust))
+    judged = next((scheme for scheme in others if scheme.plan is not None or scheme.status == "waiting"), None)
+    if others and judged is None:
+        return "No scheme that hardens has a plan here, so hardening cannot be judged."
+    if judged is None or baseline is None:
+        return "To see whether hardening pays, compare a plan that hardens with no hardening." if done else ""
+    return _judge(judged, baseline, options)
+
+
+def _judge(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions) -> str:
     """Judge on the scenarios that both have met. A mean counts as lower only beyond the paired confidence interval."""
     count = min(len(plan.costs), len(baseline.costs))
     if not count:
@@ -31,7 +52,7 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
     breached, base_breached = plan.breached[:count], baseline.breached[:count]
     breaches_saved = int(base_breached.sum()) - int(breached.sum())
 
-    if _levels(plan) == _levels(baseline):
+    if plan.plan and baseline.plan and plan.plan.levels == baseline.plan.levels:
         finding = "there is no hardening to judge, as the plan buys none"
     elif saving > margin:
         finding = "hardening pays" if options.reroute else "hardening with its routing pays"
@@ -51,10 +72,6 @@ def verdict(plan: SchemeOutcome, baseline: SchemeOutcome, options: StressOptions
     if saving <= margin and tail_saving <= noise < insured:
         figures += f"; in its worst case, though, it costs {_difference(insured, baseline.worst_case or 0, noise)}"
     return f"{_SETTINGS[options.stress]}, {finding}: {figures}."
-
-
-def _levels(scheme: SchemeOutcome) -> set[tuple[str, str, int]]:
-    return {(row.ap, row.en, row.level) for row in scheme.plan.hardened} if scheme.plan else set()
 
 
 def _subject(scheme: SchemeOutcome) -> str:

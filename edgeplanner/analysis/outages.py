@@ -1,34 +1,39 @@
-"""What the loss of one edge node or one used link would cost, once the workload is routed around it."""
+"""The ranking of every single loss by what it would cost. Purchases stay and stay paid for; only the workload moves."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import closing
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Literal, NamedTuple
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from edgeplanner.analysis.comparison_results import Table
+from edgeplanner.analysis.comparison_results import NO_UNITS, Table
 from edgeplanner.analysis.executors import Executor
-from edgeplanner.domain.arrays import Ints
-from edgeplanner.domain.case import Case, Site
-from edgeplanner.domain.evaluation import Pricing, keeps_limits, price
+from edgeplanner.analysis.outage_losses import KINDS, Kind, Loss, cut_segments, damage, describe_limit
+from edgeplanner.domain.arrays import CaseArrays
+from edgeplanner.domain.case import Case
+from edgeplanner.domain.paths import risk_groups
 from edgeplanner.domain.plan import Plan
-from edgeplanner.domain.wording import counted, listed
+from edgeplanner.domain.units import Units, with_unit
 from edgeplanner.optimize import routing
 
+if TYPE_CHECKING:
+    from edgeplanner.optimize.routing.broken_limits import BrokenLimit
+    from edgeplanner.optimize.routing.rerouting import Rerouting
+
 _SECONDS_BETWEEN_REPORTS = 0.2
-_MOST_NAMED = 3
-_KINDS = {"en": "Edge node", "link": "Link"}
 
 
 class Outage(NamedTuple):
-    """Either `cost` and `increase` are set, or `broken_limit` says why no workload is left and `affected` for whom."""
+    """Either `cost` and `increase` are set, or `broken_limit` says why no workload is left and `affected` for whom.
 
-    kind: Literal["en", "link"]
+    `sites` has a link's AP and EN, or the one id of an EN, a segment or a risk group.
+    """
+
+    kind: Kind
     sites: tuple[str, ...]
     label: str
     workload: int
@@ -37,28 +42,59 @@ class Outage(NamedTuple):
     broken_limit: str = ""
     affected: tuple[str, ...] = ()
 
+    @property
+    def loss(self) -> Loss:
+        return Loss(self.kind, self.sites)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = {name: getattr(self, name) for name in ("kind", "label", "workload", "cost", "increase")}
+        return {"id": self.loss.id, **figures, "broken_limit": self.broken_limit or None, "affected": [*self.affected]}
+
 
 @dataclass(frozen=True)
 class OutageRanking:
     """Losses that break a limit come first, then the costliest. Costs are worst-case costs, with the levels kept.
 
     `base_cost` has the workload routed again with nothing lost. It is None if a limit breaks even then.
+    No cost is further than the share `gap` above that of the best workload.
     """
 
     outages: tuple[Outage, ...]
     total: int
     base_cost: float | None
+    gap: float = 0.0
+    units: Units = NO_UNITS
 
     @property
     def done(self) -> bool:
         return len(self.outages) == self.total
 
+    @property
+    def summary(self) -> str:
+        if not self.total:
+            return "There is nothing to lose."
+        if self.base_cost is None:
+            return "These purchases cannot keep the limits even with nothing lost."
+        broken = sum(loss.cost is None for loss in self.outages)
+        scope = f"{self.total:,}" if self.done else f"the first {len(self.outages):,} of {self.total:,}"
+        sentence = f"Of {scope} single losses, {broken or 'none'} would break a limit."
+        if self.total == 1:
+            sentence = f"The only single loss would break {'a' if broken else 'no'} limit."
+        if self.done and (worst := next((loss for loss in self.outages if loss.increase), None)):
+            which = "It" if self.total == 1 else f"The costliest{' of the rest' * bool(broken)}"
+            sentence += f" {which} adds {self.units.cost(worst.increase)}: {worst.label}."
+        return sentence
+
     def table(self) -> Table:
-        header = ["Lost", "Kind", "Workload", "Cost after re-routing", "Increase", "Limit that breaks"]
+        costs = (with_unit(name, self.units.cost_label) for name in ("Cost after re-routing", "Increase"))
+        header = ["Lost", "Kind", with_unit("Workload", self.units.workload_unit), *costs, "Limit that breaks"]
         return header, [
-            [loss.label, _KINDS[loss.kind], loss.workload, loss.cost, loss.increase, loss.broken_limit]
+            [loss.label, KINDS[loss.kind], loss.workload, loss.cost, loss.increase, loss.broken_limit]
             for loss in self.outages
         ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"base_cost": self.base_cost, "gap": self.gap, "outages": [loss.to_dict() for loss in self.outages]}
 
 
 def rank_outages(
@@ -68,69 +104,75 @@ def rank_outages(
     executor: Executor | None = None,
     on_progress: Callable[[OutageRanking], None] | None = None,
 ) -> OutageRanking:
-    """Rank the loss of each EN in service and each link that the plan uses. `on_progress` gets the ranking so far."""
-    levels, workload = plan.to_arrays(case)
-    losses = _possible_losses(case, workload)
-    base_cost = _base_cost(case, levels, workload)
-    task = partial(_after_loss, case, levels, base_cost)
+    """Rank the loss of each EN and segment in service, each risk group, and each link that the plan uses.
+
+    `on_progress` gets the ranking so far.
+    """
+    study = OutageStudy(case, plan)
+    losses = study.single_losses()
     found: list[Outage] = []
-    reported = 0.0
+    gap, reported = 0.0, 0.0
 
     def ranking() -> OutageRanking:
-        return OutageRanking(tuple(sorted(found, key=_severity)), len(losses), base_cost)
+        return OutageRanking(tuple(sorted(found, key=_severity)), len(losses), study.base_cost, gap, case.units)
 
-    with closing((executor or Executor(workers=1)).run(task, losses, prepare=routing.load_kernels)) as finished:
-        for _, outage in finished:
+    with closing((executor or Executor(workers=1)).run(study.rank, losses, prepare=routing.load_kernels)) as finished:
+        for _, (outage, own_gap) in finished:
             found.append(outage)
+            gap = max(gap, own_gap)
             if on_progress and time.perf_counter() - reported >= _SECONDS_BETWEEN_REPORTS:
                 on_progress(ranking())
                 reported = time.perf_counter()
     return ranking()
 
 
-def _possible_losses(case: Case, workload: Ints) -> list[Outage]:
-    """The busiest come first, so that a ranking that is cut short holds the ones that matter."""
-    load = case.arrays.sum_by_en(workload)
-    losses = [Outage("en", (en.id,), en.label, int(load[j])) for j, en in enumerate(case.ens) if en.in_service]
-    for k in np.flatnonzero(workload):
-        ap, en = (case.site_by_id[site] for site in case.links[k].key)
-        losses.append(Outage("link", (ap.id, en.id), f"{ap.label} – {en.label}", int(workload[k])))
-    return sorted(losses, key=lambda loss: -loss.workload)
+class OutageStudy:
+    """One plan's losses. The ranking and a single failure both ask this, which is why their figures are the same."""
+
+    def __init__(self, case: Case, plan: Plan) -> None:
+        from edgeplanner.optimize.routing.worst_case import WorstCaseRouter
+
+        self.case, (self.levels, self.planned) = case, plan.to_arrays(case)
+        self._router = WorstCaseRouter(case.arrays, self.levels, self.planned)
+        base = self._router.base.pricing
+        self.base_cost = None if base is None else base.cost
+
+    def single_losses(self) -> list[Outage]:
+        """The busiest come first, so that a ranking that is cut short holds the ones that matter."""
+        case, data, planned = self.case, self.case.arrays, self.planned
+        hosted, carried = data.sum_by_en(planned), data.item_loads(planned)[data.link_count :]
+        loads = {Loss("en", (en.id,)): hosted[j] for j, en in enumerate(case.ens) if en.in_service}
+        loads |= {Loss("link", case.links[k].key): planned[k] for k in np.flatnonzero(planned)}
+        loads |= {Loss("segment", (each.id,)): carried[s] for s, each in enumerate(case.segments) if each.in_service}
+        for group in (Loss("group", (name,)) for name in risk_groups(case)):
+            cut = cut_segments(case, [group])
+            loads[group] = planned[[not cut.isdisjoint(link.path) for link in case.links]].sum()
+        losses = (Outage(*loss, loss.label(case), int(load)) for loss, load in loads.items())
+        return sorted(losses, key=lambda loss: -loss.workload)
+
+    def reroute(self, data: CaseArrays) -> tuple[Rerouting, BrokenLimit | None]:
+        from edgeplanner.optimize.routing.broken_limits import find_broken_limit
+
+        found = self._router.after(data)
+        return found, None if found.pricing else find_broken_limit(data, self.levels, found)
+
+    def increase(self, cost: float, data: CaseArrays) -> float | None:
+        """Only a cut can lower the cost, by moving a link off a segment that spikes. Any other fall is search noise."""
+        if self.base_cost is None:
+            return None
+        rise = round(cost - self.base_cost, 9) + 0.0
+        return max(rise, 0.0) if data.crossing_link is self.case.arrays.crossing_link else rise
+
+    def rank(self, outage: Outage) -> tuple[Outage, float]:
+        """The outage filled in, and its gap."""
+        _, data = damage(self.case, [outage.loss])
+        found, broken = self.reroute(data)
+        if broken:
+            affected = tuple(self.case.aps[ap].id for ap in broken.aps)
+            return outage._replace(broken_limit=describe_limit(self.case, data, broken), affected=affected), 0.0
+        assert found.pricing is not None
+        return outage._replace(cost=found.pricing.cost, increase=self.increase(found.pricing.cost, data)), found.gap
 
 
-def _base_cost(case: Case, levels: Ints, workload: Ints) -> float | None:
-    from edgeplanner.optimize.routing.worst_case import route_for_worst_case
-
-    planned, rerouted = price(case.arrays, levels, workload), route_for_worst_case(case.arrays, levels)
-    if not isinstance(rerouted, Pricing):
-        return None
-    return min(planned.cost, rerouted.cost) if keeps_limits(case.arrays, planned) else rerouted.cost
-
-
-def _after_loss(case: Case, levels: Ints, base_cost: float | None, loss: Outage) -> Outage:
-    from edgeplanner.optimize.routing.worst_case import UnmetLimit, route_for_worst_case
-
-    data = case.arrays
-    if loss.kind == "en":
-        lost = data.link_en == case.ens.index(case.site_by_id[loss.sites[0]])
-    else:
-        lost = np.arange(data.link_count) == case.link_index[loss.sites[0], loss.sites[1]]
-    found = route_for_worst_case(replace(data, max_load=np.where(lost, 0, data.max_load)), levels)
-    if isinstance(found, Pricing):
-        return loss._replace(cost=found.cost, increase=None if base_cost is None else max(found.cost - base_cost, 0.0))
-    aps = [case.aps[ap] for ap in found.aps]
-    if isinstance(found, UnmetLimit):
-        limit = f"Unmet demand: capacity is {counted(found.units, 'unit')} short for {_names(aps)}."
-    elif len(aps) == 1:
-        limit = f"Delay: {aps[0].label} cannot stay within {aps[0].max_delay_ms:g} ms."
-    else:
-        limit = f"Delay: {_names(aps)} cannot {'all ' * found.together}stay within their limits."
-    return loss._replace(broken_limit=limit, affected=tuple(ap.id for ap in aps))
-
-
-def _names(aps: Sequence[Site]) -> str:
-    return listed([ap.label for ap in aps], _MOST_NAMED)
-
-
-def _severity(outage: Outage) -> tuple[bool, float, int, tuple[str, ...]]:
-    return outage.cost is not None, -(outage.cost or 0), -outage.workload, outage.sites
+def _severity(outage: Outage) -> tuple[bool, float, int, tuple[str, ...], str]:
+    return outage.cost is not None, -round(outage.cost or 0, 9), -outage.workload, outage.sites, outage.kind

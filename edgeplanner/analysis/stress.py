@@ -1,4 +1,4 @@
-"""The stresses: how a scenario's random numbers become spikes on the links."""
+"""The stresses: how a scenario's random numbers become spikes on the links and segments."""
 
 from __future__ import annotations
 
@@ -50,28 +50,28 @@ class StressOptions:
 class Draw:
     """One scenario's random numbers. They depend on the seed and its number alone, so all plans meet the same ones.
 
-    `reference` is the workload that a storm aims at. A link that can carry nothing takes no part.
+    `reference` is the links' workload that a storm aims at. An item that can carry nothing takes no part.
     """
 
     def __init__(self, data: CaseArrays, options: StressOptions, reference: Ints, number: int) -> None:
         random = np.random.default_rng(np.random.SeedSequence(options.seed, spawn_key=(_STREAM, number)))
         self._stress, self._budget = options.stress, data.uncertainty_budget
-        self._links = np.flatnonzero(data.max_load)
-        self._uniform = random.random(data.link_count)[self._links]
+        self._items = np.flatnonzero(data.item_loads(data.max_load))
+        self._uniform = random.random(data.item_count)[self._items]
         if self._stress != "spread":
-            weight = self._uniform * (data.deviation * reference)[self._links]
+            weight = self._uniform * (data.deviation * data.item_loads(reference))[self._items]
             keys = (-self._uniform, -weight) if self._stress == "storm" else (-self._uniform,)
-            self._links = self._links[np.lexsort(keys)]
+            self._items = self._items[np.lexsort(keys)]
 
     def spikes(self, exposure: Floats) -> Floats:
-        """Each link's g, for a plan that leaves it `exposure`."""
-        cap = exposure[self._links]
+        """Each item's g, for a plan that leaves it `exposure`."""
+        cap = exposure[self._items]
         spikes = np.zeros(len(exposure))
         if self._stress == "spread":
             total = self._uniform.sum()
-            spikes[self._links] = cap * self._uniform * (self._budget / total if total > self._budget else 1)
+            spikes[self._items] = cap * self._uniform * (self._budget / total if total > self._budget else 1)
         elif self._stress == "burst":
-            spikes[self._links] = cap * np.clip(self._budget - np.arange(len(cap)), 0, 1)
+            spikes[self._items] = cap * np.clip(self._budget - np.arange(len(cap)), 0, 1)
         else:
-            spikes[self._links] = np.clip(self._budget - (np.cumsum(cap) - cap), 0, cap)
+            spikes[self._items] = np.clip(self._budget - (np.cumsum(cap) - cap), 0, cap)
         return spikes

@@ -9,6 +9,7 @@ import numpy as np
 
 from edgeplanner.analysis.stress import Draw, StressOptions
 from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS, CaseArrays, Flags, Floats, Ints
+from edgeplanner.optimize.routing import link_spikes
 
 
 class Actuals(NamedTuple):
@@ -31,32 +32,37 @@ def run_scenarios(
     data: CaseArrays, plans: Sequence[tuple[Ints, Ints]], options: StressOptions, reference: Ints, numbers: range
 ) -> Actuals:
     """`plans` are levels and workloads."""
-    responses = [_rerouted(data)] * len(plans) if options.reroute else [_held(data, load) for _, load in plans]
+    if options.reroute and (data.max_links >= data.link_count).all():  # then the planned workload plays no part
+        responses = [_rerouted(data, plans[0][1])] * len(plans)
+    else:
+        responses = [(_rerouted if options.reroute else _held)(data, workload) for _, workload in plans]
     exposures = [data.exposure_at(levels) for levels, _ in plans]
-    payments = [data.payment(levels) for levels, _ in plans]
+    payments = [data.payment(levels) / data.purchase_life for levels, _ in plans]
     actuals = Actuals.empty(len(plans), len(numbers))
     for column, number in enumerate(numbers):
         draw = Draw(data, options, reference, number)
         for row, respond in enumerate(responses):
-            cost, breached, gap = respond(data.min_delay + data.deviation * draw.spikes(exposures[row]))
+            cost, breached, gap = respond(
+                data.min_delay + link_spikes(data, data.deviation * draw.spikes(exposures[row]))
+            )
             actuals.costs[row, column] = payments[row] + cost
             actuals.breached[row, column], actuals.gaps[row, column] = breached, gap
     return actuals
 
 
 def calm_workload(data: CaseArrays) -> Ints:
-    """The cheapest workload when no link spikes."""
+    """The cheapest workload when nothing spikes."""
     from edgeplanner.optimize.routing.router import Router
 
-    crowding = data.deviation * data.load_impact
+    crowding = data.link_deviation * data.load_impact
     return Router(data, data.min_delay, crowding).route(data.min_delay, crowding).workload
 
 
-def _rerouted(data: CaseArrays) -> _Response:
+def _rerouted(data: CaseArrays, planned: Ints) -> _Response:
     from edgeplanner.optimize.routing.router import Router
 
-    crowding = data.deviation * data.load_impact
-    router = Router(data, data.min_delay, crowding)
+    crowding = data.link_deviation * data.load_impact
+    router = Router(data, data.min_delay, crowding, planned)
 
     def respond(delay: Floats) -> tuple[float, bool, float]:
         routing = router.route(delay, crowding)
@@ -68,12 +74,14 @@ def _rerouted(data: CaseArrays) -> _Response:
 def _held(data: CaseArrays, workload: Ints) -> _Response:
     served = data.sum_by_ap(workload)
     unmet_cost = float(data.unmet_penalty @ (data.demand - served))
-    load_delay = data.deviation * data.load_impact * workload
+    load_delay = data.link_deviation * data.load_impact * workload
     allowance = (data.max_delay_ms + DELAY_TOLERANCE_MS) * data.demand
     always_broken = bool(
         ((served < data.min_served) | (served > data.max_served)).any()
         or (data.sum_by_en(workload) > data.capacity).any()
         or (workload > data.max_load).any()
+        or (data.item_loads(workload)[data.link_count :] > data.segment_capacity).any()
+        or (data.sum_by_ap(workload > 0) > data.max_links).any()
     )
 
     def respond(delay: Floats) -> tuple[float, bool, float]:

@@ -39,7 +39,7 @@ class Search:
         self._closed_bound = math.inf
         self._heap: list[_Node] = []
         self.root_state, self.root_prices = start.copied(), np.zeros(len(limits))
-        low = _least_unmet(network, limits)
+        low = least_unmet(network, limits)
         self._dive = _Node(0.0, low, network.high, start, self.root_prices) if (low <= network.high).all() else None
 
     @property
@@ -93,13 +93,15 @@ class Search:
         return int(limits.arc[weight.argmax()] if weight.max() > 0 else fraction.argmax())
 
 
-def _least_unmet(network: Network, limits: Sequence[Limit]) -> Ints:
+def least_unmet(network: Network, limits: Sequence[Limit]) -> Ints:
     """Lower bounds on the arcs: what an AP cannot serve within its limit even with all capacity to itself.
 
     The relaxation alone would shed a fraction of a unit at each such AP, and leave them all to be branched on.
     """
     low = np.zeros_like(network.high)
     for limit in limits:
+        if limit.ap is None:
+            continue
         served = most_units(limit.linear, limit.quadratic, network.high[limit.arcs], limit.most)
         arc = network.unmet.start + limit.ap
         low[arc] = max(low[arc], network.graph.supply[limit.ap] - served)

@@ -8,15 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from edgeplanner.domain.arrays import Floats, Ints
-
-# Numba's cache sees only a kernel's own file: after an edit here, touch the modules that import from this one.
-kernel = njit(cache=True, error_model="numpy")
-# Only kernels call these. Leaving out Python's entry points and reference counts makes them quicker to compile.
-allocating_helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
-helper = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False)
+from edgeplanner.optimize.compiling import allocating_helper, helper, kernel
 
 # Keeps an arc where it is when a move would gain no more than rounding noise.
 _TIE = 1e-11

@@ -1,4 +1,4 @@
-"""The cheapest whole flow under the delay limits. Few of them bind, so each joins only once a flow has broken it."""
+"""The cheapest whole flow under side limits. Few of them bind, so each joins only once a flow has broken it."""
 
 from __future__ import annotations
 
@@ -15,14 +15,16 @@ from edgeplanner.optimize.routing.branching import Search
 from edgeplanner.optimize.routing.network import FlowState, Limit, Network
 
 GUARANTEED_GAP = 1e-3
-# A few nodes nearly always close the gap. Only where many limits bind at once does the search settle for the guarantee.
+# A few nodes nearly always close the gap. Only where many limits bind at once does the search stop at the guarantee.
 _EXACT_GAP, _EXACT_NODES = 1e-7, 12
 _FURTHER_NODES = 300
 
+BrokenLimits = Callable[[Ints], Sequence[Limit]]
+
 
 class LimitedFlow(NamedTuple):
-    flow: Ints | None  # None if no flow keeps the limits
-    bound: float
+    flow: Ints | None  # None if no flow was found that keeps the limits
+    bound: float  # infinite if there is none
     limits: tuple[Limit, ...]  # those that had to join
     prices: Floats  # of those limits in the relaxation
     potential: Floats  # at those prices
@@ -31,7 +33,7 @@ class LimitedFlow(NamedTuple):
 def cheapest_within_limits(
     network: Network,
     cheapest: FlowState,
-    broken_limits: Callable[[Ints], Sequence[Limit]],
+    broken_limits: BrokenLimits,
     clock: Clock,
     *,
     exact: bool = True,
@@ -45,7 +47,7 @@ def cheapest_within_limits(
             search.explore(_EXACT_NODES, _EXACT_GAP, clock)
         search.explore(_FURTHER_NODES, GUARANTEED_GAP, clock)
         flow, bound = search.flow, search.bound
-        if not _is_settled(network, flow, bound):
+        if not _is_proven(network, flow, bound):
             from edgeplanner.optimize.routing.flow_milp import solve_flow_milp
 
             near = search.root_state.flow if flow is None else flow
@@ -54,5 +56,5 @@ def cheapest_within_limits(
     return best
 
 
-def _is_settled(network: Network, flow: Ints | None, bound: float) -> bool:
+def _is_proven(network: Network, flow: Ints | None, bound: float) -> bool:
     return bound == math.inf if flow is None else relative_gap(network.cost(flow), bound) <= GUARANTEED_GAP

@@ -8,19 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS, CaseArrays, Floats, Ints
+from edgeplanner.domain.arrays import DELAY_TOLERANCE_MS, CaseArrays, Flags, Floats, Ints
 from edgeplanner.optimize.routing.flow_kernels import Graph, balance
 from edgeplanner.optimize.routing.relaxation_kernels import Limits
 
 
 class Limit(NamedTuple):
-    """Σ linear·x + quadratic·x² ≤ most, over the arcs of one AP."""
+    """Σ linear·x + quadratic·x² ≤ most: an AP's delay limit over its arcs, or a segment's capacity."""
 
-    ap: int
+    ap: int | None
     arcs: Ints
     linear: Floats
     quadratic: Floats
     most: float
+    segment: int | None = None
 
 
 class FlowState(NamedTuple):
@@ -91,12 +92,33 @@ def price_scale(data: CaseArrays) -> float:
     return data.delay_penalty or 0.01 * float(data.unmet_penalty.max(initial=0)) or 1.0
 
 
+def never_served_cost(data: CaseArrays) -> float:
+    """The penalty for fractions of a unit, which no flow counts."""
+    return float(data.unmet_penalty @ (data.demand - data.max_served))
+
+
 def delay_allowance(data: CaseArrays, ap: int) -> float:
     """An AP's delay limit in unit·ms. Half the evaluator's tolerance keeps rounding from setting the two at odds."""
     return float((data.max_delay_ms[ap] + DELAY_TOLERANCE_MS / 2) * data.demand[ap])
 
 
+def overloaded_segments(data: CaseArrays, flow: Ints) -> list[Limit]:
+    """The segment capacities that a flow with one arc for each link breaks."""
+    if not data.segment_count:
+        return []
+    loads, limits = data.item_loads(flow[: data.link_count])[data.link_count :], []
+    for segment in np.flatnonzero(loads > data.segment_capacity).tolist():
+        links, capacity = data.crossing_link[data.crossing_segment == segment], float(data.segment_capacity[segment])
+        limits.append(Limit(None, links, np.ones(len(links)), np.zeros(len(links)), capacity, segment))
+    return limits
+
+
+def limited_aps(data: CaseArrays) -> Flags:
+    """The APs that have more links than `max_links` lets them use."""
+    return data.sum_by_ap(data.max_load > 0) > data.max_links
+
+
 def pack_limits(limits: Sequence[Limit]) -> Limits:
-    _, arcs, linear, quadratic, most = zip(*limits, strict=True)
+    _, arcs, linear, quadratic, most, _ = zip(*limits, strict=True)
     first = np.cumsum([0, *map(len, arcs)])
     return Limits(first, np.concatenate(arcs), np.concatenate(linear), np.concatenate(quadratic), np.array(most))

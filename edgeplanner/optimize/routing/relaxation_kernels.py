@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
-from edgeplanner.optimize.routing.flow_kernels import Graph, allocating_helper, balance, helper, kernel
+from edgeplanner.optimize.compiling import allocating_helper, helper, kernel
+from edgeplanner.optimize.routing.flow_kernels import Graph, balance
 
 _NOISE = 1e-10
 

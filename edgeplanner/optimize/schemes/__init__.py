@@ -1,4 +1,10 @@
-"""The schemes that the robust plan is compared with. The solvers load on first use."""
+"""The schemes that the robust plan is compared with. The solvers load on first use.
+
+`baselines` has `nh`, `ro-nh` and `rand`, which are the router or the robust solver on a simpler case.
+`sddu` searches the levels of the stochastic model. `sddu_model` prices a choice of levels by routing each scenario,
+`sddu_bound` and `sddu_kernels` give a Lagrangian bound that also suggests levels, and `sddu_milp` closes the gap over
+the choices that the bound has not ruled out.
+"""
 
 from __future__ import annotations
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ _STREAM = 1
 def solve_unhardened(case: Case, gap: float, time_limit: float | None) -> Result:
     """Plan against d = d̄."""
     routing.load_kernels()
-    data, clock = case.arrays, Clock(time_limit)
+    data, clock = case.arrays.per_period(), Clock(time_limit)
     payment, no_crowding = data.payment(data.base_level), np.zeros(data.link_count)
     with suppress(OutOfTime):
         best = Router(data, data.min_delay, no_crowding).route(data.min_delay, no_crowding, clock)
@@ -45,31 +46,30 @@ def solve_robust_unhardened(
 
 
 def harden_at_random(unhardened: Result, seed: int) -> Result:
-    """Keep the workload of `nh`, and give links in a random order a random level that the budget still covers."""
+    """Keep the workload of `nh`, and give items in a random order a random level that the budget still covers."""
     result = replace(unhardened, method="rand", seed=seed)
     if result.plan is None or result.objective is None or result.lower_bound is None:
         return result
     case, data = result.case, result.case.arrays
     random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
-    levels, links = data.base_level.copy(), np.arange(data.link_count)
+    levels, items = data.base_level.copy(), np.arange(data.item_count)
     offered = data.allowed.copy()
-    offered[links, levels] = False
+    offered[items, levels] = False
     spent = fixed = data.payment(levels)
-    for link, draw in zip(random.permutation(links), random.random(len(links)), strict=True):
-        affordable = np.flatnonzero(offered[link] & (spent + data.price[link] <= data.spendable))
+    for item, draw in zip(random.permutation(items), random.random(len(items)), strict=True):
+        affordable = np.flatnonzero(offered[item] & (spent + data.price[item] <= data.spendable))
         if len(affordable):
-            levels[link] = affordable[int(draw * len(affordable))]
-            spent += float(data.price[link, levels[link]])
+            levels[item] = affordable[int(draw * len(affordable))]
+            spent += float(data.price[item, levels[item]])
     plan = Plan.from_arrays(case, levels, result.plan.to_arrays(case)[1])
-    extra = spent - fixed
+    extra = (spent - fixed) / data.purchase_life
     return replace(result, plan=plan, objective=result.objective + extra, lower_bound=result.lower_bound + extra)
 
 
 def planning_case(case: Case, method: str) -> Case:
     """The case on which the robust model becomes this scheme's own."""
-    changes = {"load_impact" if method == "ro-nh" else "max_deviation_ms": 0.0}
-    links = (
-        replace(link, forbid_hardening=link.pinned_level is None, **changes)  # type: ignore[arg-type]
-        for link in case.links
-    )
-    return replace(case, links=tuple(links))
+    calm: dict[str, Any] = {} if method == "ro-nh" else {"max_deviation_ms": 0.0}
+    no_load: dict[str, Any] = {"load_impact": 0.0} if method == "ro-nh" else calm
+    links = (replace(link, forbid_hardening=link.pinned_level is None, **no_load) for link in case.links)
+    segments = (replace(each, forbid_hardening=each.pinned_level is None, **calm) for each in case.segments)
+    return replace(case, links=tuple(links), segments=tuple(segments))

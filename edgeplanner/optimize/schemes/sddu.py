@@ -19,7 +19,7 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Progress, Result, Status
 from edgeplanner.optimize import routing
 from edgeplanner.optimize.clock import Clock, OutOfTime
-from edgeplanner.optimize.record import EXACT_GAP
+from edgeplanner.optimize.incumbent import EXACT_GAP
 from edgeplanner.optimize.routing.limited_flow import GUARANTEED_GAP
 from edgeplanner.optimize.schemes.sddu_bound import LagrangianBound
 from edgeplanner.optimize.schemes.sddu_model import Recourse, StochasticModel, draw_severities
@@ -69,6 +69,7 @@ class _Search:
         self._levels, self._cost, self._bound = model.data.base_level, math.inf, 0.0
         self._plan: Plan | None = None
         self._infeasible: Result | None = None
+        self._recourse: Recourse | None = None
         self._tried: set[bytes] = set()
 
     @property
@@ -76,7 +77,7 @@ class _Search:
         return self._cost * (1 - self._gap * (1 - 1e-6))
 
     @property
-    def _settled(self) -> bool:
+    def _proven(self) -> bool:
         return self._bound >= self._target
 
     def run(self, solver: str) -> None:
@@ -97,8 +98,8 @@ class _Search:
             self._alternate(model.affordable_levels(relaxation.best.values))
             if self._plan is None and not self._survive_worst_scenario():
                 return
-            self._change_single_links(relaxation.best.values)
-            if self._settled:
+            self._change_single_items(relaxation.best.values)
+            if self._proven:
                 return
         self._finish_with_milp(relaxation, solver)
 
@@ -109,7 +110,7 @@ class _Search:
         self._tried.add(key)
         recourse = self._model.recourse(levels)
         if recourse.mean_cost < self._cost:
-            self._levels, self._cost = recourse.levels, recourse.mean_cost
+            self._levels, self._cost, self._recourse = recourse.levels, recourse.mean_cost, recourse
             self._plan = Plan.from_arrays(self._case, recourse.levels, self._model.typical_workload(recourse))
             self._report()
         return recourse
@@ -123,21 +124,23 @@ class _Search:
             last, levels = recourse, self._model.affordable_levels(self._model.level_costs(recourse))
         return last
 
-    def _change_single_links(self, values: Floats) -> None:
-        """Try the changes that the relaxation likes best. One that breaks the budget takes another link's money."""
-        data, links = self._model.data, self._model.links
-        regret = values - values[links, self._levels][:, None]
-        regret[links, self._levels] = np.inf
+    def _change_single_items(self, values: Floats) -> None:
+        """Try the changes that the relaxation likes best. One that breaks the budget takes another item's money."""
+        data, items = self._model.data, self._model.items
+        if data.segment_count and self._recourse:  # the relaxation has no opinion of the segments
+            values = np.vstack([values[: data.link_count], self._model.level_costs(self._recourse)[data.link_count :]])
+        regret = values - values[items, self._levels][:, None]
+        regret[items, self._levels] = np.inf
         for position in np.argsort(regret, axis=None, kind="stable")[:_SINGLE_CHANGES]:
-            link, level = np.unravel_index(position, regret.shape)
-            if self._settled or regret[link, level] > self._cost - self._bound:
+            item, level = np.unravel_index(position, regret.shape)
+            if self._proven or regret[item, level] > self._cost - self._bound:
                 return
             levels = self._levels.copy()
-            levels[link] = level
+            levels[item] = level
             if (over := data.payment(levels) - data.spendable) > 0:
-                frees = data.price[links, levels][:, None] - data.price >= over
-                frees[link] = False
-                loss = np.where(frees, values - values[links, levels][:, None], np.inf)
+                frees = data.price[items, levels][:, None] - data.price >= over
+                frees[item] = False
+                loss = np.where(frees, values - values[items, levels][:, None], np.inf)
                 donor, lower = np.unravel_index(loss.argmin(), loss.shape)
                 if np.isinf(loss[donor, lower]):
                     continue
@@ -148,7 +151,8 @@ class _Search:
         """Levels that keep the limits in the severest scenario keep them in all, so the robust solver can decide."""
         case, severity = self._case, float(self._model.severity.max())
         links = tuple(replace(link, max_deviation_ms=severity * link.max_deviation_ms) for link in case.links)
-        severest = replace(case, links=links).with_settings(uncertainty_budget=len(links))
+        segments = tuple(replace(each, max_deviation_ms=severity * each.max_deviation_ms) for each in case.segments)
+        severest = replace(case, links=links, segments=segments).with_settings(uncertainty_budget=len(case.items))
         result = optimize.solve(severest, gap=0.05, time_limit=self._model.clock.remaining)
         if result.plan is not None:
             self._alternate(result.plan.to_arrays(case)[0])
@@ -180,11 +184,11 @@ class _Search:
         while True:
             outcome = solve_milp(
                 milp.model, gap=0.9 * (self._gap - EXACT_GAP), time_limit=self._model.clock.remaining, solver=solver,
-                on_solution=take_solution, on_bound=raise_bound, should_stop=lambda: self._settled,
+                on_solution=take_solution, on_bound=raise_bound, should_stop=lambda: self._proven,
             )  # fmt: skip
             raise_bound(outcome.bound)
             self._model.clock.check()
-            if self._settled or outcome.objective is None or not milp.squares.refine():
+            if self._proven or outcome.objective is None or not milp.squares.refine():
                 return
 
     def _raise_bound(self, bound: float) -> None:
@@ -203,6 +207,6 @@ class _Search:
         if self._plan is None:
             reason = "The time limit came before a plan or a proof that there is none. Allow more time."
             return Result(self._case, "sddu", "no_plan", reasons=(reason,))
-        status: Status = "optimal" if self._settled else "feasible"
+        status: Status = "optimal" if self._proven else "feasible"
         bound = self._cost if self._bound >= self._cost * (1 - EXACT_GAP) else self._bound
         return Result(self._case, "sddu", status, self._plan, bound, objective=self._cost)

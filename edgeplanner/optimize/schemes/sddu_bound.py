@@ -2,6 +2,7 @@
 
 With prices on the budget and on every scenario's demand, capacity and delay rows, each link chooses its level and its
 workloads alone. Any prices give a valid bound. They are raised by subgradient steps, scaled as in the Adam method.
+Segments count as being at their strongest for nothing, and their capacities and `max_links` are left out.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ _LARGEST_EXPONENT = 25.0
 
 @dataclass(frozen=True, eq=False)
 class Relaxed:
-    """The relaxation at one set of prices. Prices are by site and scenario, and `values` by link and level."""
+    """The relaxation at one set of prices. Prices are by site and scenario, and `values` by item and level."""
 
     bound: float
     point: Floats
@@ -76,7 +77,7 @@ class LagrangianBound:
             point[exponents] = np.minimum(point[exponents], _LARGEST_EXPONENT)
             here = self._relax(point)
             self.votes *= _VOTE_MEMORY
-            self.votes[self._model.links, here.levels] += 1 - _VOTE_MEMORY
+            self.votes[self._model.items, here.levels] += 1 - _VOTE_MEMORY
             if here.bound > self.best.bound:
                 self.best = here
 
@@ -86,16 +87,17 @@ class LagrangianBound:
         marginal_delay, en_price = rows[: data.ap_count], self._unit * rows[data.ap_count : sites]
         delay_price, budget_price = self._unit * np.expm1(rows[sites:]), math.expm1(point[-1])
         ap_price, weight = marginal_delay * (self._unit + delay_price), data.delay_penalty + delay_price
-        values, levels = np.empty_like(model.spike), np.empty(data.link_count, np.int64)
+        level_price = (1 + budget_price) * model.level_price
+        values, levels = level_price.copy(), level_price.argmin(axis=1)  # which stands for the segments
         served, delay, hosted = np.zeros_like(ap_price), np.zeros_like(ap_price), np.zeros_like(en_price)
         price_links(
-            data.link_ap, data.link_en, data.min_delay, model.spike, model.crowding, data.max_load, model.severity,
-            (1 + budget_price) * model.level_price, weight, ap_price, en_price, values, levels, served, delay, hosted,
+            data.link_ap, data.link_en, data.min_delay, model.least_link_spike, model.crowding, data.max_load,
+            model.severity, level_price, weight, ap_price, en_price, values, levels, served, delay, hosted,
         )  # fmt: skip
         penalty, capacity = data.unmet_penalty[:, None], data.capacity[:, None]
         wanted = np.where(ap_price < penalty, self._most_served, data.min_served[:, None])
         by_ap = penalty * (data.demand[:, None] - wanted) + ap_price * wanted - delay_price * self._allowance
-        bound = values[model.links, levels].sum() + (by_ap.sum() - (en_price * capacity).sum()) / scenarios
+        bound = values[model.items, levels].sum() + (by_ap.sum() - (en_price * capacity).sum()) / scenarios
         slopes = [wanted - served, hosted - capacity, delay - self._allowance + marginal_delay * (wanted - served)]
         slope = np.append(np.concatenate(slopes), (data.payment(levels) - data.spendable) / self._unit)
         bound -= budget_price * data.spendable
@@ -105,7 +107,7 @@ class LagrangianBound:
 def _most_served(model: StochasticModel) -> Ints:
     """The whole units that each AP can serve within its delay limit, at the strongest levels and with no rivals."""
     data = model.data
-    strongest = np.where(np.isfinite(model.level_price), model.spike, np.inf).min(axis=1)
+    strongest = np.where(np.isfinite(model.level_price[: data.link_count]), model.least_link_spike, np.inf).min(axis=1)
     most = np.repeat(data.max_served[:, None], len(model.severity), axis=1)
     for ap in range(data.ap_count):
         model.clock.check()

@@ -3,7 +3,8 @@
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
-from edgeplanner.optimize.routing.flow_kernels import cheapest_amount, kernel
+from edgeplanner.optimize.compiling import kernel
+from edgeplanner.optimize.routing.flow_kernels import cheapest_amount
 
 
 @kernel

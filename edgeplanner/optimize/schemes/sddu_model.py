@@ -1,6 +1,7 @@
 """The two-stage stochastic model: one set of levels, and a workload for each sampled scenario.
 
-In scenario n every link has the delay d = d̄ + ξₙ d̂ (κ + u x). The severity ξₙ is one number for the whole network.
+In scenario n every link has the delay d = d̄ + ξₙ (d̂ (κ + u x) + Σ over its segments of d̂ κ). The severity ξₙ is
+one number for the whole network.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import CaseArrays, Floats, Ints
 from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.routing import link_spikes
 from edgeplanner.optimize.routing.router import Router, Routing
 
 _NORMAL = NormalDist(0.5, 0.2)
@@ -43,25 +45,29 @@ class Recourse:
 
 class StochasticModel:
     def __init__(self, data: CaseArrays, severity: Floats, clock: Clock, exact: bool) -> None:
+        data = data.per_period()
         self.data, self.severity, self.clock, self._exact = data, severity, clock, exact
-        self.links = np.arange(data.link_count)
+        self.items = np.arange(data.item_count)
         self.spike = data.deviation[:, None] * data.exposure
-        self.crowding = data.deviation * data.load_impact
-        extra = data.price - data.price[self.links, data.base_level][:, None]
+        self.crowding = data.link_deviation * data.load_impact
+        extra = data.price - data.price[self.items, data.base_level][:, None]
         is_open = data.allowed & (data.payment(data.base_level) + extra <= data.spendable)
-        is_open[self.links, data.base_level] = True
+        is_open[self.items, data.base_level] = True
         self.level_price = np.where(is_open, data.price, np.inf)
+        # For the bound, which leaves the segments' levels out: each link's spike if its segments were at their best.
+        strongest = np.where(is_open, self.spike, np.inf).min(axis=1)[data.link_count :]
+        self.least_link_spike = self.spike[: data.link_count] + data.sum_over_path(strongest)[:, None]
         self._routers: dict[int, Router] = {}
 
     def recourse(self, levels: Ints) -> Recourse:
-        data, spike, routings = self.data, self.spike[self.links, levels], []
+        data, spike, routings = self.data, link_spikes(self.data, self.spike[self.items, levels]), []
         for number, severity in enumerate(self.severity):
             self.clock.check()
             delays = data.min_delay + severity * spike, severity * self.crowding
             if number not in self._routers:
                 self._routers[number] = Router(data, *delays)
             routings.append(self._routers[number].route(*delays, self.clock, exact=self._exact))
-        used = np.any([routing.workload for routing in routings], axis=0)
+        used = data.item_loads(np.sum([routing.workload for routing in routings], axis=0)) > 0
         levels = np.where(used, levels, data.base_level)
         payment = data.payment(levels)
         feasible = payment <= data.spendable and all(routing.keeps_limits for routing in routings)
@@ -69,28 +75,28 @@ class StochasticModel:
         return Recourse(levels, tuple(routings), mean_cost if feasible else math.inf)
 
     def level_costs(self, recourse: Recourse) -> Floats:
-        """What each link would cost at each level if the workloads stayed, with tight delay limits priced in."""
-        data, weight = self.data, np.zeros(len(self.links))
+        """What each item would cost at each level if the workloads stayed, with tight delay limits priced in."""
+        data, weight = self.data, np.zeros(self.data.link_count)
         for severity, routing in zip(self.severity, recourse.routings, strict=True):
             weight += severity * routing.workload * (data.delay_penalty + routing.delay_price[data.link_ap])
-        return self.level_price + self.spike * weight[:, None] / len(self.severity)
+        return self.level_price + self.spike * data.item_loads(weight)[:, None] / len(self.severity)
 
     def affordable_levels(self, costs: Floats) -> Ints:
         """Levels with low `costs` within the budget: buy the step that gains most for its price, while one fits."""
         data, levels = self.data, self.data.base_level.copy()
         if data.payment(cheapest := costs.argmin(axis=1)) <= data.spendable:
             return cheapest
-        links = np.flatnonzero(cheapest != levels)
+        items = np.flatnonzero(cheapest != levels)
         left = data.spendable - data.payment(levels)
-        while len(links):
+        while len(items):
             self.clock.check()
-            gain = costs[links, levels[links]][:, None] - costs[links]
-            step = data.price[links] - data.price[links, levels[links]][:, None]
+            gain = costs[items, levels[items]][:, None] - costs[items]
+            step = data.price[items] - data.price[items, levels[items]][:, None]
             merit = np.where((gain > 0) & (step <= left), gain / np.maximum(step, 1e-12 * data.budget or 1e-100), 0)
             row, level = np.unravel_index(merit.argmax(), merit.shape)
             if merit[row, level] == 0:
                 break
-            levels[links[row]] = level
+            levels[items[row]] = level
             left -= step[row, level]
         return levels
 

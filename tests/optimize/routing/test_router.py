@@ -6,17 +6,18 @@ import pytest
 
 from edgeplanner import Case, Link, Parameters, Site
 from edgeplanner.domain.generator import generate_case
-from edgeplanner.optimize.routing import limited_flow
+from edgeplanner.optimize.routing import limited_flow, link_choice
 from edgeplanner.optimize.routing.limited_flow import GUARANTEED_GAP
 from edgeplanner.optimize.routing.router import Router
 from tests.optimize.routing.direct_milp import checked_cost, direct_cost
+from tests.optimize.segments import tiny as tiny_with_segments
 from tests.optimize.tiny import FLAVOURS, tiny_case
 
 
 def scenario(case, seed):
     data = case.arrays
     spikes = np.random.default_rng(seed).random(data.link_count)
-    return data.min_delay + data.deviation * spikes, data.deviation * data.load_impact
+    return data.min_delay + data.link_deviation * spikes, data.link_deviation * data.load_impact
 
 
 def route(case, delay, crowding):
@@ -51,6 +52,30 @@ def test_tiny_cases_equal_the_direct_milp(flavour):
     for seed in range(8):
         case = tiny_case(seed, flavour)
         assert assert_matches_milp(case, *scenario(case, seed)).gap < 1e-6
+
+
+@pytest.mark.parametrize("flavour", ["capacities", "max-links", "everything"])
+def test_segment_capacities_and_max_links_equal_the_direct_milp(flavour):
+    for seed in range(12):
+        case = tiny_with_segments.tiny_case(seed, flavour)
+        routing, data = assert_matches_milp(case, *scenario(case, seed)), case.arrays
+        assert routing.gap < 1e-6
+        assert (data.item_loads(routing.workload)[data.link_count :] <= data.segment_capacity).all()
+        assert (data.sum_by_ap(routing.workload > 0) <= data.max_links).all()
+
+
+@pytest.mark.parametrize("max_links", [1, 2])
+def test_the_search_for_links_brackets_the_direct_milp(max_links, monkeypatch):
+    monkeypatch.setattr(link_choice, "_MOST_ENUMERATED", 0)
+    for seed, squeeze in enumerate([3.0, 3.0, 1.3, 1.0]):
+        case, delay, crowding = contested_case(seed, 0.2, demand_scale=0.15, squeeze=squeeze)
+        case = case.with_settings(max_links=max_links, max_unmet_share=0.3)
+        routing, best = route(case, delay, crowding), direct_cost(case, delay, crowding)
+        assert routing.keeps_limits == math.isfinite(best)
+        assert (case.arrays.sum_by_ap(routing.workload > 0) <= max_links).all()
+        if routing.keeps_limits:
+            assert routing.cost == pytest.approx(checked_cost(case, delay, crowding, routing.workload))
+            assert routing.bound - 1e-5 <= best <= routing.cost + 1e-5
 
 
 @pytest.mark.parametrize("load_impact", [0, 0.2])
