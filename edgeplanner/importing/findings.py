@@ -153,9 +153,11 @@ class Findings:
     def accounts(self) -> list[Reading]:
         """The readings, less "not used" for a table that gave something when its file was read for another purpose."""
         used = {(Path(reading.file), reading.table) for reading in self.readings if reading.read_as}
-        unused = {
-            (Path(reading.file), reading.table): reading for reading in self.readings[::-1] if not reading.read_as
-        }
+        unused: dict[tuple[Path, str], Reading] = {}
+        for reading in (reading for reading in self.readings if not reading.read_as):
+            key = Path(reading.file), reading.table
+            if key not in unused or "(--" in unused[key].remark:  # advice that has been followed is out of date
+                unused[key] = reading
         traces = {
             (reading.header, *reading.columns.values()): reading
             for reading in reversed(self.readings)
@@ -166,7 +168,7 @@ class Findings:
         return [
             *others,
             *reversed(traces.values()),
-            *(reading for key, reading in reversed(unused.items()) if key not in used),
+            *(reading for key, reading in unused.items() if key not in used),
         ]
 
     @property

@@ -69,9 +69,9 @@ class Locator:
     def position(self, record: Record) -> tuple[float, float]:
         code, city, country = record.text("iata"), record.text("city"), record.text("country")
         if place := _airport(code, country):
-            self._located["IATA code"].append(f"{code} is {place.name}, {place.country}")
+            self._located["IATA code"].append(f"{code} at {place.name}, {place.country}")
         elif city and (place := self._city(city, record.text("region"), country)):
-            self._located["city"].append(f"{city} is {place.label}")
+            self._located["city"].append(place.label)
         elif city:
             fix = "Give its coordinates, or a larger town nearby (--place NAME=LAT,LON)."
             raise InputError(
@@ -89,13 +89,13 @@ class Locator:
             if examples:
                 findings.warnings.append(
                     f"{Path(file).name} gives no coordinates for {counted(len(examples), 'site')}, located by {how} to "
-                    f"within some tens of km: {'; '.join(list(dict.fromkeys(examples))[:2])}."
+                    f"within some tens of km. One is {examples[0]}."
                 )
         unanswered = [question for question in self.questions.values() if not question.answer]
         for name, (first, *others), _ in unanswered[:_QUESTIONS_SHOWN]:
             findings.warnings.append(
-                f"Which {name} is meant? It fits several places. The largest was taken, {first}, and not "
-                f"{' or '.join(others[:3])}. Say which (--place '{name}=STATE, COUNTRY or LAT,LON')."
+                f"Which {name} is meant? It fits several places. The largest was taken, {first}. "
+                f"It may be {' or '.join(others[:2])} instead (--place '{name}=STATE, COUNTRY or LAT,LON')."
             )
         if more := [question.name for question in unanswered[_QUESTIONS_SHOWN:]]:
             findings.warnings.append(f"These fit several places too, and the largest was taken: {some_of(more, 20)}.")

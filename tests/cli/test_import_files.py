@@ -106,3 +106,31 @@ def test_importing_needs_neither_qt_nor_a_solver():
     output = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
     assert b"The case has a plan" in output
     assert {b"PySide6", b"pyomo", b"numba"}.isdisjoint(output.split())
+
+
+def test_each_file_takes_its_own_choices_and_the_json_says_what_gave_what(capsys):
+    Path("hubs.json").write_text('{"old": [{"id": "X", "lat": 1, "lon": 2}], "new": [{"id": "E", "a": 41, "b": -74}]}')
+    Path("one.csv").write_text("from,to,rtt,top,note\nBOS,E,8000,20000,x\n")
+    Path("two.txt").write_text("E : xmt/rcv/%loss = 5/5/0%, min/avg/max = 6/7/10\n")
+    Path("net.csv").write_text("one,other,t\nYUL,E,9\nBOS,E,3\nNYC,E,1\n")
+    flags = (
+        "import hubs.json --sheet new --column lat=a --column lon=b --ap-sites list.csv --ap-column id=ref "
+        "--ap-column lat=n --ap-column lon=e --delays one.csv --delays two.txt --times round-trip "
+        "--delay-unit one.csv:us --delay-column one.csv:max=top --delays-from two.txt:NYC --topology net.csv "
+        "--topology-column source=one --topology-column destination=other --topology-column delay=t --out case --json"
+    )
+    assert main(flags.split()) == 0
+    links = {link.ap: (link.min_delay_ms, link.max_deviation_ms) for link in read_case_folder("case").links}
+    assert (links["BOS"], links["NYC"], links["YUL"][0]) == ((4, 6), (3, 2), 9)
+    files = {(file["file"], file["table"]): file for file in json.loads(capsys.readouterr().out)["files"]}
+    assert [files["one.csv", ""][key] for key in ("delays_from", "spikes_from", "unused")] == [
+        ["rtt"],
+        ["top"],
+        ["note"],
+    ]
+    assert files["hubs.json", "old"]["read_as"] == ""
+
+
+def test_a_case_too_large_to_solve_is_written_but_is_no_success(capsys):
+    assert main([*IMPORT, "--demand", "20000000", "--out", "case"]) == 4
+    assert "cannot be solved" in capsys.readouterr().out and read_case_folder("case").links

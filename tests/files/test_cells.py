@@ -8,6 +8,7 @@ from edgeplanner.files.cells import (
     defuse,
     format_cell,
     format_number,
+    format_result,
     parse_flag,
     parse_number,
     parse_quantity,
@@ -79,4 +80,22 @@ def test_only_what_a_spreadsheet_evaluates_is_defused():
 
 def test_cells_of_each_type():
     values = ("=1+1", "007", "'t Zand", -1.5, np.int64(3), np.float64(2), True, None, float("nan"))
-    assert list(map(format_cell, values)) == ["'=1+1", "007", "'t Zand", "-1.5", "3", "2", "true", "", ""]
+    assert list(map(format_cell, format_result, values)) == [
+        "'=1+1",
+        "007",
+        "'t Zand",
+        "-1.5",
+        "3",
+        "2",
+        "true",
+        "",
+        "",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [(0.1 + 0.2, "0.3"), (1.1 * 3, "3.3"), (0.3 - 0.1 - 0.2, "0"), (-37.8151712345678, "-37.8151712345678"), (7, "7")],
+)
+def test_a_result_loses_its_noise_and_a_typed_value_nothing(value, text):
+    assert (format_result(value), float(format_cell(value))) == (text, value)

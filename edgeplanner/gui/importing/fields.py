@@ -8,7 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QToolButton, QWidget
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import parse_number
@@ -20,6 +20,9 @@ from edgeplanner.importing.preview import Columns
 from edgeplanner.importing.sources import ColumnChoices
 
 AUTOMATIC = ("Automatic", None)
+
+_USUAL_FIELDS = {"id", "name", "lat", "lon", "role", "demand", "capacity", "source", "destination", "delay", "max",
+                 "timestamp", "usage"}  # fmt: skip
 
 
 class Form(QFormLayout):
@@ -127,13 +130,17 @@ class PathField(QWidget):
             self.choose([*self.paths, path] if self._several else [path])
 
     def _show(self) -> None:
-        self._label.setText(", ".join(path.name for path in self.paths) or "None")
+        names = [path.name for path in self.paths]
+        self._label.setText(f"{len(names)} files" if len(names) > 1 else "".join(names) or "None")
         set_role(self._label, "" if self.paths else "muted")
         self.clear_button.setVisible(self._optional and bool(self.paths))
 
 
 class ColumnFields(QWidget):
-    """A column for each field. It shows the guesses, and remembers only the user's corrections."""
+    """A column for each field. It shows the guesses, and remembers only the user's corrections.
+
+    The rarer fields stay folded away unless they have a column.
+    """
 
     changed = Signal()
 
@@ -141,10 +148,14 @@ class ColumnFields(QWidget):
         super().__init__()
         self.boxes = {name: Choice() for name in fields}
         self._corrections: dict[str, str] = {}
-        form = Form(self)
+        self._form = Form(self)
         for name, box in self.boxes.items():
-            form.add_field(fields[name], box)
+            self._form.add_field(fields[name], box)
             box.changed.connect(self._correct)
+        self.more = QCheckBox("Show all fields")
+        self.more.toggled.connect(self._fold)
+        self._form.addRow("", self.more)
+        self._form.setRowVisible(self.more, not _USUAL_FIELDS.issuperset(fields))
         self.reset()
 
     @property
@@ -163,6 +174,12 @@ class ColumnFields(QWidget):
             heading = columns.headings.get(name, "")
             several = [(heading, heading)] if heading and heading not in columns.header else []
             box.offer([*items, *several], heading)
+        self._fold()
+
+    def _fold(self) -> None:
+        for name, box in self.boxes.items():
+            is_wanted = name in _USUAL_FIELDS or name in self._corrections or box.currentData()
+            self._form.setRowVisible(box, bool(is_wanted) or self.more.isChecked())
 
     def _correct(self) -> None:
         name = next(name for name, box in self.boxes.items() if box is self.sender())

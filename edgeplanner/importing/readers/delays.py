@@ -28,7 +28,7 @@ from edgeplanner.importing.readers.layouts import CHOOSE_ENDS, Layout, find_layo
 from edgeplanner.importing.readers.survey import NoDelays
 from edgeplanner.importing.readers.time_cells import Entries, TableReader
 from edgeplanner.importing.readers.time_columns import SPREAD_FIELDS, TIME_FIELDS, preference, without_idle
-from edgeplanner.importing.sources import Source
+from edgeplanner.importing.sources import DELAY_FIELDS, Source
 
 _SIGMAS = 2  # a time two standard deviations above the mean is about its 95th to 98th percentile
 _SPREAD_WORDS = {"jitter": " on top of the delay", "stddev": ", doubled, on top of the delay"}
@@ -218,7 +218,7 @@ def _reading(read: _Read, is_overlay: bool, overlays: list[_Read]) -> Reading:
         header=tuple(table.header),
     )
     if is_overlay:
-        return replace(reading, remark=f"{reading.remark} of their {read.field}")
+        return replace(reading, remark=f"{reading.remark} of their {DELAY_FIELDS[read.field].lower()}")
 
     def headings(*names: str) -> list[str]:
         if layout.kind == "a matrix" and layout.is_bare:

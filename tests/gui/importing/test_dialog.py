@@ -17,6 +17,7 @@ from edgeplanner.importing.pipeline import choose_sites, design_network
 from edgeplanner.optimize import solve
 from tests.gui.driving import SOLVE_TIMEOUT_MS, choose, click_cell, enter, pick, press, wait_until_idle
 from tests.gui.map.driving import describe, drag, links_of, press_button
+from tests.importing.workbooks import write_workbook
 
 MESSY = [
     ["Our sites (draft)"],
@@ -267,3 +268,38 @@ def test_a_case_that_arrives_in_parts_is_whole(qtbot, open_dialog, save):
     options, unwatched = ImportOptions(Source(path)), lambda _: None
     assert len(dialog.case.links) == 10_500
     assert dialog.case == design_network(choose_sites(options, unwatched), options, unwatched).make_case(unwatched)
+
+
+def test_each_file_has_its_own_sheet_and_columns_and_a_shared_name_is_asked_about(qtbot, open_dialog, save, tmp_path):
+    book = write_workbook(
+        tmp_path / "net.xlsx",
+        Sites=[["id", "city", "country", "role"], ["A", "Portland", "US", "ap"], ["B", "Boston", "US", "ap"],
+               ["E", "Albany, NY", "US", "en"]],
+        March=[[None, "E"], ["A", 60]],
+        April=[[None, "E"], ["A", 80]],
+    )  # fmt: skip
+    dialog = open_dialog(book, save("log.csv", "from,to,rtt,slowest,bad day\nB,E,8000,9000,20000\n"))
+    form, files = dialog.form, dialog.form.delay_files
+    settle(qtbot, dialog)
+    assert (form.sites.path, form.delays.paths[0]) == (book, book)
+    assert "Which Portland, US is meant?" in dialog.message.text()
+    pick(form.questions.boxes["Portland, US"], "Portland, Maine, US (43.66, -70.26)")
+    pick(form.times, "One-way")
+    pick(files.columns.boxes["max"], "bad day")
+    pick(files.unit, "Microseconds")
+    pick(files.file, "net.xlsx")
+    pick(files.sheet, "April")
+    settle(qtbot, dialog)
+    uses = dialog.pane.files.shown_rows()
+    assert {("log.csv", "Spikes", "bad day"), ("log.csv", "Not used", "slowest")} <= set(uses)
+    assert ("net.xlsx, March", "Not used", "'April' was chosen") in uses
+    pick(files.file, "log.csv")
+    assert (files.unit.currentText(), files.summary.text()) == (
+        "Microseconds",
+        "Delays come from rtt. Spikes come from bad day.",
+    )
+    with qtbot.waitSignal(dialog.accepted, timeout=SOLVE_TIMEOUT_MS):
+        press(qtbot, dialog.import_button)
+    first, second = dialog.case.links
+    assert (first.min_delay_ms, second.min_delay_ms, second.max_deviation_ms) == (80, 8, 12)
+    assert round(dialog.case.aps[0].lon) == -70
