@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.coordinates import COORDINATE_NAMES, parse_pair, parse_position
-from edgeplanner.files.headers import heading_keys, is_numeric
+from edgeplanner.files.headers import column_key, heading_keys, is_numeric
 from edgeplanner.files.table_reader import ColumnNames, Table, among, find_columns
 from edgeplanner.importing.headings import end_of, meaning_of
 from edgeplanner.importing.sources import ColumnChoices
@@ -37,6 +37,10 @@ TRACE_COLUMNS: ColumnNames = {"timestamp": ("timestamp", "timestampms", "time"),
 UNSTATED_ORDER = " (lon, lat?)"  # ends the heading of two bare numbers, which GeoJSON's order is assumed for
 
 _SAMPLE_ROWS = 50
+_ROLES = {"ap", "accesspoint", "en", "edgenode", "both"}
+_GEOMETRY = re.compile(
+    r"""(?:SRID=\d+;)?(?:POINT|(?:MULTI)?POLYGON|MULTIPOINT) ?Z?M? ?\(|\{.*["']Point["']""", re.IGNORECASE
+)
 # Objects that only hold a record's own values, so that `attributes.name` is its name and `owner.name` is not.
 _HOLDERS = ("attributes", "properties", "tags", "geometry", "location", "coordinates", "position", "geo", "address",
             "metadata", "fields", "site", "data", "spec")  # fmt: skip
@@ -82,11 +86,30 @@ def guess_site_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
     spare = [at for at in range(len(header)) if at not in columns.values()]
     if not columns and all(heading == f"column {at + 1}" for at, heading in enumerate(header)):
         columns = _label_columns(rows)
+    sample = rows[:_SAMPLE_ROWS]
+    for at in spare if "role" not in columns else ():
+        if (words := {column_key(row[at]) for row in sample} - {""}) & {
+            "ap",
+            "accesspoint",
+            "en",
+            "edgenode",
+        } and words <= _ROLES:
+            columns.setdefault("role", at)
+    # A geometry outranks columns of latitude and longitude, which may be older than it.
+    for at in range(len(header)) if sample else ():
+        if all(_GEOMETRY.match(row[at]) for row in sample) and not re.search(
+            r"\b(?<!\.)\d{4,}", sample[0][at].rpartition(";")[2]
+        ):
+            return {name: own for name, own in columns.items() if name not in ("lat", "lon")} | {
+                "coordinates": at
+            }, False
     for axis in ("lat", "lon"):
         named = [at for at in spare if not set(_words(header[at])).isdisjoint(COORDINATE_NAMES[axis])]
         if len(named) == 1:
             columns.setdefault(axis, named[0])
-    plane = find_columns(list(map(_own_name, header)), {"lat": ["y", "ycoord"], "lon": ["x", "xcoord"]})
+    plane = find_columns(
+        list(map(_own_name, header)), {"lat": ["y", "ycoord", "northing"], "lon": ["x", "xcoord", "easting"]}
+    )
     if len(plane) == 2 and not {"lat", "lon"} & columns.keys():
         columns |= plane
     if columns.keys() >= {"lat", "lon"} and columns["lat"] != columns["lon"]:
@@ -95,7 +118,6 @@ def guess_site_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
     columns = {name: at for name, at in columns.items() if name not in ("lat", "lon")}
     for at in (at for at in spare if header[at].endswith(UNSTATED_ORDER)):
         columns.setdefault("coordinates", at)
-    sample = rows[:_SAMPLE_ROWS]
     pairs = [at for at in spare if _mostly(parse_pair, [[row[at]] for row in sample])]
     if "coordinates" in columns or pairs:
         return {"coordinates": pairs[0] if pairs else 0, **columns}, "coordinates" not in columns
@@ -104,6 +126,12 @@ def guess_site_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> 
         if _mostly(parse_position, [row[at : at + 2] for row in sample]):
             return {**columns, "lat": at, "lon": at + 1}, True
     return columns, False
+
+
+def has_unnamed_position(rows: Sequence[Sequence[str]], width: int, used: Collection[int]) -> bool:
+    """Whether two unused columns side by side look like coordinates, which then beat any guess from a city."""
+    pairs = (at for at in range(width - 1) if at not in used and at + 1 not in used)
+    return any(_mostly(parse_position, [row[at : at + 2] for row in rows[:_SAMPLE_ROWS]]) for at in pairs)
 
 
 def _own_name(heading: str) -> str:

@@ -57,7 +57,7 @@ def cities(text: str, region: str = "", country: str = "") -> list[Location]:
     name, *rest = (part.strip() for part in re.split(r"[,()/]", text[:200]))
     found = _cities().get(folded(text)) or _cities().get(folded(name), [])
     if code := country_code(country):
-        found = [place for place in found if place.country == code]
+        found = [place for place in found if place.country in (code, country_code(name))]  # Hong Kong, China
     for word in filter(None, (*rest, region)):
         in_region = [place for place in found if folded(word) in map(folded, filter(None, place.region.split("|")))]
         in_country = [place for place in found if place.country == country_code(word)]

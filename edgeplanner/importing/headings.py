@@ -27,7 +27,9 @@ _UNITS = _set(
     "ms msec msecs millis millisecond milliseconds us µs μs usec usecs micros microsecond microseconds ns nsec nanos "
     "nanoseconds s sec secs second seconds"
 )
-_FILLER = _set("in of the round one two case th st nd pct percentile pctl perc p q quantile measured observed net icmp")
+_FILLER = _set(
+    "in of the round one two case th st nd pct percentile pctl perc ile tile p q quantile measured observed net icmp"
+)
 _STATISTICS = {
     **dict.fromkeys(_set("min minimum best lowest fastest low baseline base minimo mínimo"), Meaning("min", 1)),
     **dict.fromkeys(_set("max maximum worst wrst highest slowest peak high maximo máximo"), Meaning("max", 100)),
@@ -149,6 +151,12 @@ def _percentile(heading: str) -> float | None:
     while value > 100:  # p999 is the 99.9th
         value /= 10
     return round(value, 6)
+
+
+def is_other_quantity(heading: str) -> bool:
+    return not (_NOT_MEASURED | OTHER_QUANTITIES | {"availability", "uptime", "port", "year"}).isdisjoint(
+        words_of(heading)
+    )
 
 
 def counts_packets(heading: str) -> bool:

@@ -11,6 +11,7 @@ from edgeplanner.domain.case import AP_FIELDS, EN_FIELDS
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import UNCALCULATED, is_missing
+from edgeplanner.files.coordinates import parse_position
 from edgeplanner.files.headers import is_numeric
 from edgeplanner.files.raw_rows import Row
 from edgeplanner.files.records import Record, loosely
@@ -21,8 +22,14 @@ from edgeplanner.importing.headings import words_of
 from edgeplanner.importing.locating import LOCATING_COLUMNS, Locator
 from edgeplanner.importing.places import Place, Question, UniqueIds
 from edgeplanner.importing.positions import on_the_globe, orient
-from edgeplanner.importing.readers.any_table import named_apart, place_of, require_calculated, warn_of_hidden_rows
-from edgeplanner.importing.readers.shapes import ROUTE
+from edgeplanner.importing.readers.any_table import (
+    FIRST_TABLE,
+    named_apart,
+    place_of,
+    require_calculated,
+    warn_of_hidden_rows,
+)
+from edgeplanner.importing.readers.shapes import ROUTE, wkt_cells
 from edgeplanner.importing.site_tables import POSITION_FIELDS, SiteTable, choose_site_tables, role_of_list
 from edgeplanner.importing.sources import SITE_FIELDS, Source
 
@@ -30,6 +37,7 @@ LIST_HEADING = "list"  # the column that tells the sites of several lists apart
 
 _KEPT_AS_OWN_COLUMNS = ("operator", "country", *LOCATING_COLUMNS)
 _TOTAL = re.compile(r"\W*(?:(?:grand|sub)\W?total|totals?|summe|gesamt)\W*", re.IGNORECASE)
+_WKT_SHAPE = re.compile(r"(?:SRID=\d+;)?(?:MULTI|POLYGON|LINESTRING)", re.IGNORECASE)
 _HINTS = {"demand": {"demand", "workload"}, "capacity": {"capacity"}, "max_delay_ms": {"sla"}}
 _AS_DELAYS = "Import a list of its sites, with this file as the delays (--delays)."
 _NOT_SITES = {
@@ -111,7 +119,8 @@ def read_site_list(source: Source, swap: bool | None, on_progress: OnProgress, i
 
 
 def _list_name(one: SiteTable) -> str:
-    return one.table.name or one.table.title or "table 1"
+    title = one.table.title if len(one.table.title) < 40 and not one.table.sheet else ""
+    return title or one.table.name or FIRST_TABLE
 
 
 def _merged(used: Sequence[SiteTable]) -> tuple[SiteList, list[list[Row]]]:
@@ -221,9 +230,10 @@ def _position(record: Record, is_bare: bool, locator: Locator | None) -> tuple[f
         return locator.position(record)
     if is_bare:
         raise InputError("It has no coordinates.")
-    if record.text("lat") == ROUTE:
+    shape = wkt_cells(record.text("coordinates")) if _WKT_SHAPE.match(record.text("coordinates")) else {}
+    if shape.get("lat", record.text("lat")) == ROUTE:
         raise InputError(f"It is {ROUTE}, such as a cable's route, and not a site.")
-    lat, lon = record.position()
+    lat, lon = parse_position(shape["lat"], shape["lon"]) if shape else record.position()
     if lat == lon == 0:
         raise InputError("It is at 0, 0, which stands for no coordinates.")
     return lat, lon

@@ -16,7 +16,14 @@ from edgeplanner.files.limits import MAX_CELLS, check_cells
 from edgeplanner.files.raw_rows import Row
 from edgeplanner.files.records import loosely
 from edgeplanner.files.table_reader import Table, find_columns, name_columns
-from edgeplanner.importing.columns import TRACE_COLUMNS, apply_choices, guess_site_columns, is_site_heading
+from edgeplanner.importing.columns import (
+    TRACE_COLUMNS,
+    UNSTATED_ORDER,
+    apply_choices,
+    guess_site_columns,
+    has_unnamed_position,
+    is_site_heading,
+)
 from edgeplanner.importing.findings import OnProgress, Reading
 from edgeplanner.importing.headings import end_of, meaning_of
 from edgeplanner.importing.locating import guess_locating_columns
@@ -57,14 +64,14 @@ class SiteTable:
     def is_matrix(self) -> bool:
         """Its side repeats its header, or it has neither and a diagonal of zeros."""
         rows = [cells for _, cells in self.rows[:_SAMPLE_ROWS]]
-        if len(self.table.header) < 3 or len(rows) < 2:
+        if len(self.table.header) < 2 or not rows:
             return False
         side = int(not is_numeric(rows[0][0]))
         diagonal = [cells[at + side] for at, cells in enumerate(rows) if at + side < len(self.table.header)]
         has_values = all(is_numeric(cell) or is_missing(cell) for cell in rows[0][1:])
         is_hollow = len(diagonal) > 2 and any(diagonal) and not any(cell.strip("0.,-") for cell in diagonal)
-        is_mirrored = sum(cells[0] in self.table.header[1:] for cells in rows) > len(rows) / 2
-        has_bare_corner = list(self.table.header_cells[:1]) == [""] and not self.columns
+        is_mirrored = sum(cells[0] in self.table.header[1:] for cells in rows) > max(len(rows) / 2, 1)
+        has_bare_corner = list(self.table.header_cells[:1]) == [""] and not self.has_coordinates
         return has_values and (is_hollow or is_mirrored or has_bare_corner)
 
     @property
@@ -154,14 +161,26 @@ def _settle_columns(one: SiteTable, source: Source) -> None:
     if "coordinates" in chosen and not chosen >= {"lat", "lon"}:
         columns = {name: at for name, at in columns.items() if name not in ("lat", "lon")}
     one.columns, one.by_look = table.with_hemispheres(columns), one.by_look and chosen.isdisjoint(POSITION_FIELDS)
+    if (at := columns.get("coordinates")) is not None and _are_bare_pairs(
+        table.header[at], [cells[at] for cells in sample]
+    ):
+        one.table = replace(
+            table, header=[*table.header[:at], table.header[at] + UNSTATED_ORDER, *table.header[at + 1 :]]
+        )
     positions = [columns[name] for name in POSITION_FIELDS if name in columns]
     is_empty = not one.has_coordinates or all(is_missing(cells[at]) for _, cells in one.rows for at in positions)
+    is_empty = is_empty and not has_unnamed_position(sample, len(table.header), columns.values())
     if (is_empty and not one.contents and is_wanted(table, source)) or chosen & {"iata", "city"}:
         guessed = guess_locating_columns(table.header, sample, columns)
         if chosen & {"iata", "city"}:
             guessed = {name: at for name, at in guessed.items() if name == "region"}
         cleared = {name for name, _ in source.columns}
         one.columns = {name: at for name, at in guessed.items() if name not in cleared} | one.columns
+
+
+def _are_bare_pairs(heading: str, cells: Sequence[str]) -> bool:
+    """`[8.1, 50.1]` is how GeoJSON writes a point, and stays in its order unless the heading says another."""
+    return "lat" not in heading.casefold() and all(cell.startswith("[") for cell in cells if cell)
 
 
 def _with_sites(tables: list[SiteTable], why: dict[SiteTable, str]) -> list[SiteTable]:

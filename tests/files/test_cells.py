@@ -80,7 +80,7 @@ def test_only_what_a_spreadsheet_evaluates_is_defused():
 
 def test_cells_of_each_type():
     values = ("=1+1", "007", "'t Zand", -1.5, np.int64(3), np.float64(2), True, None, float("nan"))
-    assert list(map(format_cell, format_result, values)) == [
+    assert list(map(format_cell, values)) == [
         "'=1+1",
         "007",
         "'t Zand",

@@ -78,6 +78,13 @@ TWO = [("ams>fra", 8), ("par>lon", 9.5)]
         "A end,,Z end,,\nSite,Port,Site,Port,Latency\nams,e1,fra,e2,8\npar,e1,lon,e2,9.5\n",
         "circuit,rtt\nams-fra,8\nParis <-> London,9.5\n",
         "ams,fra,8\npar,lon,9.5\n",
+        "ams fra 8.0 ms\npar lon 0.0095 s\n",
+        'Time,"{instance=""ams"", target=""fra""}","{instance=""par"", target=""lon""}"\n2025-03-01 10:00:00,0.008,0.0095\n',
+        "#datatype,string\n,result,table,_time,_value,_field,host,url\n,,0,2025-03-01T10:00:00Z,8,average_response_ms,ams,fra\n"
+        ",,1,2025-03-01T10:00:00Z,54,ttl,ams,fra\n,,2,2025-03-01T10:00:00Z,9.5,average_response_ms,par,lon\n",
+        {"ams": [{"target": "fra", "rtt": 8}], "par": [{"target": "lon", "rtt": 9.5}]},
+        {"ams-fra": 8, "par-lon": 9.5},
+        {"ams->fra": {"avg": 8}, "par->lon": {"avg": 9.5}},
         "1700000000 ams fra 8\n1700000060 par lon 9.5\n",
         "# from to rtt\nams   fra  8\npar   lon  9.5\n",
         "| from | to | rtt |\n|------|----|-----|\n| ams | fra | 8 |\n| par | lon | 9.5 |\n",
@@ -106,7 +113,7 @@ TWO = [("ams>fra", 8), ("par>lon", 9.5)]
         [["ams", "fra", 8], ["par", "lon", 9.5]],
         '<r><link from="ams" to="fra"><delay>8</delay></link><link from="par" to="lon"><delay>9.5</delay></link></r>',
     ],
-    ids=range(39),
+    ids=range(45),
 )  # fmt: skip
 def test_layouts(read, content):
     found = read(content)
@@ -138,6 +145,15 @@ def test_spikes_and_the_columns_that_gave_them(read, content, times, spikes):
     found = read(content)
     assert (found.times, found.reading.spikes_from[0]) == ([("ams>fra", *times)], spikes)
     assert found.samples.has_range.all()
+
+
+def test_a_column_that_may_be_the_worst_case_is_pointed_out(read):
+    assert "--delay-column 'max=busy hour'" in read("from,to,rtt,busy hour,km\nams,fra,8,30,364\n").warnings
+
+
+def test_a_report_named_after_its_target_still_needs_its_source(read):
+    with pytest.raises(InputError, match="--delays-from"):
+        read("fra : 8.10 9.40\n", "fra.txt")
 
 
 def test_the_percentile_chooses_the_column_and_the_rest_are_named(read):

@@ -75,12 +75,14 @@ def features(crs=None, **properties):
         'name,.geo\nLyon,"{""type"":""Point"",""coordinates"":[4.84,45.76]}"\nGraz,SRID=4258;POINT(15.44 47.07)\n',
         '<gpx><wpt lat="45.76" lon="4.84"><name>Lyon</name></wpt><wpt lat="47.07" lon="15.44"><name>Graz</name></wpt></gpx>',
         "name  lat    lon\nLyon  45.76  4.84\nGraz  47.07  15.44\n",
+        'name,lat,lon,geom\nLyon,1.5,2.5,POINT (4.84 45.76)\nGraz,1.5,2.5,"POLYGON ((15.43 47.06, 15.45 47.06, 15.45 47.08, 15.43 47.08, 15.43 47.06))"\n',
+        'name,coordinates\nLyon,"[4.84, 45.76]"\nGraz,"[15.44, 47.07]"\n',
         "Lyon 45.76 4.84\nGraz 47.07 15.44\n",
         "France\nname,lat,lon\nLyon,45.76,4.84\n\nAustria\nSite,Longitude,Latitude\nGraz,15.44,47.07\n",
         "Author,Planning\nYear,2025\nStatus,Draft\n\nname,lat,lon\nLyon,45.76,4.84\n\nGraz,47.07,15.44\n\nfrom,to,km\nLyon,Graz,820\n",
         "name,lat,lon,,name,lat,lon\nLyon,45.76,4.84,,Graz,47.07,15.44\n",
     ],
-    ids=range(21),
+    ids=range(23),
 )  # fmt: skip
 def test_shapes(read, content):
     sites = read(content)
@@ -138,6 +140,10 @@ def test_a_formula_needs_its_stored_result(read, workbook, tmp_path, stored, dem
 
 def test_a_column_that_may_be_the_demand_is_pointed_out(read):
     assert "--column 'demand=Peak demand'" in warnings(read("name,lat,lon,Peak demand\nLyon,45.76,4.84,70\n"))
+
+
+def test_roles_are_found_under_any_heading(read):
+    assert read("name,kind,lat,lon\nLyon,Access point,45.76,4.84\nGraz,EN,47.07,15.44\n").headings["role"] == "kind"
 
 
 def test_a_made_id_is_never_another_sites_name(read):

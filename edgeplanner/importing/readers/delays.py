@@ -207,13 +207,14 @@ def _reading(read: _Read, is_overlay: bool, overlays: list[_Read]) -> Reading:
     shown = layout.columns | (fields if layout.kind == "pairs" else {})
     used = {at for columns in (*layout.columns.values(), *fields.values()) for at in columns}
     origins = {series.source for series in layout.series if isinstance(series.source, str)}
+    blank = {(0, "source"), (0, "column 1")}  # what a report or a data frame leaves empty
     is_one_origin = len(origins) == 1 and layout.kind != "series"
     reading = Reading(
         table.file,
         table.name,
         "delays",
         {name: ", ".join(table.header[at] for at in columns) for name, columns in shown.items()},
-        tuple(heading for at, heading in enumerate(table.header) if at not in used),
+        tuple(heading for at, heading in enumerate(table.header) if at not in used and (at, heading) not in blank),
         remark=f"as {layout.kind}{f' from {origins.pop()}' if is_one_origin else ''}",
         header=tuple(table.header),
     )

@@ -7,22 +7,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import quoted, time_scale
 from edgeplanner.files.table_reader import Table
 from edgeplanner.importing.columns import apply_choices
 from edgeplanner.importing.findings import some_of
-from edgeplanner.importing.headings import OTHER_QUANTITIES, Meaning, end_of, meaning_of, words_of
+from edgeplanner.importing.headings import OTHER_QUANTITIES, Meaning, end_of, is_other_quantity, meaning_of, words_of
 from edgeplanner.importing.identity import KnownSites
 from edgeplanner.importing.readers.reshaping import with_header_as_data
 from edgeplanner.importing.readers.series_names import sites_named_in
 from edgeplanner.importing.readers.survey import NoDelays, Survey, some_labels
 from edgeplanner.importing.readers.time_columns import (
+    SPREAD_FIELDS,
     TIME_FIELDS,
     Fields,
     choose_fields,
+    likely_unit,
     timestamp_columns,
     without_idle,
 )
@@ -126,10 +126,7 @@ class _Finder(Survey):
 
     def _differ(self, one: int, other: int) -> bool:
         """Two columns that name the same site in each row are its id and its name, and not two ends."""
-        labels = [*self.cells[one][:200], *self.cells[other][:200]]
-        indices = np.arange(len(labels), dtype=np.int32).reshape(2, -1)
-        start, end, _ = self.known.resolve(labels, *indices)
-        return one != other and int(np.count_nonzero((start == end) & (start >= 0))) <= len(start) / 2
+        return one != other and self.same_sites(self.cells[one][:200], self.cells[other][:200]) <= 0.5
 
     def _pairs(self, ends: dict[str, int]) -> Layout:
         header, warnings = self.table.header, []
@@ -148,17 +145,41 @@ class _Finder(Survey):
                 warnings.append(
                     f"No heading in {self.name} names a delay. It was taken from {header[fields['delay'][0]]}."
                 )
-        fields = without_idle(fields, list(self.chosen))
+        units = [at for at in free if any(self.cells[at]) and all(map(_is_unit, self.cells[at]))]
+        fields = without_idle(({"unit": units[:1]} if units else {}) | fields, list(self.chosen))
+        if (
+            not fields.keys() & set(SPREAD_FIELDS)
+            and "max" not in self.cleared
+            and (likely := self._longer_times(free, fields))
+        ):
+            warnings.append(
+                f"{some_of(likely)} in {self.name} may hold the worst times, but was not used. "
+                f"If it does, choose it (--delay-column 'max={likely[0]}')."
+            )
         if self.source.origin or not ends.keys() & {"source", "pair"}:
             ends = {end: at for end, at in ends.items() if end != "source"}
         start: int | str = (
-            ends["pair"] if "pair" in ends else ends["source"] if "source" in ends else self._require_origin()
+            ends["pair"]
+            if "pair" in ends
+            else ends["source"]
+            if "source" in ends
+            else self._require_origin(some_labels(self.cells[ends["destination"]]))
         )
         series = Series(start, ends["pair"] if "pair" in ends else ends["destination"], fields)
         is_bare = list(fields) == ["delay"] and not self.chosen and meaning_of(header[fields["delay"][0]]).rank == 0
         worst = sum(meaning.field == "max" for _, meaning in meanings.values())
         shared = {end: [at] for end, at in ends.items()} | self.shared
         return Layout(self.table, "pairs", [series], shared, {}, is_bare, worst > 1, warnings)
+
+    def _longer_times(self, free: Sequence[int], fields: Fields) -> list[str]:
+        """The unused columns whose numbers are never below the delay."""
+        used, found = [at for columns in fields.values() for at in columns], []
+        delays = self.cells[fields.get("delay", used)[0]]
+        for at in (at for at in free if at not in used and not is_other_quantity(self.written[at])):
+            pairs = [pair for pair in zip(delays, self.cells[at], strict=True) if all(map(_is_plain, pair))]
+            if pairs and all(float(delay) <= float(other) < 1000 * float(delay) for delay, other in pairs):
+                found.append(self.table.header[at])
+        return [heading for heading in found if meaning_of(heading).field in ("", "delay")]
 
     def _unheaded_times(self, free: Sequence[int]) -> Fields:
         spare = [
@@ -217,14 +238,16 @@ class _Finder(Survey):
         layout.has_percentiles = (
             len({m.rank for group in groups.values() for _, m in group.values() if m.field == "max"}) > 1
         )
+        if any("{" in self.written[at] for at in headings):  # straight from Prometheus
+            self.table.likely_unit = likely_unit(cell for at in headings for cell in self.cells[at])
         if strangers:
             layout.warnings.append(
                 f"{self.name} names sites that are not in the list: {some_of(map(quoted, strangers))}."
             )
         return layout
 
-    def _require_origin(self) -> str:
-        if origin := self.origin():
+    def _require_origin(self, targets: Sequence[str] = ()) -> str:
+        if origin := self.origin(targets):
             return origin
         problem = "It names the targets, but not the site that measured."
         raise NoDelays(f"{problem} Say which (--delays-from SITE), or name the file after it.", self.table.file)
@@ -233,6 +256,10 @@ class _Finder(Survey):
         ours = some_of((quoted(site.id) for site in self.known.sites), 3)
         problem = f"No delay could be read: neither its headings nor two of its columns name sites, such as {ours}."
         return NoDelays(f"{problem} The header has {self.table.listed_header()}. {CHOOSE_ENDS}", self.table.file)
+
+
+def _is_unit(cell: str) -> bool:
+    return not cell or (cell.isalpha() and time_scale(cell) is not None)
 
 
 def _is_plain(cell: str) -> bool:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from itertools import chain
 from pathlib import Path
-from statistics import fmean, median
+from statistics import fmean
 from typing import Any
 
 from edgeplanner.domain.errors import InputError
@@ -18,6 +17,7 @@ from edgeplanner.files.table_reader import Table, table_of_records
 from edgeplanner.importing.findings import some_of
 from edgeplanner.importing.headings import meaning_of
 from edgeplanner.importing.readers.ping_reports import last_hop
+from edgeplanner.importing.readers.time_columns import likely_unit
 
 # Labels that tell one statistic of a circuit from another, and not one circuit from another.
 _STATISTIC_LABELS = ("__name__", "type", "stat", "statistic", "phase", "quantile", "le")
@@ -109,11 +109,7 @@ def _prometheus(all_series: Sequence[dict[str, Any]], path: Path) -> Table:
     header = [*names, "timestamp", *values]
     table = Table(str(path), header, enumerate(rows(), 1), None, [None] * len(header), header_cells=header)
     unstated = [name for name in values if not time_scale(name) and meaning_of(name).field in ("delay", "min", "max")]
-    # Prometheus keeps seconds. A query that drops the metric's name may also have multiplied them by 1000.
-    if unstated and _usual(chain.from_iterable(values[name] for name in unstated)) < 1:
-        table.likely_unit = "s"
-    elif unstated:
-        table.likely_unit = "ms"
+    table.likely_unit = likely_unit(chain.from_iterable(values[name] for name in unstated))
     return table
 
 
@@ -122,14 +118,6 @@ def _points(series: dict[str, Any]) -> list[tuple[str, str]]:
     if "timestamps" in series:  # an export from VictoriaMetrics
         points = zip(series["timestamps"], points, strict=True)
     return [(str(seconds), "" if value is None else str(value)) for seconds, value in points]
-
-
-def _usual(cells: Iterator[str]) -> float:
-    numbers = []
-    for cell in cells:
-        with suppress(ValueError):
-            numbers.append(float(cell))
-    return median([number for number in numbers if number > 0] or [0])
 
 
 def _mtr(run: dict[str, Any]) -> dict[str, str]:

@@ -86,7 +86,7 @@ class _Lists:
     def visit(self, node: Any, name: str, inherited: Record) -> None:
         if isinstance(node, list):
             self._visit_list(node, name, inherited)
-        elif isinstance(node, dict) and node:
+        elif isinstance(node, dict):
             self._visit_object(node, name, inherited)
 
     def _visit_list(self, items: list[Any], name: str, inherited: Record) -> None:
@@ -105,6 +105,8 @@ class _Lists:
 
     def _visit_object(self, node: dict[str, Any], name: str, inherited: Record) -> None:
         node = {key: value for key, value in node.items() if key not in _NO_DATA_KEYS}
+        if not node:
+            return
         if is_geometry(node):
             node = {"geometry": node}
         objects = {key: value for key, value in node.items() if isinstance(value, dict) and value}
@@ -112,12 +114,18 @@ class _Lists:
             self.records[name] += columns
         elif _is_record(node):
             self._add(node, name, inherited)
-        elif node and all(map(_is_point, node.values())):
+        elif all(map(_is_point, node.values())):
             self.records[name] += ({"id": _text(key), **dict(_point("coordinates", at))} for key, at in node.items())
         elif _are_sites(objects):
             for key, value in objects.items():
                 self._add({"id" if "id" not in value else "key": key, **value}, name, inherited)
             self._visit_members({key: value for key, value in node.items() if key not in objects}, name, inherited)
+        elif len(objects) == len(node) and all(
+            _are_times(value) for value in islice(objects.values(), _KEYS_LOOKED_AT)
+        ):
+            self.records[name] += (inherited | _flat({"key": key, **value}) for key, value in objects.items())
+        elif all(map(_is_number, node.values())) and not name.endswith(_WRAPPER_KEYS):
+            self.records[name] += (inherited | _flat({"key": key, "value": value}) for key, value in node.items())
         elif _is_matrix(objects):
             self._add_matrix(objects, name, inherited)
             self._visit_members({key: value for key, value in node.items() if key not in objects}, name, inherited)
@@ -284,6 +292,11 @@ def _is_matrix(objects: Mapping[str, dict[str, Any]]) -> bool:
 @lru_cache(maxsize=4096)
 def _measures_times(key: str) -> bool:
     return meaning_of(key).field in ("delay", "min", "max", "jitter", "stddev", "loss")
+
+
+def _are_times(item: dict[str, Any]) -> bool:
+    """Whether an object is the statistics of one circuit, which its own key then names."""
+    return _has_times([item]) and not any(isinstance(value, dict | list) for value in item.values())
 
 
 def _has_times(objects: Iterable[Mapping[str, Any]]) -> bool:

@@ -22,6 +22,7 @@ _DATE = re.compile(r"(?:Start: )?[A-Z][a-z]{2} ([A-Z][a-z]{2}) +(\d\d?) (\d\d:\d
 _COMMAND = re.compile(
     r"(?:\[?[\w.-]+@([\w.-]+)[^$#>%]*[$#>%]|([\w.-]+)[#>]|[$#>]|(?:PS )?[A-Z]:\\[^>]*>) *(?:sudo )?(f?ping6?|mtr) (.*)"
 )
+_FROM = re.compile(r"#+ *(?:from|source|src|host)[:= ]+(\S+)", re.IGNORECASE)
 _PING_START = re.compile(
     r"PING6? ?([^\s(]+) ?\((?:\S+ \()?([^\s()]+)\)+(?: from (\S+))?.*|Pinging (\S+)(?: \[(\S+)\])? .*"
 )
@@ -116,6 +117,10 @@ class _Report:
         self._shown.discard(target)
 
     def _command(self, line: str) -> bool:
+        if remark := _FROM.fullmatch(line):
+            self.end_trace()
+            self._source = remark[1]
+            return True
         if found := _COMMAND.fullmatch(line):
             self.end_trace()
             self._source, self._address = found[1] or found[2] or self._source, ""

@@ -38,9 +38,9 @@ def with_side(table: Table, labels: Sequence[str]) -> Table:
     )
 
 
-def pivoted(table: Table, metric: int, value: int, units: Sequence[int], prefix: str) -> Table:
-    """A table of metrics and values, with a column for each metric. Rows that agree in all else become one."""
-    others = [at for at in range(len(table.header)) if at not in (metric, value, *units)]
+def pivoted(table: Table, metric: int, value: int, units: Sequence[int], serials: Sequence[int], prefix: str) -> Table:
+    """A table of metrics and values, with a column for each metric. Rows that agree in all but `serials` become one."""
+    others = [at for at in range(len(table.header)) if at not in (metric, value, *units, *serials)]
     headings: dict[str, None] = {}
     joined: list[tuple[int, tuple[str, ...], dict[str, str]]] = []
     latest: dict[tuple[str, ...], dict[str, str]] = {}

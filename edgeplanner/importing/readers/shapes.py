@@ -40,6 +40,15 @@ def geometry_cells(geometry: Any) -> dict[str, str]:
         return {"lat": "a broken geometry", "lon": "a broken geometry"}
 
 
+def wkt_cells(text: str) -> dict[str, str]:
+    """The same for a polygon or a line in well-known text."""
+    try:
+        rings = (ring.split(",") for ring in re.findall(r"\(([^()]+)\)", text))
+        return position_cells([[(float(x), float(y)) for x, y, *_ in map(str.split, ring)] for ring in rings])
+    except (ValueError, ArithmeticError):
+        return {}
+
+
 def outlines_of(geometry: Any) -> Iterator[Outline]:
     if isinstance(geometry, dict):
         for part in geometry.get("geometries") or ():

@@ -7,6 +7,8 @@ from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
+import numpy as np
+
 from edgeplanner.domain.errors import InputError
 from edgeplanner.files.cells import is_lost, is_missing
 from edgeplanner.files.coordinates import COORDINATE_NAMES
@@ -114,25 +116,40 @@ class Survey:
         return self._pivoted()
 
     def _pivoted(self) -> Table | None:
-        values = [at for at in self.all if self.is_value[at] and meaning_of(self.written[at]) == Meaning("delay", 0)]
+        values = [at for at in self.all if self.is_value[at] and any(self.cells[at])]
+        values = [at for at in values if meaning_of(self.written[at]) == Meaning("delay", 0)]
         for at in self.all if len(values) == 1 else ():
             if not _METRIC_WORDS.isdisjoint(words_of(self.written[at])) and self.share(at) < 0.5:
                 prefix = "quantile=" if self.is_value[at] else ""
                 rests = {sites_named_in(prefix + label, self.known).rest for label in some_labels(self.cells[at])}
                 if any(meaning_of(rest).field in TIME_FIELDS for rest in rests):
                     units = [other for other in self.all if meaning_of(self.written[other]).field == "unit"]
-                    return pivoted(self.table, at, values[0], units, prefix)
+                    serials = [other for other in self.all if self.written[other].casefold() in ("table", "id", "#")]
+                    return pivoted(self.table, at, values[0], units, serials, prefix)
         return None
 
-    def origin(self) -> str:
-        """The site that measured, if the user or else the name of the file or its folder says."""
+    def origin(self, targets: Sequence[str] = ()) -> str:
+        """The site that measured, if the user says, or else the name of the table, of the file or of its folder."""
         if self.source.origin:
             return self.source.origin
-        for name in (plain_name(self.source.path).stem, self.source.path.parent.name):
+        own = self.table.title, self.table.sheet or self.table.name.rpartition(".")[2]
+        for name in (*own, plain_name(self.source.path).stem, self.source.path.parent.name):
             named = sites_named_in(name, self.known)
-            if (origin := named.source or named.target) and (origin == name or not origin.isdigit()):
+            origin = named.source or named.target
+            # A report may as well be named after its target.
+            if (
+                origin
+                and (origin == name or not origin.isdigit())
+                and self.same_sites([origin] * len(targets), targets) < 1
+            ):
                 return origin
         return ""
+
+    def same_sites(self, labels: Sequence[str], others: Sequence[str]) -> float:
+        """The share of these pairs that name one site twice."""
+        indices = np.arange(2 * len(labels), dtype=np.int32).reshape(2, -1)
+        start, end, _ = self.known.resolve([*labels, *others], *indices)
+        return int(np.count_nonzero((start == end) & (start >= 0))) / max(len(start), 1)
 
 
 def some_labels(cells: Sequence[str]) -> list[str]:

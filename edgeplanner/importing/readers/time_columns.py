@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from statistics import median
 
 from edgeplanner.files.cells import UNCALCULATED, is_lost, is_missing
 from edgeplanner.files.headers import heading_keys, is_numeric
@@ -26,6 +28,16 @@ def holds_values(cells: Sequence[str]) -> bool:
     """Whether a column is mostly numbers, or else empty."""
     filled = [cell for cell in cells[:200] if not is_missing(cell) and not is_lost(cell) and cell != UNCALCULATED]
     return 2 * sum(bool(is_numeric(cell) or _TIME_WITH_UNIT.fullmatch(cell[:40])) for cell in filled) >= len(filled)
+
+
+def likely_unit(cells: Iterable[str]) -> str:
+    """Prometheus keeps seconds, but a query that drops the metric's name may have multiplied them by 1000."""
+    numbers = []
+    for cell in cells:
+        with suppress(ValueError):
+            numbers.append(float(cell))
+    positive = [number for number in numbers if number > 0]
+    return "" if not positive else "s" if median(positive) < 1 else "ms"
 
 
 def timestamp_columns(header: Sequence[str], columns: Sequence[Sequence[str]], free: Sequence[int]) -> list[int]:

@@ -282,7 +282,7 @@ def test_each_file_has_its_own_sheet_and_columns_and_a_shared_name_is_asked_abou
     form, files = dialog.form, dialog.form.delay_files
     settle(qtbot, dialog)
     assert (form.sites.path, form.delays.paths[0]) == (book, book)
-    assert "Which Portland, US is meant?" in dialog.message.text()
+    assert "Which Portland, US is meant?" in dialog.pane.notes.toPlainText()
     pick(form.questions.boxes["Portland, US"], "Portland, Maine, US (43.66, -70.26)")
     pick(form.times, "One-way")
     pick(files.columns.boxes["max"], "bad day")
