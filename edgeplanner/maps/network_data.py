@@ -17,7 +17,9 @@ _ROUTE_DIGITS = 5  # about a metre
 def network_data(case: Case, needed: Sequence[ItemKey] = (), former: Case | None = None) -> dict[str, Any]:
     """Those of the `needed` links and segments that only `former` has are included, marked as removed."""
     complete = len(case.links) <= MAX_DRAWN_LINKS
-    kept = case.items if complete else [*(i for i in _find(case, needed) if isinstance(i, Link)), *case.segments]
+    kept: Sequence[Item] = (
+        case.items if complete else [*(i for i in _find(case, needed) if isinstance(i, Link)), *case.segments]
+    )
     items = [(item, _status(item), case) for item in kept]
     sites = {site.id: (site, _status(site)) for site in case.sites}
     if former is not None:

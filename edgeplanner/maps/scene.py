@@ -128,8 +128,8 @@ def _workloads(case: Case, plan: Plan) -> list[tuple[ItemKey, int]]:
     loads: Counter[ItemKey] = Counter()
     for row in plan.rows:
         if row.key in case.link_index:
-            for key in (row.key, *case.links[case.link_index[row.key]].path):
-                loads[key] += row.workload
+            loads[row.key] += row.workload
+            loads.update(dict.fromkeys(case.links[case.link_index[row.key]].path, row.workload))
     return list(loads.items())
 
 

@@ -1,6 +1,7 @@
 // The map page. Python describes what to show as a state, and sends the parts of it that change to update().
 
 const STALE_NOTICE = "Stale: the inputs have changed";
+const OUTLINES_CREDIT = "Natural Earth";
 const NEW_NETWORK_SHARE = 0.5;
 const STREETS_OFFERED_FROM_ZOOM = 9.5;
 
@@ -41,6 +42,10 @@ class MapApp {
     this.bar = element("div", "bar", this.finder.node, this.caveat);
     document.body.append(side, this.controls, foot, this.bar, this.tooltip.node);
     this.scale = L.control.scale({ position: "bottomright", imperial: false }).addTo(map).getContainer();
+
+    // Where a script has added tiles, Leaflet's own line credits them, and the outlines too.
+    map.attributionControl?.setPrefix(false).addAttribution(OUTLINES_CREDIT);
+    this.credit.hidden = Boolean(map.attributionControl);
 
     const basemap = decodeBasemap(basemapData);
     const common = { pixelRatio: state.pixelRatio, subjectX: () => this.camera.subjectX };
@@ -143,7 +148,7 @@ class MapApp {
     const { tiles } = this.state;
     this.#tiles?.remove();
     this.#tiles = tiles && L.tileLayer(tiles.url, { maxZoom: this.map.getMaxZoom() }).addTo(this.map);
-    this.credit.textContent = tiles ? tiles.attribution : "Natural Earth";
+    this.credit.textContent = tiles ? tiles.attribution : OUTLINES_CREDIT;
   }
 
   #paintContent(pen, view) {

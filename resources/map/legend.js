@@ -14,7 +14,7 @@ function legendRow(text, paint, count) {
   pen.lineCap = pen.lineJoin = "round";
   paint(pen);
   const name = Object.assign(element("span", "name", text), { title: text });
-  return element("div", "row", swatch, name, count !== undefined && element("span", "count", formatNumber(count)));
+  return element("div", "entry", swatch, name, count !== undefined && element("span", "count", formatNumber(count)));
 }
 
 const lineRow = (text, stroke, count) => legendRow(text, (pen) => strokeLine(pen, SWATCH_LINE, stroke), count);
@@ -128,7 +128,7 @@ class Legend {
     const toggle = (setting) => {
       const [box, name] = [Object.assign(element("input"), { type: "checkbox" }), element("span", "name")];
       box.addEventListener("change", () => app.choose({ [setting]: box.checked }));
-      return { setting, box, name, row: this.node.appendChild(element("label", "row toggle", box, name)) };
+      return { setting, box, name, row: this.node.appendChild(element("label", "entry toggle", box, name)) };
     };
     this.#switches = ["unused", "grouped"].map(toggle);
   }

@@ -136,7 +136,7 @@ function readingFacts({ delay, delayBefore, unmet, unmetBefore }, network, { del
 }
 
 class Tooltip {
-  node = Object.assign(element("div", "panel tooltip"), { hidden: true });
+  node = Object.assign(element("div", "panel hover-card"), { hidden: true });
 
   show(part, at, app) {
     const { title, subtitle, facts, notes } = CARDS[part.kind](part, app);

@@ -6,6 +6,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
+from PySide6 import QtWebEngineCore
 from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtWebEngineCore import QWebEngineProfile
 from PySide6.QtWidgets import QApplication, QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
@@ -55,9 +56,15 @@ def tile_profile() -> QWebEngineProfile:
     """A browser profile that names the program and keeps tiles on disk, as OpenStreetMap's tile policy asks."""
     folder = str(data_folder() / "tiles")
     # Only a named profile has a disk cache. It must outlive every page, so the application owns it.
-    profile = QWebEngineProfile("tiles", QApplication.instance())
-    profile.setPersistentStoragePath(folder)
-    profile.setCachePath(folder)
+    if hasattr(QtWebEngineCore, "QWebEngineProfileBuilder"):
+        builder = QtWebEngineCore.QWebEngineProfileBuilder()
+        builder.setPersistentStoragePath(folder)
+        builder.setCachePath(folder)
+        profile = builder.createProfile("tiles", QApplication.instance())
+    else:  # Qt 6.8, which also leaves an empty folder in its usual place
+        profile = QWebEngineProfile("tiles", QApplication.instance())
+        profile.setPersistentStoragePath(folder)
+        profile.setCachePath(folder)
     profile.setHttpCacheType(QWebEngineProfile.HttpCacheType.DiskHttpCache)
     profile.setHttpCacheMaximumSize(_CACHE_BYTES)
     profile.setPersistentCookiesPolicy(QWebEngineProfile.PersistentCookiesPolicy.NoPersistentCookies)

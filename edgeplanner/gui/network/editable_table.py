@@ -220,7 +220,7 @@ class SheetTable(DataTable):
     def _fill(self, keys: Collection, column: Column, text: str) -> None:
         label = f"Change {column.title[0].lower()}{column.title[1:]} of {counted(len(keys), self.sheet.noun)}"
         self._edit(label, lambda sheet: sheet.with_cells([(k, column, text) for k in sheet.keys if k in keys], keys))
-        if len(keys) == 1 and (warning := self._kind(self._workspace.case).warning(*keys, column)):
+        if len(keys) == 1 and (warning := self._kind(self._workspace.case).warning(next(iter(keys)), column)):
             self.warned.emit(f"{warning} It is kept as typed.")
 
     def paste(self) -> None:

@@ -20,6 +20,7 @@ def test_what_a_user_adds_is_drawn_with_the_plan_and_names_stay_text(qtbot, tmp_
     drawing = plan_map(case, hostile_plan(case))
     assert type(drawing) is folium.Map
     folium.CircleMarker((35, -90), class_name="own").add_to(drawing)
+    folium.Marker((33, -85)).add_to(drawing)
     path = tmp_path / "plan.html"
     drawing.save(path)
     page = drawing._repr_html_() if notebook else path.read_text(encoding="utf-8")
@@ -29,11 +30,15 @@ def test_what_a_user_adds_is_drawn_with_the_plan_and_names_stay_text(qtbot, tmp_
     browser.show()
     with qtbot.waitSignal(browser.loadFinished, timeout=TIMEOUT_MS):
         browser.load(QUrl.fromLocalFile(path))
-    facts = "({ edgeMap, document, hit }) => [edgeMap.describe(), document.querySelectorAll('.own').length, typeof hit]"
+    facts = """({ edgeMap, document, hit }) => [
+        edgeMap.describe(), document.querySelectorAll('.own').length, typeof hit,
+        document.querySelector('.leaflet-marker-icon').naturalWidth,
+    ]"""
     script = f"JSON.stringify(({facts})({'frames[0]' if notebook else 'window'}))"
-    drawn, added, hit = json.loads(run_script(qtbot, browser.page(), script))
+    drawn, added, hit, marker_width = json.loads(run_script(qtbot, browser.page(), script))
     shiboken6.delete(browser)
     assert (added, hit, len(drawn["links"])) == (1, "undefined", len(case.links))
+    assert marker_width == 25
     assert set(HOSTILE_NAMES) <= {label["text"] for label in drawn["labels"]}
 
 
