@@ -64,7 +64,7 @@ class NetworkPicture {
     const isSubject = item.gains || this.#is("lit", item);
     if (isSubject) stroke.alpha = 1;
     else if (state.overlay || this.focus.lit.size) stroke.alpha = Math.min(stroke.alpha, BACKGROUND_ALPHA);
-    if (this.#is("lit", item) && !isSegment && !item.level) stroke.colour = colours.accent;
+    if (this.#is("lit", item) && !isSegment && !item.level) return { colour: colours.accent, width: 1 + width / 4 };
     if (state.stale) stroke.alpha *= STALE_ALPHA;
     return stroke;
   }
