@@ -18,7 +18,7 @@ Report = Callable[[object], None]
 
 _REPORT_SECONDS = 0.05
 _UNHARDENED_SECONDS = 60.0
-_REPAIRED_SECONDS = 10.0
+_REPAIRED_GAP, _REPAIRED_SECONDS = 0.02, 5.0  # a repaired case is as tight as can be, and so slow to prove
 _NO_CASE = Case((), ())
 
 _last_unhardened: dict[tuple[Case, float], Result] = {}
@@ -64,7 +64,7 @@ def settle_case(case: Case, options: SolveOptions, report: Report) -> tuple[Resu
 
 def solve_repaired(case: Case, options: SolveOptions, report: Report) -> Result:
     """A quick look at what a repair leads to. It leaves the warm start ready for when the repair is applied."""
-    return solve_case(case, replace(options, time_limit=_REPAIRED_SECONDS), report)
+    return solve_case(case, replace(options, gap=_REPAIRED_GAP, time_limit=_REPAIRED_SECONDS), report)
 
 
 def export_model(case: Case, path: Path, method: str, report: Report) -> Path:

@@ -57,22 +57,23 @@ class Number(NamedTuple):
 
     label: str
     value: float | None
+    digits: int = 2  # to show, as in the headline
 
 
 def plan_numbers(result: Result | None, unhardened: Result | None, units: Units) -> dict[str, Number]:
     service = service_of(result.case, result.evaluation) if result and result.evaluation else None
     saving, gap = (saved_share(result, unhardened), result.gap) if result else (None, None)
     numbers = {
-        name: Number(with_unit(label, unit), getattr(service, name, None))
-        for name, label, unit in (
-            ("spent", "Spent", units.currency),
-            ("built", "Built already", units.currency),
-            ("worst_delay_ms", "Worst delay", "ms"),
-            ("delay_limit_ms", "Its limit", "ms"),
-            ("unserved", "Unserved", units.workload_label),
-            ("cost", "Worst-case cost", units.cost_label),
-            ("notional_cost", "Of which notional", units.cost_label),
-            ("purchases", "Purchases", ""),
+        name: Number(with_unit(label, unit), getattr(service, name, None), digits)
+        for name, label, unit, digits in (
+            ("spent", "Spent", units.currency, 4),
+            ("built", "Built already", units.currency, 4),
+            ("cost", "Worst-case cost", units.cost_label, 5),
+            ("unserved", "Unserved", units.workload_label, 3),
+            ("worst_delay_ms", "Worst delay", "ms", 3),
+            ("delay_limit_ms", "Its limit", "ms", 4),
+            ("notional_cost", "Notional part of the cost", units.cost_label, 5),
+            ("purchases", "Purchases", "", 4),
         )
     }
     numbers["saving"] = Number("Saving against buying nothing (%)", saving and 100 * saving)

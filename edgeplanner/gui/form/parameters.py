@@ -12,6 +12,7 @@ from edgeplanner.domain.case import Case
 from edgeplanner.domain.methods import METHODS
 from edgeplanner.domain.result import Result
 from edgeplanner.domain.settings import setting_quantity, setting_values
+from edgeplanner.domain.wording import counted
 from edgeplanner.gui.form.fields import NumberField, ValueSlider
 from edgeplanner.gui.form.levels import LevelsSection
 from edgeplanner.gui.form.section import Section
@@ -121,9 +122,10 @@ def _spike_note(result: Result) -> str:
         return ""
     data, evaluation = result.case.arrays, result.evaluation
     at_risk = (evaluation.item_load > 0) & (data.deviation > 0)
+    count = counted(int(at_risk.sum()), "link") if not data.segment_count else f"{at_risk.sum():,} links and segments"
     if data.exposure_at(evaluation.item_level)[at_risk].sum() <= data.uncertainty_budget:
-        return "Covers all that is in use: more changes nothing."
-    return f"The plan uses {at_risk.sum():,} that can spike."
+        return f"Covers {'all' if data.segment_count else 'every link'} in use: more changes nothing."
+    return f"The plan uses {count}."
 
 
 def _values(case: Case, names: Iterable[str]) -> dict[str, list[float]]:

@@ -38,6 +38,8 @@ class UnitsSection(Section):
             field.show_text(getattr(case.units, name))
 
     def _change(self, name: str, text: str) -> None:
-        case = self._workspace.case
-        units = replace(case.units, **{name: text})
-        self._workspace.edit_case(f"Change {_LABELS[name][0].lower()}", replace(case, units=units))
+        """On the base, whichever scenario is on screen: scenarios in different units could not be compared."""
+        project = self._workspace.project
+        if (units := replace(project.base.units, **{name: text})) != project.base.units:
+            edited = project.with_case(0, replace(project.base, units=units))
+            self._workspace.edit_project(f"Change {_LABELS[name][0].lower()}", edited)

@@ -110,7 +110,7 @@ class Slides(QObject):
             before, after = results
             if before.plan is not None and after.plan is not None:
                 changes = describe_plan_changes(compare_plans(before.plan, after.plan))
-                outcome = f"{changes}. {comparison_verdict(before, after, reference.name)}"
+                outcome = f"{comparison_verdict(before, after, reference.name)} {changes}."
         return "  ·  ".join([f"Against “{reference.name}”", *inputs]), outcome
 
     def _take_settled(self) -> None:

@@ -32,6 +32,7 @@ class DistributionPanel(StressPanel):
         if self._tested and same_plan(result, self._tested[0]) and (options, aim) == self._tested[1:]:
             if not self.runner.running:
                 self._mark_stale(False)
+                self.status.say(self.comparison.verdict if self.comparison else "")
             return
         self._abandon()
         if message := no_plan_message(self.workspace):
@@ -42,7 +43,9 @@ class DistributionPanel(StressPanel):
         self._show_placeholder(
             "" if result else "Settling the plan…" if workspace.settling else "Solve the case to see this."
         )
-        if result:
+        if workspace.settling:
+            self.status.say("Waiting for the settled plan…", "muted")
+        elif result:
             self._tested = result, options, aim
             self.runner.start(analysis_jobs.stress_plan, result.case, result.plan, options, aim)
             self.status.say(f"Testing the plan in {options.scenarios:,} scenarios…", "muted")

@@ -1,4 +1,4 @@
-"""The messages at the foot of the map: what a newcomer might try, and warnings that can be dismissed."""
+"""Framed messages: what a newcomer might try, and warnings that can be dismissed."""
 
 from __future__ import annotations
 
@@ -15,9 +15,9 @@ from edgeplanner.gui.widgets.text import plain_label, set_role
 
 _MAX_CHARACTERS = 300
 _THINGS_TO_TRY = (
-    ("1  Drag the Budget slider", "The plan is solved again as you go."),
-    ("2  See what an outage breaks", "Click a square on the map, then Ctrl+K."),
-    ("3  Present it", "F11 fills the screen. F1 is the manual."),
+    ("1  Drag the Budget slider", "The plan follows as you go."),
+    ("2  See what an outage breaks", "Click a square, then press Ctrl+K."),
+    ("3  Present it", "F11 fills the screen. F1 gives help."),
 )
 
 
@@ -33,12 +33,11 @@ class Banner(QFrame):
 class TipsBanner(Banner):
     def __init__(self) -> None:
         super().__init__()
-        self.content.addWidget(plain_label("Three things\nto try", "heading"))
-        for title, detail in _THINGS_TO_TRY:
-            words = column(plain_label(title, "heading", wrap=True), plain_label(detail, "muted", wrap=True), spacing=0)
-            self.content.addLayout(words, 1)
         self.dismiss = push_button("Got it", self._dismiss)
-        self.content.addWidget(self.dismiss)
+        tips = column(row(plain_label("Three things to try", "heading"), None, self.dismiss), spacing=5)
+        for title, detail in _THINGS_TO_TRY:
+            tips.addLayout(column(plain_label(title, wrap=True), plain_label(detail, "muted", wrap=True), spacing=0))
+        self.content.addLayout(tips)
         self.setHidden(flag("tips_seen", False))
 
     def _dismiss(self) -> None:
@@ -60,7 +59,9 @@ class MessageBanner(Banner):
         self.hide()
 
     def say(self, role: str, title: str, sentences: Sequence[str], advice: str = "") -> None:
-        count = max(1, sum(total <= _MAX_CHARACTERS for total in accumulate(map(len, sentences))))
+        count = max(
+            1, sum(total <= _MAX_CHARACTERS // (2 if advice else 1) for total in accumulate(map(len, sentences)))
+        )
         more = f" And {len(sentences) - count:,} more." if len(sentences) > count else ""
         start = " ".join(sentences[:count])
         set_role(self, role)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QSizePolicy, QToolButton
 from edgeplanner.domain.assumed import assumption_notice
 from edgeplanner.domain.wording import listed
 from edgeplanner.gui.state.background import wait_for
-from edgeplanner.gui.state.headline import current_headline, dropped_demand
+from edgeplanner.gui.state.headline import current_headline, dropped_demand, other_plan_on_show
 from edgeplanner.gui.state.solving import SolveController
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets.parts import Panel, column, open_page, row
@@ -84,14 +84,18 @@ class HeadlineBar(Panel):
         self.saving.setToolTip(plain_tooltip(headline.saving.help))
         set_role(self.saving, headline.saving.tone)
         self.standing.setText(standing)
-        set_role(self.standing, "warning" if workspace.preview else "muted")
-        self.finish.setVisible(self._solver is not None and self._solver.unfinished and not workspace.preview)
+        set_role(self.standing, "warning" if other_plan_on_show(workspace) else "muted")
+        self.finish.setVisible(
+            self._solver is not None and self._solver.unfinished and not other_plan_on_show(workspace)
+        )
         dropped, assumed = dropped_demand(workspace.case), self._assumed()
         self.warning.setText(f"{dropped} {assumed}".strip())
         self.see_assumptions.setVisible(bool(assumed) and self._solver is not None)
 
     def _assumed(self) -> str:
         case, study = self._workspace.case, self._workspace.assumptions
+        if not case.links:
+            return ""
         if study and study.most_important:
             kinds = [row.origins.kind.words for row in study.most_important]
             return f"This rests on assumptions, above all the {listed(kinds)}."

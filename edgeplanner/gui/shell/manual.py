@@ -26,8 +26,9 @@ from edgeplanner.gui.widgets.parts import column, row
 from edgeplanner.gui.widgets.theme import current_theme, theme_events
 from edgeplanner.resource_paths import resource_path
 
-_FIRST_PAGES = ("tutorial.md", "window.md", "glossary.md", "map.md", "projects.md", "sweeps.md", "reports.md")
-_SIZE = QSize(1000, 680)
+_FIRST_PAGES = ("tutorial.md", "window.md", "glossary.md", "map.md")
+_LAST_PAGES = ("cli.md", "api.md", "model.md", "solver.md", "benchmarks.md", "architecture.md")
+_SIZE = QSize(1000, 640)
 _CONTENTS_WIDTH = 230
 _PICTURE_WIDTH = 680
 _PARAGRAPH_GAP, _HEADING_GAP, _CELL_PADDING = 7, 16, 4
@@ -42,7 +43,8 @@ class ManualWindow(QWidget):
         self.setWindowTitle("Manual – edgeplanner")
         folder = resource_path("manual")
         found = {path.name: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.md"))}
-        self._pages = {name: found[name] for name in (*_FIRST_PAGES, *found) if name in found}
+        order = (*_FIRST_PAGES, *(name for name in found if name not in _LAST_PAGES), *_LAST_PAGES)
+        self._pages = {name: found[name] for name in order if name in found}
         self.search = QLineEdit(placeholderText="Search the manual", clearButtonEnabled=True)
         self.contents, self.reader = QListWidget(), _Reader(folder)
         self.search.setAccessibleName("Search the manual")
@@ -56,6 +58,8 @@ class ManualWindow(QWidget):
         self.setLayout(layout := row(column(self.search, self.contents), self.reader, spacing=10))
         layout.setContentsMargins(10, 10, 10, 10)
         self.resize(_SIZE.boundedTo(self.screen().availableSize()))
+        if parent:
+            self.move(parent.geometry().center() - self.rect().center())
         self.contents.currentRowChanged.connect(self._show_current)
         self.reader.anchorClicked.connect(self._follow)
         self.search.textChanged.connect(self._narrow)
@@ -129,6 +133,11 @@ class _Reader(QTextBrowser):
             if isinstance(table, QTextTable):
                 frame = table.format()
                 frame.setCellPadding(_CELL_PADDING)
+                frame.setBorder(1)
+                frame.setBorderCollapse(False)
+                frame.setCellSpacing(0)
+                frame.setBorderStyle(frame.BorderStyle.BorderStyle_Solid)
+                frame.setTopMargin(_PARAGRAPH_GAP)
                 frame.setBorderBrush(QColor(current_theme().border))
                 table.setFormat(frame)
 

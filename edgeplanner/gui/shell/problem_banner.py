@@ -71,7 +71,11 @@ class ProblemBanner(MessageBanner):
         pending = outcome is None and self._solver.busy
         effect = "Working out what that gives up…" if pending else _describe_outcome(outcome, self._last_cost)
         self._say(
-            "bad", title, result.reasons, f"Fix: {result.repair.summary}\n{effect}", ("Apply the fix", self._repair)
+            "bad",
+            title,
+            result.reasons,
+            f"Fix: {result.repair.summary.rstrip('.')}.\n{effect}",
+            ("Apply the fix", self._repair),
         )
         self.button.setEnabled(not pending)
 

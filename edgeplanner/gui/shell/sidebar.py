@@ -10,6 +10,7 @@ from edgeplanner.domain.wording import counted
 from edgeplanner.gui.form.fields import Choice
 from edgeplanner.gui.form.parameters import ParameterForm
 from edgeplanner.gui.form.solver import SolverSection
+from edgeplanner.gui.shell.banners import TipsBanner
 from edgeplanner.gui.state.solving import SolveController
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.what_if.scenario_commands import ScenarioCommands
@@ -46,6 +47,7 @@ class Sidebar(QWidget):
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
 
+        self.tips = TipsBanner()
         self.options = SolverSection(workspace)
         self.solve_button = push_button("Solve", self._solve_or_cancel, "primary")
         self.solve_button.setMinimumWidth(self.fontMetrics().averageCharWidth() * 15)
@@ -57,7 +59,7 @@ class Sidebar(QWidget):
 
         heading = column(self.title, self.size_line, self.note, spacing=1)
         footer = column(self.options, row(self.auto_solve, None, self.solve_button), spacing=4)
-        self.setLayout(column(heading, picker, self.cut_only, scroll, footer, spacing=6))
+        self.setLayout(column(heading, picker, self.cut_only, scroll, self.tips, footer, spacing=6))
         self.setContentsMargins(0, 0, 4, 0)
         workspace.project_changed.connect(self._show_project)
         workspace.modified_changed.connect(self._show_project)

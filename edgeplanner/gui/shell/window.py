@@ -15,7 +15,7 @@ from edgeplanner.gui.exports.plan_exports import PlanExports
 from edgeplanner.gui.map.pane import MapPane
 from edgeplanner.gui.network.commands import NetworkCommands
 from edgeplanner.gui.shell.autosave import Autosave
-from edgeplanner.gui.shell.banners import TipsBanner, WarningBanner
+from edgeplanner.gui.shell.banners import WarningBanner
 from edgeplanner.gui.shell.documents import Documents
 from edgeplanner.gui.shell.headline_bar import HeadlineBar
 from edgeplanner.gui.shell.input_warnings import InputWarnings
@@ -79,7 +79,7 @@ class MainWindow(QMainWindow):
         workspace, solver = self.workspace, self.solver
         self.sidebar = Sidebar(workspace, solver, self.scenarios, self.auto_solve)
         self.headline = HeadlineBar(workspace, solver)
-        self.tips, self.problem = TipsBanner(), ProblemBanner(workspace, solver)
+        self.tips, self.problem = self.sidebar.tips, ProblemBanner(workspace, solver)
         self.guesses = WarningBanner("Check how the case was read")
         self.doubts = InputWarnings(workspace)
         workspace.opened.connect(partial(self.guesses.show_notes, ()))
@@ -102,7 +102,7 @@ class MainWindow(QMainWindow):
             button.setAutoRaise(True)
             self.tabs.corner.addWidget(button)
         # Banners take their room from the foot of the map, so that no toolbar or table moves under the pointer.
-        self._banners = self.tips, self.guesses, self.doubts, self.problem
+        self._banners = self.guesses, self.doubts, self.problem
         self._map_area, main = QWidget(), QWidget()
         self._map_area.setLayout(layout := column(self.map, *self._banners))
         layout.setStretchFactor(self.map, 1)

@@ -20,8 +20,10 @@ _SHOW_PROGRESS_AFTER_SECONDS = 1.0
 def current_headline(workspace: Workspace) -> tuple[Headline, str]:
     """The figures, and the small print that says how far they can be relied on."""
     progress, result = workspace.progress, workspace.result
-    if workspace.preview:
-        return _preview_headline(workspace, workspace.preview), f"On show: {workspace.preview.title}"
+    if preview := other_plan_on_show(workspace):
+        return _preview_headline(workspace, preview), f"These figures are for: {preview.subject or preview.title}"
+    if not workspace.case.links and not workspace.scenario.solved:
+        return headline_of(None, None), ""
     if progress and progress.plan is not None and progress.seconds > _SHOW_PROGRESS_AFTER_SECONDS:
         so_far = Result(workspace.case, workspace.scenario.options.method, "feasible", progress.plan)
         return _greyed(headline_of(so_far, None)), "Solving · the best plan so far"
@@ -31,6 +33,11 @@ def current_headline(workspace: Workspace) -> tuple[Headline, str]:
     if workspace.settling:
         return headline, "Preview · settling…"
     return headline, "Solving…" if workspace.solving else standing(result)
+
+
+def other_plan_on_show(workspace: Workspace) -> Preview | None:
+    preview = workspace.preview
+    return preview if preview and (preview.result is None or preview.result is not workspace.result) else None
 
 
 def _preview_headline(workspace: Workspace, preview: Preview) -> Headline:

@@ -170,7 +170,7 @@ class SolveController(QObject):
         return None
 
     def _missing_work(self, scenario: Scenario) -> _Work | None:
-        if not scenario.case.sites:
+        if not scenario.case.links:  # it is still being drawn
             return None
         if not scenario.solved:
             return _Work(scenario, "solve_case")
@@ -210,7 +210,7 @@ class SolveController(QObject):
         solving = mine and self.active_scenario is not None
         coming = mine or scenario.key in self._waiting or self._pause.isActive() or self._long_pause.isActive()
         settling = coming and not solving and self._will_settle(scenario)
-        due = self._pause.isActive() and not scenario.solved and bool(scenario.case.sites)
+        due = self._pause.isActive() and not scenario.solved and bool(scenario.case.links)
         self._workspace.set_progress(solving, self.progress if solving else None, settling=settling, due=due)
         self.state_changed.emit()
 

@@ -44,6 +44,7 @@ class Preview:
     before: Result | None = None  # with this, the map shows how the plan differs from it
     result: Result | None = None  # with these two, the headline gives the plan's own saving
     unhardened: Result | None = None
+    subject: str = ""  # whose plan it is, where the title names two
 
 
 class Workspace(QObject):

@@ -133,7 +133,9 @@ class ScenarioComparisonPanel(Panel):
             return
         before, after = results
         title = " → ".join(map(shortened, self._names))
-        self._preview = Preview(title, after.case, after.plan, before, after, pair[1].unhardened)
+        self._preview = Preview(
+            title, after.case, after.plan, before, after, pair[1].unhardened, shortened(pair[1].name)
+        )
         workspace.show_preview(self._preview)
         aims = (workspace.storm_aim(scenario, result.plan) for scenario, result in zip(pair, results, strict=True))
         tested = [(result.case, result.plan, aim) for result, aim in zip(results, aims, strict=True)], workspace.storms
@@ -196,7 +198,7 @@ def _number_rows(first: Scenario, second: Scenario) -> list[tuple]:
         for each in (first, second)
     )
     return [
-        (left.label, *(Worded(each.value, format_number(each.value, 5)) for each in (left, right)))
+        (left.label, *(Worded(each.value, format_number(each.value, each.digits)) for each in (left, right)))
         for left, right in zip(*sides, strict=True)
     ]
 

@@ -14,7 +14,8 @@ from edgeplanner.gui.state.workspace import Workspace, awaits_settling
 from edgeplanner.gui.what_if.scenario_commands import ScenarioCommands
 from edgeplanner.gui.widgets.parts import Panel, action_button, lay_out_panel, row
 from edgeplanner.gui.widgets.result_table import DataTable
-from edgeplanner.gui.widgets.text import ElidedLabel
+from edgeplanner.gui.widgets.rows_model import Worded
+from edgeplanner.gui.widgets.text import ElidedLabel, format_number
 from edgeplanner.reports.headline import plan_numbers
 
 _NUMBERS = ("spent", "worst_delay_ms", "unserved", "cost")
@@ -101,4 +102,7 @@ def _state(scenario: Scenario, waiting: bool) -> str:
 
 def _numbers(scenario: Scenario) -> list[float | None]:
     numbers = plan_numbers(scenario.result if scenario.solved else None, None, scenario.case.units)
-    return [numbers[name].value for name in _NUMBERS]
+    chosen = (numbers[name] for name in _NUMBERS)
+    return [
+        None if each.value is None else Worded(each.value, format_number(each.value, each.digits)) for each in chosen
+    ]

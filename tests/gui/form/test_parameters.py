@@ -162,10 +162,11 @@ def test_amounts_are_read_and_shown_as_the_locale_writes_them(qtbot, form, works
 
 def test_units_label_the_form_and_the_most_links_may_be_empty(qtbot, form, solved_workspace):
     workspace = solved_workspace
+    workspace.edit_project("Duplicate", workspace.project.with_duplicate(0, "Copy"))
     for name, text in {"currency": "kr", "workload_unit": "Gb/s", "period": "year"}.items():
         enter(qtbot, form.units.fields[name], text)
     assert {"kr", "kr per Gb/s", "years", "Price (kr)"} <= {label.text() for label in form.findChildren(QLabel)}
-    assert not workspace.stale
+    assert not workspace.stale and workspace.project.base.units == workspace.case.units
     for text, limit in (("2", 2), ("", None)):
         enter(qtbot, form.fields["max_links"], text)
         assert {ap.max_links for ap in workspace.case.aps} == {limit}

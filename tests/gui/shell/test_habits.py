@@ -44,8 +44,8 @@ def test_quick_changes_of_theme_end_in_the_last_one_and_move_nothing(qtbot, make
     qtbot.wait(50)
     assert window.grab().toImage().pixelColor(2, 300).name() == DARK.window
     assert [part.geometry() for part in parts] == places
-    window.tips.hide()
-    qtbot.waitUntil(lambda: window.map.height() > places[2].height())
+    window.guesses.show_notes(["Layouts still follow changes."])
+    qtbot.waitUntil(lambda: window.map.height() < places[2].height())
 
 
 def test_every_tab_fits_a_small_screen_and_the_keyboard_reaches_everything(qtbot, make_window, small_case):

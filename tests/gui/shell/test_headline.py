@@ -97,6 +97,7 @@ def test_a_network_that_is_being_drawn_gets_its_next_step_and_no_fix(qtbot, make
     window.network.add_site("ap", 50, 8)
     wait_until_idle(qtbot, window.solver)
     assert "Add an edge node" in words_of(window.problem)
+    assert window.workspace.result is None and not window.workspace.marked_sites
     assert not window.problem.property("role") and not window.problem.button.isVisible()
     window.network.add_site("en", 50.1, 8.1)
     catch_up()

@@ -33,13 +33,13 @@ def test_everything_is_exported_from_one_button_with_numbers_as_numbers(qtbot, m
             "Saving against buying nothing (%)": 100 * (1 - result.cost / scenario.unhardened.cost),
             "Spent": result.payment,
             "Built already": 0,
-            "Of which notional": result.cost - result.payment,
+            "Notional part of the cost": result.cost - result.payment,
             "Unserved (units)": result.evaluation.ap_unmet.sum(),
             "Purchases": len(result.plan.hardened),
             "Proven gap (%)": 100 * result.gap,
         }
         assert {name: exported[name] for name in expected} == pytest.approx(expected)
-        assert panel.numbers.model().index(5, column).data() == format_number(result.cost, 5)
+        assert panel.numbers.model().index(2, column).data() == format_number(result.cost, 5)
     assert inputs == [{"Input": "Budget", "Base": "100", "Lean": "2"}]
     *bought, total = links
     assert sum(row["change"] != "kept" for row in bought) == len(panel.changes.shown_rows()) > 0
