@@ -99,8 +99,8 @@ def _budgets(case: Case) -> list[float]:
 
 
 def _spike_counts(case: Case) -> list[float]:
-    """Up to every item in use at once, past which a larger Γ changes nothing."""
-    return _round_values(0, _busy_items(case, [item for item in case.items if item.max_deviation_ms]) or 1, 8)
+    """Up to every link in use at once, or every segment where there are any. A larger Γ adds little or nothing."""
+    return _round_values(0, _busy_items(case, case.segments or case.links), 8)
 
 
 def _prices(*sixths: float) -> Values:

@@ -10,6 +10,7 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.generator import generate_case
 from edgeplanner.domain.settings import SETTINGS
 from edgeplanner.files.loading import load_case
+from tests.domain.ring import RING
 
 PAPER = generate_case(6, 5)
 
@@ -21,6 +22,7 @@ def with_levels(costs, impacts):
 CASES = {
     "paper's numbers": PAPER,
     "five levels": with_levels((1, 2, 3, 5, 8), (0.3, 0.5, 0.7, 0.8, 0.85)),
+    "segments": RING,
     "one link": generate_case(1, 1),
     "all free": PAPER.with_settings(cost_scale=0, delay_penalty=0, load_impact=0, first_cost=0, cost_step=0),
 }

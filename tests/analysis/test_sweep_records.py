@@ -4,11 +4,13 @@ from dataclasses import replace
 import pytest
 
 from edgeplanner.analysis.executors import Executor
+from edgeplanner.analysis.presets import PRESETS
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep import sweep
 from edgeplanner.analysis.sweep_records import read_sweep_record, sweep_record
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.generator import generate_case
+from tests.domain.ring import RING
 
 CASE = generate_case(3, 2).with_settings(delay_penalty=0.3)
 
@@ -41,3 +43,11 @@ def test_an_edited_record_is_refused(finished):
     for damaged in (record, {}, [1], {"sweep": 3}):
         with pytest.raises(InputError, match="Run it again"):
             read_sweep_record(damaged, [CASE])
+
+
+def test_a_budget_curve_over_segments_buys_them_and_keeps_them():
+    budgets = PRESETS["budget"].fit(RING).axes[0].values
+    swept = sweep(RING, {"budget": [budgets[0], budgets[-1]]}, settle=True, executor=Executor(workers=1))
+    nothing, most = swept.rows
+    assert nothing.links_hardened == 0 < len(most.plan.segments) <= most.links_hardened and most.cost < nothing.cost
+    assert read_sweep_record(saved(swept), [RING]) == (swept, True)

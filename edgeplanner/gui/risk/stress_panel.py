@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QWidget
 
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.stress import StressOptions
-from edgeplanner.domain.units import Units, with_unit
 from edgeplanner.files.csv_export import write_csv
 from edgeplanner.gui.plots.colours import method_colour
 from edgeplanner.gui.plots.distribution import DistributionPlot, Sample
@@ -23,10 +22,6 @@ from edgeplanner.gui.widgets.analysis_controls import (
 from edgeplanner.gui.widgets.analysis_panel import AnalysisPanel, PlotOrTable
 from edgeplanner.gui.widgets.parts import attempt
 from edgeplanner.gui.widgets.result_table import DataTable
-
-_COST_COLUMNS = (
-    "Mean", "95% CI from", "95% CI to", "95th percentile", "99th percentile", "CVaR 95%", "Worst seen", "Worst case",
-)  # fmt: skip
 
 
 class StressPanel(AnalysisPanel):
@@ -54,21 +49,13 @@ class StressPanel(AnalysisPanel):
 
     def _show_table(self) -> None:
         units = self.workspace.case.units
-        header, rows = self.comparison.table() if self.comparison else ([], [])
         self.plot.set_units(units)
-        self.table.set_rows([_heading(title, units) for title in header], rows)
+        self.table.set_rows(*(self.comparison.table(units) if self.comparison else ([], [])))
 
     def _export_scenarios(self) -> None:
         comparison = self.comparison
         if comparison and (
             path := dialogs.ask_save_path(self, "Export table", "scenario costs.csv", "CSV files (*.csv)")
         ):
-            header, rows = comparison.scenario_table()
-            header = [_heading(title, self.workspace.case.units) for title in header]
-            attempt(self, "The table was not exported", write_csv, path, header, rows)
-
-
-def _heading(title: str, units: Units) -> str:
-    if title == "Payment":
-        return with_unit("Spent", units.currency)
-    return with_unit(title, units.cost_label) if title in _COST_COLUMNS or title.endswith(": cost") else title
+            table = comparison.scenario_table(self.workspace.case.units)
+            attempt(self, "The table was not exported", write_csv, path, *table)

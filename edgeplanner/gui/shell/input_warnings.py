@@ -50,4 +50,4 @@ class InputWarnings(WarningBanner):
 
 def _doubts(project: Project) -> list[str]:
     too_fast = light_warning(project.scenarios[project.current].case)
-    return [*([too_fast] if too_fast else []), *project.dropped_pins()]
+    return [*project.dropped_pins(), *([too_fast] if too_fast else [])]

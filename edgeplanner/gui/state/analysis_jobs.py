@@ -10,7 +10,7 @@ from edgeplanner import optimize
 from edgeplanner.analysis.comparison import compare, stress_against_no_hardening
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.executors import Executor
-from edgeplanner.analysis.storms import BasePlan
+from edgeplanner.analysis.storms import BasePlan, storm_aim
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.sweep import solve_points
 from edgeplanner.analysis.sweep_definition import SweepDefinition
@@ -34,7 +34,8 @@ def compare_schemes(
         case if options.load_effect else case.with_settings(load_impact=0),
         gap=arguments["gap"], time_limit=arguments["time_limit"], settle=True, on_progress=lambda _: report(None),
     )  # fmt: skip
-    return compare(case, **arguments, solved=[solved], executor=Executor(), on_progress=report)
+    aim = storm_aim(case, base, solved.plan) if solved.plan else None
+    return compare(case, **arguments, solved=[solved], aim=aim, executor=Executor(), on_progress=report)
 
 
 def run_sweep(case: Case, definition: SweepDefinition, *, report: Report) -> None:

@@ -18,7 +18,7 @@ def test_schemes_are_compared_with_every_option_and_a_cancel_keeps_what_came(qtb
     assert panel.plot.message in workspace.result.reasons
     workspace.undo_stack.undo()
 
-    for choice, words in ((panel.stress, "Burst"), (panel.load_case, "Case 1"), (panel.distribution, "Normal")):
+    for choice, words in ((panel.stress, "Burst"), (panel.load_case, "No load effect"), (panel.distribution, "Normal")):
         pick(choice, words)
     for box, value in ((panel.scenarios, 60), (panel.seed, 7), (panel.sddu_samples, 3)):
         box.setValue(value)

@@ -106,7 +106,8 @@ def test_a_network_that_is_being_drawn_gets_its_next_step_and_no_fix(qtbot, make
 
 def test_doubtful_inputs_are_pointed_out_once_and_left_alone(qtbot, make_window):
     case = load_case("paper")
-    pinned = replace(case, links=(replace(case.links[0], pinned_level=1), *case.links[1:]))
+    case = replace(case, links=(replace(case.links[0], existing_level=1), *case.links[1:]))
+    pinned = replace(case, links=(replace(case.links[0], pinned_level=2), *case.links[1:]))
     window = make_window(Project.of(case).with_duplicate(0, "Pinned").with_case(1, pinned), auto_solve=False)
     workspace, banner = window.workspace, window.doubts
     workspace.switch_scenario(0)
@@ -116,3 +117,5 @@ def test_doubtful_inputs_are_pointed_out_once_and_left_alone(qtbot, make_window)
     workspace.change_settings({"load_impact": 0})
     qtbot.wait(400)
     assert not banner.isVisible() and not any(link.min_delay_ms for link in workspace.case.links)
+    workspace.change_settings({"impact_2": 0.01})
+    qtbot.waitUntil(lambda: "In “Pinned”, the pin of the link" in words_of(banner))
