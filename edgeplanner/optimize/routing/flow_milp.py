@@ -48,5 +48,11 @@ def solve_flow_milp(
         values, bound = program.solve_whole(gap, links_of and _LINK_CHOICE_NODES, clock)
         if values is None:
             return None, bound * scale
-        if not squares.refine(values):
-            return np.rint(values[flow]).astype(np.int64), bound * scale
+        whole = np.rint(values[flow]).astype(np.int64)
+        if (links_of is not None and all(_keeps(limit, whole) for limit in limits)) or not squares.refine(values):
+            return whole, bound * scale
+
+
+def _keeps(limit: Limit, flow: Ints) -> bool:
+    amounts = flow[limit.arcs]
+    return bool((limit.linear + limit.quadratic * amounts) @ amounts <= limit.most)

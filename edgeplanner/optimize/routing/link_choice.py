@@ -133,13 +133,19 @@ class LinkChoice:
 
         assert relaxed.flow is not None
         limits: list[Limit] = list(relaxed.limits)
+        likely = self._narrowed(network, self._used(network, relaxed.flow) | self._planned)
+        searched = network if self._planned.all() else likely  # far smaller, and usually enough
         while True:
-            flow, bound = solve_flow_milp(network, limits, relaxed.flow, _MILP_GAP, clock, self._data)
-            if flow is None or not (more := broken(flow)):
+            flow, bound = solve_flow_milp(searched, limits, relaxed.flow, _MILP_GAP, clock, self._data)
+            if flow is None and searched is not network:
+                searched = network
+            elif flow is None or not (more := broken(flow)):
+                bound = bound if searched is network else 0.0
                 return LimitedFlow(
                     flow, max(bound, relaxed.bound), (*limits,), np.zeros(len(limits)), relaxed.potential
                 )
-            limits += more
+            else:
+                limits += more
 
 
 def _elastic(network: Network) -> Network:

@@ -49,21 +49,24 @@ def choose_links(
             picked = np.empty(max_links[ap], np.int64)
             if not len(picked) or not _may_gain(graph, linear, quadratic, high, usable, flow, potential, ap, picked):
                 continue
-            trial, trial_flow, trial_potential = usable.copy(), flow.copy(), potential.copy()
-            for position in range(graph.first[ap], graph.first[ap + 1] - 1):
-                trial[graph.touching[position] % links] = False
-            for link in picked:
-                if link >= 0:
-                    trial[link] = True
-            trial_cost = _flow_on(graph, linear, quadratic, high, trial, trial_flow, trial_potential)
-            if trial_cost < cost * (1 - _NOISE):
-                cost = trial_cost
-                for link in range(links):
-                    usable[link] = trial[link]
-                for arc in range(len(flow)):
-                    flow[arc] = trial_flow[arc]
-                for node in range(len(potential)):
-                    potential[node] = trial_potential[node]
+            # First the new links in place of all the AP's own, then one of them in place of its lightest.
+            for kept in range(0, len(picked), max(len(picked) - 1, 1)):
+                trial, trial_flow, trial_potential = usable.copy(), flow.copy(), potential.copy()
+                _keep_heaviest(graph, flow, trial, ap, kept, True)
+                free = len(picked) - kept
+                for link in picked:
+                    if free and link >= 0 and not (kept and usable[link]):
+                        trial[link], free = True, free - 1
+                trial_cost = _flow_on(graph, linear, quadratic, high, trial, trial_flow, trial_potential)
+                if trial_cost < cost * (1 - _NOISE):
+                    cost = trial_cost
+                    for link in range(links):
+                        usable[link] = trial[link]
+                    for arc in range(len(flow)):
+                        flow[arc] = trial_flow[arc]
+                    for node in range(len(potential)):
+                        potential[node] = trial_potential[node]
+                    break
         if cost == before:
             break
     return True

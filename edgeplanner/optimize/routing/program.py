@@ -37,6 +37,8 @@ class Program:
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("mip_feasibility_tolerance", 1e-8)
         self._highs.setOptionValue("mip_abs_gap", 0.0)
+        self._highs.setOptionValue("mip_pscost_minreliable", 0)  # no strong branching
+        self._highs.setOptionValue("mip_allow_restart", False)
         for name in _SPARED_HEURISTICS:
             self._highs.setOptionValue(f"mip_heuristic_run_{name}", False)
         self._highs.changeObjectiveOffset(offset)
