@@ -34,6 +34,13 @@ class Loss(NamedTuple):
     def id(self) -> str:
         return PATH_SEPARATOR.join(self.ids)
 
+    def is_in(self, case: Case) -> bool:
+        if self.kind == "en":
+            return any(en.id == self.id for en in case.ens)
+        if self.kind == "link":
+            return self.ids in case.link_index
+        return self.id in (case.segment_by_id if self.kind == "segment" else risk_groups(case))
+
     def label(self, case: Case) -> str:
         if self.kind == "segment":
             return f"{case.item_label(self.id)} ({self.id})"

@@ -46,7 +46,9 @@ class WorstCaseProgram:
                 self._branch(max(aim, tolerated), _NODES)
             self._program.set_bounds(rows.workloads, 0, rows.high)
         if found.gap > max(aim, tolerated):
-            found.raise_bound(self._branch(max(aim, tolerated / 4), _NODES if found.pricing else _NODES_FOR_A_FIRST_WORKLOAD))
+            found.raise_bound(
+                self._branch(max(aim, tolerated / 4), _NODES if found.pricing else _NODES_FOR_A_FIRST_WORKLOAD)
+            )
         if found.pricing is None:
             found.slow_aps = tuple(sorted(rows.watched))
 
@@ -94,7 +96,11 @@ class WorstCaseProgram:
         split = split[np.argsort(miss[split], kind="stable")]
         other_way = nearest + np.sign(workloads - nearest)
         options = []
-        for links, target in (split[: math.ceil(_ROUNDED_AT_ONCE * len(split))], nearest), (split[:1], nearest), (split[:1], other_way):
+        for links, target in (
+            (split[: math.ceil(_ROUNDED_AT_ONCE * len(split))], nearest),
+            (split[:1], nearest),
+            (split[:1], other_way),
+        ):
             new_low, new_high, up = low.copy(), high.copy(), target[links] > workloads[links]
             new_low[links[up]], new_high[links[~up]] = target[links[up]], target[links[~up]]
             options.append((new_low, new_high))
