@@ -7,6 +7,7 @@ from edgeplanner.domain import editing
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.generator import generate_case
+from edgeplanner.domain.patch import Patch
 from edgeplanner.domain.plan import Plan, PlanRow
 from edgeplanner.domain.provenance import origin_of
 from tests.maps.backbone import BACKBONE, PLAN
@@ -130,7 +131,7 @@ def test_a_segment_needs_two_places(end, words):
         editing.typical_segment(BACKBONE, "S9", "chi", end)
 
 
-def test_no_run_of_moves_removals_and_additions_is_refused_or_leaves_a_link_on_a_retired_segment_needlessly():
+def test_after_any_run_of_edits_links_avoid_retired_segments_where_they_can_and_a_scenario_holds_the_case():
     for seed in range(40):
         random, case = Random(seed), BACKBONE
         for step in range(12):
@@ -153,3 +154,4 @@ def test_no_run_of_moves_removals_and_additions_is_refused_or_leaves_a_link_on_a
             for link in case.links:
                 if not all(case.segment_by_id[name].in_service for name in link.path):
                     assert case.backbone.quickest_path(*link.key) is None, (seed, step)
+            assert Patch.between(BACKBONE, case).apply(BACKBONE) == case, (seed, step)
