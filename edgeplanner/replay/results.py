@@ -75,6 +75,7 @@ class Replay:
     links: dict[LinkKey, LinkHistory]
     unmeasured_workload_share: float
     local_workload_share: float  # the part of that which stays at its own site
+    fitted_share: float  # of the scored windows, those in the period that the case was calibrated on
     logs: tuple[str, ...]  # the files' names
     window_seconds: float
     first_seconds: float  # of the samples that were used

@@ -12,6 +12,7 @@ from edgeplanner.domain.arrays import Flags, Ints
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import price
+from edgeplanner.domain.numbers import format_percent
 from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.wording import counted
 from edgeplanner.importing.calibration.credible import EmptyPeriod, LogRequest, PairLog, read_pair_log
@@ -82,11 +83,11 @@ def replay_plan(
 
     _warn_of_gaps(aps, width, findings)
     _warn_of_losses(pairs, ends, is_used, findings)
-    _warn_if_fitted_on(case, aps, width, findings)
+    fitted_share = _fitted_share(case, aps, width, findings)
     unmeasured = pricing.link_workload * (ends.pair < 0) / pricing.link_workload.sum()
     return Replay(
         case, plan, score_of(aps), aps, link_histories(case, log, means, replayed, width),
-        float(unmeasured.sum()), float(unmeasured[start == end].sum()),
+        float(unmeasured.sum()), float(unmeasured[start == end].sum()), fitted_share,
         tuple(source.path.name for source in request.sources), width, used.seconds.min(), used.seconds.max(),
         tuple(findings.to_check), tuple(findings.notes),
     )  # fmt: skip
@@ -159,10 +160,14 @@ def _warn_of_losses(pairs: PairLog, ends: _Ends, is_used: Flags, findings: Findi
         findings.notes.append(f"The plan's links lost {counted(int(lost.sum()), 'sample')}, which no delay counts.")
 
 
-def _warn_if_fitted_on(case: Case, aps: Sequence[ApHistory], width: float, findings: Findings) -> None:
+def _fitted_share(case: Case, aps: Sequence[ApHistory], width: float, findings: Findings) -> float:
+    """A window that only straddles the end of the fitted period does not count."""
     span, starts = fitted_span(case.provenance), np.concatenate([ap.seconds for ap in aps])
-    if span and len(starts) and (share := np.mean((starts + width > span[0]) & (starts <= span[1]))) > 0.05:
+    if not span or not len(starts):
+        return 0.0
+    if share := float(np.mean((starts >= span[0]) & (starts + width <= span[1]))):
         findings.warnings.append(
-            f"The case was fitted on the log up to {format_moment(span[1])}, which takes in {share:.0%} of these "
-            "windows and flatters the plan. For a fair test, replay later data."
+            f"The case was fitted on the log up to {format_moment(span[1])}, which takes in {format_percent(share)} "
+            "of these windows and flatters the plan. For a fair test, replay later data."
         )
+    return share

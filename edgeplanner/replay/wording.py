@@ -36,11 +36,12 @@ def verdict(replay: Replay) -> Verdict:
     asked = _asked_coverage(replay)
     is_short = score.covered_share < (asked or _USUAL_COVERAGE) - _NEAR_ENOUGH
     promise = f"The promised worst delay held {'only ' * is_short}{format_percent(score.covered_share)} of the time"
-    promise += f"; {format_percent(asked)} was asked for." if asked else "."
-    over = f"over their limits {format_percent(score.breach_share)} of the time" if score.breach_share else ""
+    promise += f", where {format_percent(asked)} was asked for" if asked else ""
+    promise += ", on data that the case was fitted on." if replay.fitted_share > 0.5 else "."
+    mean, mean_before = (format_number(each.mean_delay_ms, 3) for each in (score, before))
     limits = (
-        f"APs were {over or 'never over their limits'}, at a mean of {format_number(score.mean_delay_ms, 3)} ms. "
-        f"With nothing bought: {format_percent(before.breach_share)} and {format_number(before.mean_delay_ms, 3)} ms."
+        f"APs were over their limits {format_percent(score.breach_share)} of the time and averaged {mean} ms, against "
+        f"{format_percent(before.breach_share)} and {mean_before} ms with nothing bought."
     )
     return Verdict("warning" if is_short else "good", promise, limits, _scope(replay))
 
@@ -62,8 +63,8 @@ def _scope(replay: Replay) -> str:
     unmeasured, local = replay.unmeasured_workload_share, replay.local_workload_share
     if not unmeasured:
         return f"The log speaks for all of the workload. {scope}"
-    stays = "which stays" if local > unmeasured - 1e-9 else f"of which {format_percent(local / unmeasured)} stays"
-    stays = f", {stays} at its own site" * (local > 0)
+    stays = "it all" if local > unmeasured - 1e-9 else format_percent(local)
+    stays = f" ({stays} stays at its own site)" * (local > 0)
     return f"The log cannot speak for {format_percent(unmeasured)} of the workload{stays}. {scope}"
 
 

@@ -3,7 +3,7 @@
     python tests/benchmarks/importing.py
 
 Each import runs in a new process. Linear growth shows as the same time and memory for each row at every size.
-Then the whole site list goes through the window's import dialog.
+Each log is then replayed, with a plan that is given. Then the whole site list goes through the window's import dialog.
 """
 
 import argparse
@@ -20,9 +20,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
+from edgeplanner.domain.plan import Plan
 from edgeplanner.importing import dialog_jobs
 from edgeplanner.importing.options import ImportOptions, Source
 from edgeplanner.importing.pipeline import choose_sites, design_network
+from edgeplanner.replay.run import replay_plan
 
 SERVERS = 100
 
@@ -52,8 +54,23 @@ def ping_log(folder, count):
     return ImportOptions(write_sites(folder / "sites.csv", SERVERS), delays=delays, times="round-trip")
 
 
-def measure(options):
-    """CPU seconds, the most memory added in bytes, and the longest wait for a progress report, where a cancel acts."""
+def import_case(options, on_progress):
+    design = design_network(choose_sites(options, on_progress), options, on_progress)
+    case = design.make_case(on_progress)
+    return case, Plan.from_arrays(case, case.level_count * (design.workload > 0), design.workload)
+
+
+def replay_case(case, plan, on_progress):
+    replay_plan(case, plan, on_progress=on_progress)
+
+
+def measure_apart(work, *arguments):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, work, *arguments).result()
+
+
+def measure(work, *arguments):
+    """The work's result, CPU seconds, the most bytes added, and the longest wait for a report, where a cancel acts."""
     dialog_jobs.prepare()
     process, finished = psutil.Process(), threading.Event()
     sizes, reports = [process.memory_info().rss], [time.process_time()]
@@ -66,10 +83,10 @@ def measure(options):
         reports.append(time.process_time())
 
     threading.Thread(target=watch_memory, daemon=True).start()
-    design_network(choose_sites(options, on_progress), options, on_progress).make_case(on_progress)
+    result = work(*arguments, on_progress)
     on_progress(None)
     finished.set()
-    return reports[-1] - reports[0], max(sizes) - sizes[0], max(b - a for a, b in pairwise(reports))
+    return result, reports[-1] - reports[0], max(sizes) - sizes[0], max(b - a for a, b in pairwise(reports))
 
 
 def dialog_rows(folder, count):
@@ -132,22 +149,30 @@ def dialog_rows(folder, count):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--sites", type=int, default=100_000)
+    parser.add_argument("--sites", type=int, default=100_000, help="0 leaves out the site list and the dialog")
     parser.add_argument("--pings", type=int, default=3_000_000)
     arguments = parser.parse_args()
     print("| input | rows | CPU s | added MB | µs a row | bytes a row | time a row ÷ smallest | longest silence, s |")
     print("| --- |" + " ---: |" * 7)
+    smallest = {}
+
+    def show(name, rows, seconds, memory, pause):
+        growth = seconds / rows / smallest.setdefault(name, seconds / rows)
+        cells = f"{seconds:.1f} | {memory / 1e6:.0f} | {seconds / rows * 1e6:.1f} | {memory / rows:.0f}"
+        print(f"| {name} | {rows:,} | {cells} | {growth:.2f} | {pause:.2f} |", flush=True)
+
     for name, write, whole in (("site list", site_list, arguments.sites), ("ping log", ping_log, arguments.pings)):
-        first = None
-        for rows in (whole // 4, whole // 2, whole):
-            with (
-                tempfile.TemporaryDirectory() as folder,
-                ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool,
-            ):
-                seconds, memory, pause = pool.submit(measure, write(Path(folder), rows)).result()
-            first = first or seconds / rows
-            cells = f"{seconds:.1f} | {memory / 1e6:.0f} | {seconds / rows * 1e6:.1f} | {memory / rows:.0f}"
-            print(f"| {name} | {rows:,} | {cells} | {seconds / rows / first:.2f} | {pause:.2f} |", flush=True)
+        for rows in (whole // 4, whole // 2, whole) if whole else ():
+            with tempfile.TemporaryDirectory() as folder:
+                made, *imported = measure_apart(import_case, write(Path(folder), rows))
+                show(name, rows, *imported)
+                if write is ping_log:
+                    _, *replayed = measure_apart(replay_case, *made)
+                    show("its replay", rows, *replayed)
+    if arguments.pings:
+        print(f"\nReplay ÷ import, in CPU time: {replayed[0] / imported[0]:.2f}")
+    if not arguments.sites:
+        return
 
     from window import print_heading, print_rows
 

@@ -31,7 +31,7 @@ from edgeplanner.maps.overlay import ApReading, Overlay
 from edgeplanner.replay.results import Replay
 from edgeplanner.replay.wording import AP_HEADER, CAVEAT, WINDOW_HEADER, ap_rows, verdict, window_rows
 
-_HEADER = ("Access point", "Promise held", "Over limit", "Unhardened")
+_HEADER = ("Access point", "Promise held", "Over limit", "If unhardened")
 _NO_LOG = (
     "Replay runs this plan through a log of measured delays, to see whether its promised worst delay held "
     "and what hardening spared you. Choose a log with timestamps."
@@ -198,7 +198,10 @@ class ReplayPanel(AnalysisPanel):
             self.plot.show_history(None, message)
             return
         said, rows = verdict(replay), ap_rows(replay)
-        self.status.say(f"{said.promise} {said.limits}", "" if said.tone == "good" else said.tone)
+        self.status.say(
+            f"{said.promise} Hardening is taken to work as stated.\n{said.limits}",
+            "" if said.tone == "good" else said.tone,
+        )
         self.scope.setText(said.scope)
         self.notes_button.setText(f"{len(replay.warnings)} to check" if replay.warnings else "Notes")
         cells = [(name or ap, *map(_share, (held, over, before))) for ap, name, _, _, held, _, over, before, *_ in rows]

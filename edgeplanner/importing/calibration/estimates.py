@@ -13,7 +13,7 @@ FEWEST_PAIRS = 6
 # An estimate is no better than this share of like pairs turned out, so that a plan does not flee to the unknown.
 _CAUTION = 0.75
 _SITE_PRIOR_PAIRS = 2
-_POLISH_ROUNDS = 3
+_POLISH_ROUNDS = 5
 _MOST_LINE_POINTS = 600
 _LEAST_MS = 0.01
 
@@ -57,7 +57,8 @@ def _cautious_factors(known: SitePairs, factors: Floats, wanted: SitePairs) -> F
         both_ends = np.tile(rest - np.median(rest), 2)
         ranked = both_ends[np.lexsort((both_ends, sites))]
         medians = (ranked[np.floor(middle[seen]).astype(int)] + ranked[np.ceil(middle[seen]).astype(int)]) / 2
-        # Each end takes half, and a site with few pairs takes less.
-        effect[seen] += medians / 2 * counts[seen] / (counts[seen] + _SITE_PRIOR_PAIRS)
+        effect[seen] += medians / 2  # each end takes half
         rest = logs - effect[known.start] - effect[known.end]
+    # A site counts as quick only as far as it has the pairs to show it.
+    effect = np.maximum(effect, effect * counts / (counts + _SITE_PRIOR_PAIRS))
     return np.exp(effect[wanted.start] + effect[wanted.end] + np.quantile(rest, _CAUTION))

@@ -26,6 +26,7 @@ _CHANGE_SIGNIFICANCE = 1.63  # Kolmogorov's critical value at 1%
 
 _FEWEST_LOAD_SAMPLES = 21
 _LOAD_SIGNIFICANCE = 3.0
+_POLISH_ROUNDS = 3
 
 
 class Ranked:
@@ -108,8 +109,10 @@ def load_slopes(log: LinkLog) -> Floats:
         light, heavy = load <= np.quantile(load, 1 / 3), load >= np.quantile(load, 2 / 3)
         run = np.median(load[heavy]) - np.median(load[light])
         if run > 0:
-            rise = np.median(delay[heavy]) - np.median(delay[light])
-            rest = delay - rise / run * load
+            rise, rest = 0.0, delay
+            for _ in range(_POLISH_ROUNDS):
+                rise += np.median(rest[heavy]) - np.median(rest[light])
+                rest = delay - rise / run * load
             # The standard error of the difference of two medians, each of a third, from the median deviation.
             error = 4.55 * np.median(np.abs(rest - np.median(rest))) / np.sqrt(len(load))
             slopes[link] = rise / run if rise > _LOAD_SIGNIFICANCE * error else 0.0
