@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from edgeplanner.domain.assumed import OriginCount
-from edgeplanner.domain.numbers import format_percent
+from edgeplanner.domain.numbers import format_number, format_percent
 from edgeplanner.domain.result import Status
 from edgeplanner.domain.units import Units
 from edgeplanner.domain.wording import listed
@@ -38,11 +38,13 @@ class Outcome:
     def saving_words(self) -> str:
         if self.cost is None:
             return "no plan" if self.status == "infeasible" else "not solved"
-        return "limits need hardening" if self.needs_hardening else format_percent(self.saving)
+        return "essential" if self.needs_hardening else format_percent(self.saving)
 
 
 @dataclass(frozen=True)
 class Sensitivity:
+    HEADER: ClassVar = ("Numbers", "Where from", "Multiplied by", "The saving is then", "Purchases that change")
+
     origins: OriginCount
     low: Outcome | None = None
     high: Outcome | None = None
@@ -60,9 +62,15 @@ class Sensitivity:
         return (self.low, self.high) if self.low and self.high else ()
 
     @property
-    def range_words(self) -> str:
-        factors = self.origins.kind.factors
-        return f"×{factors[0]:g} to ×{factors[1]:g}" if factors and self.can_vary else ""
+    def cells(self) -> list[str]:
+        """Under `HEADER`, with the low end of the range before the high one."""
+        factors = self.origins.kind.factors or () if self.can_vary else ()
+        ends = (
+            [f"{factor:g}" for factor in factors],
+            [outcome.saving_words for outcome in self.outcomes],
+            [format_number(outcome.changed) for outcome in self.outcomes],
+        )
+        return [self.origins.kind.label(), self.origins.words, *(" / ".join(pair) for pair in ends)]
 
     def weight(self, base: Outcome | None) -> float:
         """The largest change of the saving plus that of the purchases, each as a share of today's and at most 1.
@@ -125,14 +133,14 @@ class Assumptions:
         )
 
     def table(self) -> tuple[list[str], list[list[object]]]:
-        header = ["Numbers", "Origin", "Varied", "Saving, low", "Saving, high"]
-        header += ["Purchases changed, low", "Purchases changed, high"]
-        rows: list[list[object]] = []
-        for row in self.rows:
-            ends = (row.low, row.high)
-            savings, changed = ([end and getattr(end, name) for end in ends] for name in ("saving_words", "changed"))
-            rows.append([row.origins.kind.label(), row.origins.words, row.range_words, *savings, *changed])
-        return header, rows
+        """For a file: a row for each kind and factor."""
+        names = ("factor", "status", "cost", "unhardened_cost", "saving", "payment", "purchases", "changed")
+        rows: list[list[object]] = [
+            [row.field, row.origins.words, *(getattr(outcome, name, None) for name in names), self.units.cost_label]
+            for row in self.rows
+            for outcome in row.outcomes or (None,)
+        ]
+        return ["field", "origin", *names, "cost_unit"], rows
 
     def to_dict(self) -> dict[str, Any]:
         def record(outcome: Outcome | None) -> dict[str, Any] | None:

@@ -105,15 +105,6 @@ class Explanation:
         item = "Link or segment" if self.case.segments else "Link"
         return [item, "Level", self._workload("Workload"), "Spike (%)", "Added delay (ms)", self._cost("Cost")], rows
 
-    def saving_table(self) -> Table:
-        money = [
-            with_unit("Payment", self.case.units.currency),
-            self._cost("Delay cost saved"),
-            self._cost("Net saving"),
-        ]
-        header = ["Purchase", "Level", self._workload("Workload"), *money, "Needed for a delay limit"]
-        return header, [[self.case.item_label(s.key), *s[1:-1], "yes" if s.needed_by else "no"] for s in self.savings]
-
     def _cost(self, title: str) -> str:
         return with_unit(title, self.case.units.cost_label)
 

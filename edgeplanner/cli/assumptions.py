@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from edgeplanner.analysis.assumption_results import Sensitivity
     from edgeplanner.analysis.assumptions import vary_result
     from edgeplanner.cli.text_table import text_table
     from edgeplanner.files.csv_export import write_csv
@@ -32,6 +33,6 @@ def run(arguments: argparse.Namespace) -> int:
         print_text(json.dumps({"status": result.status, **found.to_dict()}, indent=2))
     else:
         today = [f"As it is, the saving is {found.base.saving_words}."] if found.base and found.base.saving else []
-        lines = [" ".join([*result.reasons, found.summary, *today]), "", *text_table(*found.table())]
+        lines = [" ".join([*result.reasons, found.summary, *today]), "", *text_table(Sensitivity.HEADER, [row.cells for row in found.rows])]
         print_text("\n".join([*lines, *(["", *case.provenance.notes] if case.provenance.notes else [])]))
     return EXIT_CODES[result.status]

@@ -24,6 +24,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", required=True, type=Path, metavar="FILE", help="ends in .html, .pdf, .xlsx, .geojson or .png (the map)"
     )
+    parser.add_argument("--appendix", action="store_true", help="put the long tables in a PDF too")
+    parser.add_argument(
+        "--study-time", type=float, metavar="S",
+        help="seconds each for the purchases' worth, the outages and the assumptions (default 20); 0 leaves them out",
+    )  # fmt: skip
     solving = parser.add_argument_group("solving", "A project's scenario has its own defaults for these.")
     solving.add_argument("--method", choices=METHODS, help=f"how to plan (default {DEFAULT_METHOD})")
     solving.add_argument("--gap", type=float, help=f"the relative gap to prove (default {DEFAULT_GAP})")
@@ -31,15 +36,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     solving.add_argument("--seed", type=int, metavar="N", help="for every random draw (default 0)")
     solving.add_argument("--sddu-scenarios", type=int, metavar="N", help="how many draws sddu plans for (default 20)")
     solving.add_argument("--distribution", choices=DISTRIBUTIONS, help="what sddu draws from (default uniform)")
-    testing = parser.add_argument_group("stress tests")
+    testing = parser.add_argument_group("stress tests", "A project has its own defaults for these.")
     testing.add_argument(
         "--methods", type=method_names, metavar="M1,M2", help="the schemes to compare with (default fast,nh,rand)"
     )
     testing.add_argument(
-        "--scenarios", type=int, default=1000, metavar="N", help="for each stress (default 1000); 0 runs no stress test"
+        "--scenarios", type=int, metavar="N", help="for each stress (default 1000); 0 runs no stress test"
     )
     testing.add_argument(
-        "--stress", default="storm", help="spread, burst or storm (default), for comparing the schemes"
+        "--stress", help="spread, burst or storm (default), for comparing the schemes"
     )
     testing.add_argument("--fixed-routing", action="store_true", help="keep the planned workload in every scenario")
 
@@ -81,8 +86,9 @@ def _writer(path: Path) -> Callable[[Report, Tell], bytes]:
 
 
 def _request(arguments: argparse.Namespace) -> ReportRequest:
-    from edgeplanner.analysis.stress import StressOptions
+    from edgeplanner.analysis.storms import storm_options
     from edgeplanner.reports.request import DEFAULT_METHODS, ReportRequest
+    from edgeplanner.reports.studies import DEFAULT_SECONDS
 
     project = _project(arguments)
     given = {name: getattr(arguments, name) for name in ("method", "gap", "time_limit", "seed", "distribution")}
@@ -92,15 +98,20 @@ def _request(arguments: argparse.Namespace) -> ReportRequest:
         options = replace(project.scenarios[project.current].options, **chosen)
     except InputError as error:
         raise InputError(error.problem) from None  # a flag has no column
-    stress = None
-    if arguments.scenarios:
-        stress = StressOptions(arguments.stress, arguments.scenarios, options.seed, reroute=not arguments.fixed_routing)
+    storms = {name: getattr(arguments, name) for name in ("stress", "scenarios", "seed")}
+    storms["reroute"] = False if arguments.fixed_routing else None
+    storms = {name: value for name, value in storms.items() if value is not None}
+    stress = None if arguments.scenarios == 0 else replace(storm_options(project), **storms)
+    seconds = DEFAULT_SECONDS if arguments.study_time is None else arguments.study_time
+    if not seconds >= 0:
+        raise InputError(f"--study-time cannot be {seconds:g}. Enter a number of seconds, 0 or more.")
     methods = arguments.methods or DEFAULT_METHODS
     # The name alone: a reader has no use for the writer's folders.
     source = [Path(arguments.case).resolve().name]
     source += [] if arguments.scenario is None else ["--scenario", arguments.scenario]
     source += [word for setting in arguments.set for word in ("--set", setting)]
-    return ReportRequest(project.with_scenario(project.current, options=options), tuple(source), stress, methods)
+    project = project.with_scenario(project.current, options=options)
+    return ReportRequest(project, tuple(source), stress, methods, study_seconds=seconds, appendix=arguments.appendix)
 
 
 def _project(arguments: argparse.Namespace) -> Project:

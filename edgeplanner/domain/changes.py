@@ -14,6 +14,7 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.project import OPTION_QUANTITIES, Scenario
 from edgeplanner.domain.quantities import QUANTITIES
 from edgeplanner.domain.result import Result
+from edgeplanner.domain.units import Units, with_unit
 
 ChangeKind = Literal["added", "dropped", "raised", "lowered"]
 CHANGE_KINDS: tuple[ChangeKind, ...] = ("added", "dropped", "raised", "lowered")
@@ -66,10 +67,16 @@ def field_label(name: str) -> str:
     return FIELD_LABELS.get(name) or QUANTITIES[name].label
 
 
+def _with_unit(parameter: str, case: Case) -> str:
+    """Only the user's own units are named. The others would add nothing to the label."""
+    unit = case.units.of(parameter)
+    return with_unit(field_label(parameter), unit if unit != Units().of(parameter) else "")
+
+
 def describe_changes(before: Case, after: Case) -> list[InputChange]:
     """The inputs that differ. The same field changed on many sites or links makes one line."""
     found = [
-        InputChange(field_label(name), _shown([getattr(before.parameters, name)]), _shown([value]))
+        InputChange(_with_unit(name, after), _shown([getattr(before.parameters, name)]), _shown([value]))
         for name, value in changed_values(before.parameters, after.parameters, PARAMETER_FIELDS).items()
     ]
     if before.level_count != after.level_count:
@@ -176,7 +183,7 @@ def cost_verdict(before: Result, after: Result) -> str:
     if abs(difference) <= 1e-12 * before.cost:
         return "The worst-case cost is the same."
     share = f" ({_percent(abs(difference) / before.cost)})" if before.cost else ""
-    size = f"{abs(difference):,.4g}" if abs(difference) < 1000 else f"{abs(difference):,.0f}"
+    size = after.case.units.cost(abs(difference))
     verdict = f"The worst-case cost is {size}{share} {'higher' if difference > 0 else 'lower'}."
     # Only the dearer plan's slack can overturn the order.
     if abs(difference) <= cost_slack(after if difference > 0 else before):

@@ -19,9 +19,9 @@ class Method:
 
 
 _TABLE = (
-    Method("fast", "e-RDDU, accelerated", "The robust model, solved by decomposition.", robust=True),
-    Method("e-rddu", "e-RDDU, as published", "The robust model as the paper's enhanced MILP. Slow.", robust=True),
-    Method("rddu", "RDDU, as published", "The robust model as the paper's first MILP. Slower.", robust=True),
+    Method("fast", "Robust plan (e-RDDU, accelerated)", "The robust model, solved by decomposition.", robust=True),
+    Method("e-rddu", "Robust plan (e-RDDU, as published)", "The paper's enhanced MILP. Slow.", robust=True),
+    Method("rddu", "Robust plan (RDDU, as published)", "The paper's first MILP. Slower.", robust=True),
     Method("nh", "No hardening, spikes ignored", "Routes as if delays never rose, and hardens nothing."),
     Method("ro-nh", "No hardening, load ignored", "Routes against spikes but not load, and hardens nothing."),
     Method("rand", "Random hardening", "Spends the budget at random, and routes as if delays never rose."),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
@@ -14,18 +14,15 @@ from edgeplanner.maps.palette import level_colours
 from edgeplanner.maps.scene import State, case_state
 from edgeplanner.reports import charts, report_tables, wording
 from edgeplanner.reports.contents import Report
-from edgeplanner.reports.figures import result_figures
-from edgeplanner.reports.numbers import NO_VALUE
-from edgeplanner.reports.outlines import describe_size
+from edgeplanner.domain.units import with_unit
+from edgeplanner.replay import wording as replay_wording
+from edgeplanner.reports.headline import headline_of, standing
+from edgeplanner.domain.numbers import NO_VALUE
+from edgeplanner.reports.outlines import describe_size, summarise_changes
 from edgeplanner.resource_paths import resource_path
 
 MAX_TABLE_ROWS = 1000
-_SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f5bb5")
-
-
-class Series(NamedTuple):
-    label: str
-    colour: str
+_MOST_CHANGES = 6
 
 
 def report_page(report: Report, *, for_print: bool = False) -> str:
@@ -37,7 +34,9 @@ def report_page(report: Report, *, for_print: bool = False) -> str:
         date=date.today(),
         size=describe_size(case),
         icon=base64.b64encode(resource_path("icons", "edgeplanner.svg").read_bytes()).decode(),
-        figures=result_figures(result, report.unhardened),
+        headline=headline_of(result, report.unhardened),
+        standing=standing(result),
+        changes=summarise_changes(request.project.base, case, _MOST_CHANGES),
         map=map_page({**plan_state(report), **display}),
         level_colours=level_colours(case.level_count),
         scenarios=report_tables.scenarios(request.project) if request.scenario_name else None,
@@ -45,7 +44,9 @@ def report_page(report: Report, *, for_print: bool = False) -> str:
         tables=report_tables,
         wording=wording,
         for_print=for_print,
-        **_distribution(report),
+        replay_wording=replay_wording,
+        distribution=_distribution(report),
+        history=_history(report),
     )
 
 
@@ -61,14 +62,23 @@ def picture_page(state: State, width: int, height: int, pixel_ratio: float) -> s
     return _render("picture.html", map=map_page({**state, **still}), width=width, height=height)
 
 
-def _distribution(report: Report) -> dict[str, Any]:
-    drawn = [scheme for scheme in report.comparison.schemes.values() if len(scheme.costs)] if report.comparison else []
-    labels = (report_tables.scheme_label(scheme.name, scheme.label, report.result.method) for scheme in drawn)
-    return {
-        "series": list(map(Series, labels, _SERIES_COLOURS)),
-        "charts": charts.distribution_charts([scheme.costs for scheme in drawn]) if drawn else (),
-        "chart_size": (charts.WIDTH, charts.HEIGHT),
-    }
+def _distribution(report: Report) -> tuple[charts.Chart, ...]:
+    schemes = report.comparison.schemes.values() if report.comparison else ()
+    own = report.result.method
+    samples = {report_tables.scheme_label(s.name, s.label, own): s.costs for s in schemes if len(s.costs)}
+    title = with_unit("Actual cost, hardening included", report.case.units.cost_label)
+    return charts.distribution_charts(samples, title) if samples else ()
+
+
+def _history(report: Report) -> charts.Chart | None:
+    """Of the AP that was most often over its limit, or else over its promise."""
+    replay = report.studies.replay
+    scored = [ap for ap in replay.aps if len(ap.seconds)] if replay else []
+    if not scored:
+        return None
+    worst = max(scored, key=lambda ap: (ap.score.breach_share, -(ap.score.covered_share or 0), ap.unhardened_ms.max()))
+    site = report.case.site_by_id[worst.id]
+    return charts.delay_chart(worst, f"{site.name or site.id}, the AP that fared worst")
 
 
 def _cell_text(value: Any, column: report_tables.Column, decimals: int) -> str:
@@ -76,7 +86,7 @@ def _cell_text(value: Any, column: report_tables.Column, decimals: int) -> str:
         return NO_VALUE
     if column.kind == "number":
         return f"{round(value, decimals) + 0:,.{decimals}f}"
-    if column.kind == "text":
+    if column.is_text:
         return str(value)
     return "<0.1%" if 0 < value < 0.001 else f"{value:.1%}"
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import shlex
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from edgeplanner.analysis.comparison_results import Comparison
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.domain.methods import DEFAULT_METHOD
 from edgeplanner.domain.project import Project, Scenario
+from edgeplanner.reports.studies import DEFAULT_SECONDS, Studies
 
 DEFAULT_METHODS = (DEFAULT_METHOD, "nh", "rand")
 
@@ -23,6 +24,9 @@ class ReportRequest:
     methods: tuple[str, ...] = DEFAULT_METHODS
     comparison: Comparison | None = None  # of those methods under that stress, if it has been run already
     unsaved: bool = False  # `source` is a project file that does not hold this case yet
+    known: Studies = field(default_factory=Studies)  # what the window has worked out for this plan
+    study_seconds: float = DEFAULT_SECONDS
+    appendix: bool = False  # in print. A page on screen always has it
 
     @property
     def scenario(self) -> Scenario:
@@ -40,7 +44,11 @@ class ReportRequest:
     @property
     def command(self) -> str:
         options, stress = self.scenario.options, self.stress
-        flags: dict[str, object] = {"method": options.method, "gap": options.gap, "seed": options.seed}
+        flags: dict[str, object] = {"method": options.method, "gap": options.gap}
+        if stress is None or stress.seed == options.seed:  # otherwise the project holds both
+            flags["seed"] = options.seed
+        if self.study_seconds != DEFAULT_SECONDS:
+            flags["study-time"] = self.study_seconds
         if options.time_limit is not None:
             flags["time-limit"] = options.time_limit
         if "sddu" in (options.method, *self.methods):

@@ -11,11 +11,13 @@ from importlib import metadata
 from edgeplanner import __version__
 from edgeplanner.analysis.comparison_verdict import NEGLIGIBLE
 from edgeplanner.domain.changes import cost_slack
-from edgeplanner.domain.methods import METHODS
+from edgeplanner.domain.methods import DEFAULT_METHOD, METHODS
 from edgeplanner.domain.result import Result
+from edgeplanner.domain.assumed import assumed_kinds, assumption_notice, origin_counts
+from edgeplanner.domain.service import service_of
 from edgeplanner.domain.wording import counted, listed
 from edgeplanner.reports.contents import Report
-from edgeplanner.reports.numbers import format_number, format_percent
+from edgeplanner.domain.numbers import format_number, format_percent
 
 _LIBRARIES = {"highspy": "HiGHS", "pyomo": "Pyomo", "numpy": "NumPy", "numba": "Numba"}
 _STRESS_NAMES = {"spread": "spread-out spikes", "burst": "random bursts", "storm": "storms"}
@@ -28,13 +30,24 @@ def recommendation(report: Report) -> str:
         return "No plan can keep all the limits."
     if result.plan is None:
         return "The solver was stopped before it found a plan."
-    bought = _bought_levels(result)
-    if not bought:
+    assert result.evaluation is not None
+    service, units = service_of(result.case, result.evaluation), result.case.units
+    if service.demand and service.worst_ap is None:
+        return "The plan serves none of the demand."
+    if not service.purchases:
         return "The plan buys no hardening."
-    links, saving = counted(bought.total(), "link"), _proven_saving(report)
+    spend, saving = f"{units.money(service.spent)} on {_things(report)}", _proven_saving(report)
+    if report.unhardened and report.unhardened.status == "infeasible" and not result.evaluation.breaches:
+        return f"Spend {spend}: without hardening, no plan keeps the limits."
     if saving is None or saving < 0:
-        return f"The plan hardens {links}."
-    return f"Hardening {links} cuts the worst-case cost by {format_percent(saving)}."
+        return f"The plan spends {spend}."
+    return f"Spend {spend}, to cut the worst-case cost by {format_percent(saving)}."
+
+
+def _things(report: Report) -> str:
+    segments = sum(isinstance(each.key, str) for each in report.purchases.purchases)
+    counts = {"segment": segments, "link": len(report.purchases.purchases) - segments}
+    return listed([counted(count, noun) for noun, count in counts.items() if count])
 
 
 def _proven_saving(report: Report) -> float | None:
@@ -51,52 +64,51 @@ def findings(report: Report) -> list[str]:
     if result.plan is None:
         repair = [f"The smallest repair: {result.repair.summary.rstrip('.')}."] if result.repair else []
         return [*result.reasons, *repair] or ["Allow a longer time limit, and make the report again."]
-    sentences = (_purchases(result), _worth(report), _insurance(report), _limits(result), _proof(result))
-    return [sentence for sentence in sentences if sentence]
+    cut = report.purchases.spending
+    cut_words = cut and f"This only cuts from an approved plan. {cut.summary} {report.purchases.restriction_summary}"
+    sentences = (cut_words, _purchases(report), _worth(report), _limits(result), _proof(result))
+    return [sentence.strip() for sentence in sentences if sentence]
 
 
-def _bought_levels(result: Result) -> Counter[int]:
-    case, rows = result.case, result.plan.hardened if result.plan else ()
-    return Counter(row.level for row in rows if row.level != case.links[case.link_index[row.key]].existing_level)
-
-
-def _purchases(result: Result) -> str:
-    assert result.plan is not None
-    case, bought = result.case, _bought_levels(result)
-    used = sum(row.workload > 0 for row in result.plan.rows)
-    sentence = f"The plan routes the workload over {used:,} of the {counted(len(case.links), 'link')}."
+def _purchases(report: Report) -> str:
+    case, plan = report.case, report.result.plan
+    assert plan is not None
+    bought = Counter(each.level for each in report.purchases.purchases)
+    used = counted(sum(row.workload > 0 for row in plan.rows), "link")
+    levels = [f"{case.level_name(level)} on {bought[level]:,}" for level in sorted(bought, reverse=True)]
+    sentence = f"It routes the workload over {used}."
     if bought:
-        levels = [f"{case.level_name(level)} on {counted(bought[level], 'link')}" for level in sorted(bought)[::-1]]
-        sentence += f" It spends {format_number(result.payment)} to put {listed(levels)}."
-    if kept := len(result.plan.hardened) - bought.total():
-        sentence += f" It keeps the existing hardening of {counted(kept, 'link')}."
+        sentence = f"It puts {listed(levels)}. The workload runs over {used}."
+    if kept := len(plan.levels) - bought.total():
+        sentence += f" It keeps the existing hardening of {counted(kept, 'item' if case.segments else 'link')}."
     return sentence
 
 
 def _worth(report: Report) -> str:
     result, unhardened = report.result, report.unhardened
     assert result.evaluation is not None
-    start = f"In the worst case it costs {format_number(result.cost, 5)}"
-    if unhardened is None or result.evaluation.breaches or not _bought_levels(result):
+    cost = result.case.units.cost
+    start = f"In the worst case it costs {cost(result.cost, 5)}"
+    if unhardened is None or result.evaluation.breaches or not report.purchases.purchases:
         return f"{start}."
     if unhardened.status == "infeasible":
         return f"{start}, hardening included. Without hardening, no plan keeps the limits."
     if unhardened.cost is None:
         return f"{start}, hardening included."
     saving = _proven_saving(report)
-    other = f"the best plan with zero budget, at {format_number(unhardened.cost, 5)}"
+    other = f"the best plan with zero budget, at {cost(unhardened.cost, 5)}"
     if saving is None:
         whose, loose = ("that", unhardened) if unhardened.cost > result.evaluation.cost else ("this", result)
         gap = f", {format_percent(loose.gap)}" if cost_slack(loose) and loose.gap else ""
         return (
-            f"{start}, hardening included, against {format_number(unhardened.cost, 5)} for the best plan with zero "
+            f"{start}, hardening included, against {cost(unhardened.cost, 5)} for the best plan with zero "
             f"budget. The difference is within the solver's gap on {whose} plan{gap}."
         )
     share = format_percent(abs(saving))
     return f"{start}, hardening included: {share} {'less' if saving > 0 else 'more'} than {other}."
 
 
-def _insurance(report: Report) -> str:
+def insurance(report: Report) -> str:
     """How the plan does on average under each stress, whether or not that flatters it."""
     parts = []
     for test in report.stress_tests:
@@ -107,7 +119,7 @@ def _insurance(report: Report) -> str:
             parts.append(
                 f"{amount if abs(change) >= NEGLIGIBLE else 'the same'} in {_STRESS_NAMES[test.options.stress]}"
             )
-    if not parts or not _bought_levels(report.result):
+    if not parts or not report.purchases.purchases:
         return ""
     against = f"against the scheme “{METHODS['nh'].label}”"
     insures = (_proven_saving(report) or 0) > 0
@@ -118,11 +130,16 @@ def _limits(result: Result) -> str:
     assert result.evaluation is not None
     breaches, unmet = result.evaluation.breaches, float(result.evaluation.ap_unmet.sum())
     if breaches:
-        return f"The plan breaks {counted(len(breaches), 'limit')} in the worst case: see Limits."
-    served = f"leaves {format_number(unmet)} units of demand unmet" if unmet else "serves all demand"
-    sentence = f"The plan {served}, and keeps every delay, capacity and budget limit even in the worst case."
+        return f"The plan breaks {counted(len(breaches), 'limit')} in the worst case. {breaches[0].message}"
+    case, workload = result.case, result.case.units.workload
+    share = format_percent(service_of(case, result.evaluation).unserved_share)
+    served = f"leaves {workload(unmet)} ({share}) of demand unserved" if unmet else "serves all demand"
+    sentence = f"It {served}, and keeps every delay, capacity and budget limit even in the worst case."
+    limits = [kind.words for kind in assumed_kinds(case) if kind.field in ("max_delay_ms", "capacity")]
+    if limits:
+        sentence += f" But the {listed(limits)} are assumed, not given."
     if dropped := sum(ap.demand for ap in result.case.aps if not ap.in_service):
-        sentence += f" That leaves out {format_number(dropped)} units at access points that are out of service."
+        sentence += f" That leaves out {workload(dropped)} at access points that are out of service."
     return sentence
 
 
@@ -132,34 +149,43 @@ def _proof(result: Result) -> str:
     if result.gap is None:
         return "The solver was stopped early, and has not proven how close this is to the best plan."
     stopped = "" if result.status == "optimal" else "The solver was stopped early. "
+    if result.method == DEFAULT_METHOD and not result.settled:
+        stopped += "The plan is not settled, so another solve may list other purchases. "
     if result.gap == 0:
         return f"{stopped}It is proven that no plan has a lower worst-case cost."
     return f"{stopped}It is proven that no plan has a worst-case cost more than {format_percent(result.gap)} lower."
 
 
+def caution(report: Report) -> str:
+    """For the first page: that the answer rests on assumptions, and which of them matter most."""
+    notice, found = assumption_notice(report.case), report.studies.assumptions
+    return f"{notice} {found.summary}" if notice and found and found.share_done and found.base else notice
+
+
 def assumptions(report: Report) -> list[str]:
     case = report.case
-    links, spiking = case.links, format_number(case.parameters.uncertainty_budget)
-    sources = Counter(link.delay_source or "of unstated origin" for link in links)
-    origins = [f"{source} for {counted(count, 'link')}" for source, count in sources.items()]
-    if len(sources) == 1:
-        origins = [f"all {source}" for source in sources if links[0].delay_source]
+    items, spiking = case.items, format_number(case.parameters.uncertainty_budget)
+    thing = "item" if case.segments else "link"
+    things = "links or segments" if case.segments else "links"
     special = {
-        "out of service": sum(not link.in_service for link in links),
-        "already hardened": sum(link.existing_level > 0 for link in links),
-        "pinned to a level": sum(link.pinned_level is not None for link in links),
-        "barred from hardening": sum(link.forbid_hardening for link in links),
+        "out of service": sum(not item.in_service for item in items),
+        "already hardened": sum(item.existing_level > 0 for item in items),
+        "pinned to a level": sum(item.pinned_level is not None for item in items),
+        "barred from hardening": sum(item.forbid_hardening for item in case.segments or case.links),
     }
-    rules = [f"{counted(count, 'link')} {state}" for state, count in special.items() if count]
+    rules = [f"{counted(count, thing)} {state}" for state, count in special.items() if count]
     if down := sum(not site.in_service for site in case.sites):
         rules.append(f"{counted(down, 'site')} out of service")
+    known: dict[str, list[str]] = {}
+    for row in origin_counts(case):
+        if not row.assumed and "measured" in row.counts:
+            known.setdefault(row.words, []).append(row.kind.words)
     sentences = [
-        "Cost is the payment for hardening, plus a penalty for each unit of unmet demand, plus a penalty for each "
-        "millisecond of delay on each unit of workload. All are in the case's own unit of money, for one period.",
-        f"The worst case has spikes worth {spiking} whole links at once, placed where they hurt most. Hardening "
-        "removes a share of a link's spike, but not its minimum delay or the delay that its own load causes.",
-        "Demand and capacity are taken as known, and links as slow but never cut.",
-        origins and f"The delays are {listed(origins)}.",
+        "Only hardening is money spent. The rest of the cost is notional: a penalty for each unit of unserved demand, "
+        "and for each millisecond of delay on each unit of workload.",
+        f"The worst case has spikes worth {spiking} whole {things} at once, placed where they "
+        "hurt most. Hardening removes a share of a spike, but not the minimum delay or the delay from load.",
+        *(f"The {listed(kinds)}: {words}." for words, kinds in known.items()),
         rules and f"The case has {listed(rules)}.",
     ]
     return [sentence for sentence in sentences if isinstance(sentence, str)]
@@ -172,7 +198,7 @@ def provenance(report: Report) -> list[tuple[str, str]]:
     for package, name in _LIBRARIES.items():
         with suppress(metadata.PackageNotFoundError):  # a frozen build may not carry it
             versions.append(f"{name} {metadata.version(package)}")
-    digest = hashlib.sha256(repr((case.sites, case.links, case.parameters)).encode()).hexdigest()
+    digest = hashlib.sha256(repr((case.sites, case.items, case.parameters, case.approved)).encode()).hexdigest()
     proven = "" if result.gap is None else f", {format_percent(result.gap)} proven"
     bound = "" if result.lower_bound is None else f" (lower bound {format_number(result.lower_bound, 6)})"
     return [

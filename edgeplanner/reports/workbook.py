@@ -15,6 +15,7 @@ from openpyxl.utils import get_column_letter
 from edgeplanner.files.plan_csv import plan_table
 from edgeplanner.reports import report_tables, wording
 from edgeplanner.reports.contents import Report
+from edgeplanner.reports.headline import plan_numbers
 from edgeplanner.reports.report_tables import Column, Table
 
 _HEADER_FONT, _HEADER_FILL = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1C2733")
@@ -42,15 +43,22 @@ def _tables(report: Report) -> dict[str, Table]:
     if result.plan is not None and explanation is not None:
         found = {
             "Plan": _plain_table(*plan_table(case, result.plan)),
-            "Hardened links": report_tables.hardened_links(case, explanation),
+            "Purchases": _plain_table(*report.purchases.table()),
             "Cost parts": report_tables.cost_parts(explanation),
             "Limits": report_tables.tightest_limits(result, explanation),
             "Access points": report_tables.access_points(explanation),
             "Edge nodes": report_tables.edge_nodes(explanation),
         }
+    studies = report.studies
+    for title, source in (("Changes", report.purchases.spending), ("Outages", studies.outages)):
+        if source:
+            found[title] = _plain_table(*source.table())
+    if studies.replay:
+        found["Replay"] = report_tables.replayed_aps(studies.replay)
+    found["Assumptions"] = report_tables.assumptions(case, studies.assumptions)
     # For the comparison's own stress, its table takes the place of the shorter one.
     for test in (*report.stress_tests, *filter(None, [report.comparison])):
-        found[f"Stress - {test.options.stress}"] = report_tables.schemes(test, result.method)
+        found[f"Stress - {test.options.stress}"] = report_tables.schemes(test, result.method, case)
     if report.comparison:
         found["Simulated costs"] = _plain_table(*report.comparison.scenario_table())
     if report.request.scenario_name:
@@ -59,24 +67,18 @@ def _tables(report: Report) -> dict[str, Table]:
 
 
 def _plain_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Table:
-    kinds = zip(header, rows[0] if rows else header, strict=True)
-    columns = tuple(Column(name, "text" if isinstance(first, str) else "number") for name, first in kinds)
+    texts = (any(isinstance(row[at], str) for row in rows) for at in range(len(header)))
+    columns = tuple(Column(name, "text" if is_text else "number") for name, is_text in zip(header, texts, strict=True))
     return Table(columns, [tuple(row) for row in rows])
 
 
 def _add_summary(sheet: Any, report: Report) -> None:
     request, result = report.request, report.result
-    numbers = {
-        "Worst-case cost": result.cost,
-        "Worst case with zero budget": report.unhardened and report.unhardened.cost,
-        "Payment": result.payment,
-        "Budget": report.case.parameters.budget,
-        "Links hardened": result.plan and len(result.plan.hardened),
-    }
+    numbers = plan_numbers(result, report.unhardened, report.case.units)
     blocks: list[Sequence[tuple[str, Any]]] = [
         [("Scenario", request.scenario_name), ("Recommendation", wording.recommendation(report))],
-        list(numbers.items()),
-        _under("Findings", wording.findings(report)),
+        list(numbers.values()),
+        _under("Findings", [*wording.findings(report), wording.insurance(report), wording.caution(report)]),
         _under("Broken limits", [breach.message for breach in result.evaluation.breaches] if result.evaluation else []),
         _under("Stress tests", [test.verdict for test in report.stress_tests]),
         _under("Assumptions", wording.assumptions(report)),
@@ -100,11 +102,11 @@ def _under(heading: str, sentences: Sequence[str]) -> list[tuple[str, str]]:
 def _add_table(sheet: Any, table: Table) -> None:
     formats = []
     for index, (column, decimals) in enumerate(zip(table.columns, table.decimals, strict=True)):
-        texts = [row[index] for row in table.rows[:_ROWS_MEASURED]] if column.kind == "text" else ["1,000,000.0"]
+        texts = [row[index] for row in table.rows[:_ROWS_MEASURED]] if column.is_text else ["1,000,000.0"]
         width = max(len(column.heading) + 2, *(len(text or "") for text in texts)) + 2
         sheet.column_dimensions[get_column_letter(index + 1)].width = min(width, _MAX_COLUMN_WIDTH)
         number = f"#,##0.{'0' * decimals}".rstrip(".")
-        formats.append({"text": "General", "number": number}.get(column.kind, "0.0%"))
+        formats.append("General" if column.is_text else number if column.kind == "number" else "0.0%")
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(table.columns))}{len(table.rows) + 1}"
     sheet.append([_cell(sheet, column.heading, font=_HEADER_FONT, fill=_HEADER_FILL) for column in table.columns])

@@ -21,7 +21,7 @@ def test_a_plan_small_enough_to_price_by_hand():
     assert explanation.ap_table()[1] == [["Area (A)", 11, 1, 40 / 11, 61 / 11, 9, 9 - 61 / 11]]
     assert explanation.en_table()[1] == [["E", 6, 8, 75], ["F", 4, 16, 25]]
     assert explanation.spike_table()[1] == [["Area – E", 1, 6, 25, 2.5, 15], ["Area – F", 0, 4, 75, 1.5, 6]]
-    assert explanation.saving_table()[1] == [["Area – E", 1, 6, 3, 39, 36, "yes"]]
+    assert explanation.savings == ((("A", "E"), 1, 6, 3, 39, 36, ("A",)),)
     assert sum(share for *_, share in explanation.breakdown_table()[1]) == pytest.approx(100)
 
 

@@ -26,7 +26,7 @@ def test_html_xlsx_and_geojson_need_no_qt(tmp_path):
 import sys
 from edgeplanner.cli import main
 for name in ("r.html", "r.XLSX", "r.geojson"):
-    assert main(["report", "paper", "--scenarios", "5", "--out", name]) == 0
+    assert main(["report", "paper", "--scenarios", "5", "--study-time", "0", "--out", name]) == 0
 assert not [module for module in sys.modules if module.startswith(("PySide6", "pyqtgraph"))]
 """
     subprocess.run([sys.executable, "-c", script], check=True)
@@ -36,7 +36,7 @@ assert not [module for module in sys.modules if module.startswith(("PySide6", "p
 
 
 def test_the_command_in_a_report_makes_the_same_report(tmp_path):
-    flags = "--set budget=3 --seed 7 --gap 0.01 --scenarios 10 --stress burst --fixed-routing --methods ro-nh,nh"
+    flags = "--set budget=3 --seed 7 --gap 0.01 --scenarios 10 --stress burst --fixed-routing --methods ro-nh,nh --study-time 0"
     assert main(["report", "paper", *flags.split(), "--out", "first.html"]) == 0
     first = (tmp_path / "first.html").read_text(encoding="utf-8")
     assert "No hardening, load ignored" in first

@@ -1,21 +1,23 @@
 from dataclasses import replace
 
 from edgeplanner.domain.generator import generate_case
+from edgeplanner.domain.provenance import with_origins
 from edgeplanner.files.loading import load_case
 from edgeplanner.reports import report_tables, wording
-from edgeplanner.reports.numbers import format_percent
+from edgeplanner.domain.numbers import format_percent
 from tests.maps.hostile import hostile_case
 from tests.reports.making import make_report
 
 
 def summary(report):
-    return " ".join([wording.recommendation(report), *wording.findings(report)])
+    return " ".join([wording.recommendation(report), *wording.findings(report), wording.insurance(report)])
 
 
 def test_the_summary_gives_the_saving_and_also_the_stresses_under_which_hardening_loses():
     report = make_report(load_case("europe"))
     saving = format_percent(1 - report.result.cost / report.unhardened.cost)
-    assert wording.recommendation(report).startswith(f"Hardening {len(report.result.plan.hardened)} links")
+    spent = report.case.units.money(report.result.payment)
+    assert wording.recommendation(report).startswith(f"Spend {spent} on {len(report.result.plan.hardened)} links")
     assert wording.recommendation(report).endswith(f"cost by {saving}.")
     assert [test.options.stress for test in report.stress_tests] == ["storm", "spread", "burst"]
     plan, unhardened = (scheme.summary.mean for scheme in report.stress_tests[2].schemes.values())
@@ -26,9 +28,9 @@ def test_the_summary_gives_the_saving_and_also_the_stresses_under_which_hardenin
 
 def test_a_saving_that_the_gap_could_explain_is_not_claimed():
     report = make_report(hostile_case(), scenarios=0)
-    assert "cuts" in summary(report)
+    assert "to cut" in summary(report)
     loose = replace(report, unhardened=replace(report.unhardened, lower_bound=0.0))
-    assert "cuts" not in summary(loose)
+    assert "to cut" not in summary(loose)
     assert "within the solver's gap on that plan, 100%" in summary(loose)
 
 
@@ -70,6 +72,18 @@ def test_only_a_plan_that_lowers_the_worst_case_is_called_insurance():
     assert "Hardening is insurance. In simulation" in summary(report)
     no_better = summary(replace(report, unhardened=report.result))
     assert ("insurance" in no_better, "In simulation" in no_better) == (False, True)
+
+
+def test_limits_that_were_assumed_are_not_passed_off_as_kept():
+    case = generate_case(3, 2)
+    case = replace(case, sites=[with_origins(site, max_delay_ms="default") for site in case.sites])
+    assert "But the delay limits are assumed, not given." in summary(make_report(case, scenarios=0))
+
+
+def test_a_plan_that_serves_nothing_says_so_first():
+    case = generate_case(2, 1).with_settings(max_unmet_share=1)
+    report = make_report(replace(case, links=()), scenarios=0)
+    assert wording.recommendation(report) == "The plan serves none of the demand."
 
 
 def test_demand_that_is_out_of_service_is_not_passed_off_as_served():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,6 +17,7 @@ from edgeplanner.files.project_file import SUFFIX
 from edgeplanner.gui.state.task_runner import TaskRunner
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets import dialogs
+from edgeplanner.gui.widgets.settling import ready_to_export
 from edgeplanner.gui.widgets.text import plain_label
 
 if TYPE_CHECKING:
@@ -36,7 +38,7 @@ class _Format(NamedTuple):
 
 _FORMATS = {
     ".html": _Format("&Report as HTML…", "report", "Web page", "One file with an interactive map. It works offline."),
-    ".pdf": _Format("Report as P&DF…", "report", "PDF document", "The report on A4 pages."),
+    ".pdf": _Format("Report as P&DF…", "report", "PDF document", "The decision on about three A4 pages."),
     ".xlsx": _Format("&Workbook as XLSX…", "plan", "Excel workbook", "The plan and the report's tables."),
     ".geojson": _Format("Plan as &GeoJSON…", "plan", "GeoJSON", "The sites and the plan's links, for a GIS."),
     ".png": _Format("&Map as PNG…", "map", "PNG picture", "The map as it is now, at high resolution."),
@@ -62,7 +64,12 @@ class ExportActions(QObject):
             action = self.by_suffix[suffix] = QAction(text, self)
             action.setStatusTip(tip)
             action.triggered.connect(partial(self._export, suffix))
+        self.long_pdf = QAction("Report as PDF, with &Appendix…", self)
+        self.long_pdf.setStatusTip("The report and its long tables: every purchase, site, link and outage.")
+        self.long_pdf.triggered.connect(partial(self._export, ".pdf", appendix=True))
         self.actions = list(self.by_suffix.values())
+        self.actions.insert(self.actions.index(self.by_suffix[".pdf"]) + 1, self.long_pdf)
+        workspace.progress_changed.connect(self._enable)
         workspace.project_changed.connect(self._enable)
         self._enable()
 
@@ -79,21 +86,25 @@ class ExportActions(QObject):
     def _enable(self) -> None:
         scenario = self._workspace.scenario
         for suffix, action in self.by_suffix.items():
-            ready = bool(scenario.case.sites) if suffix == ".png" else scenario.solved
+            ready = bool(scenario.case.sites) if suffix == ".png" else scenario.solved or self._workspace.answer_coming
             action.setEnabled(ready and self._path is None)
+        self.long_pdf.setEnabled(self.by_suffix[".pdf"].isEnabled())
 
-    def _export(self, suffix: str, *_: object) -> None:
+    def _export(self, suffix: str, *_: object, appendix: bool = False) -> None:
+        # Only a plan that is on its way is waited for: a report settles any other by itself.
+        if suffix != ".png" and self._workspace.answer_coming and not ready_to_export(self, self._workspace):
+            return
         noun, kind = _FORMATS[suffix].noun, _FORMATS[suffix].kind
         name = f"{self._workspace.title} {noun}{suffix}"
         if path := dialogs.ask_save_path(self._window, f"Export the {noun}", name, f"{kind} (*{suffix})"):
-            self.export_to(path, suffix)
+            self.export_to(path, suffix, appendix=appendix)
 
-    def export_to(self, path: Path, suffix: str) -> None:
+    def export_to(self, path: Path, suffix: str, *, appendix: bool = False) -> None:
         self._path = path
         self._enable()
         self._show_progress(_FORMATS[suffix].noun)
         if suffix != ".png":
-            self.runner.start(f"{_WORK}:make_report", _request(self._workspace), suffix)
+            self.runner.start(f"{_WORK}:make_report", replace(_request(self._workspace), appendix=appendix), suffix)
         else:
             self._map.describe(self._start_picture)
 
@@ -133,18 +144,20 @@ class ExportActions(QObject):
 
 
 def _request(workspace: Workspace) -> ReportRequest:
-    from edgeplanner.analysis.stress import StressOptions
     from edgeplanner.reports.request import ReportRequest
+    from edgeplanner.reports.studies import Studies
 
     scenario, comparison = workspace.scenario, workspace.comparison
     name = workspace.path.name if workspace.path else f"PROJECT{SUFFIX}"
     source = (name, *(("--scenario", scenario.name) if workspace.scenario_index else ()))
     unsaved = workspace.path is None or workspace.modified
-    seed = scenario.options.seed
+    known = Studies(workspace.purchases, workspace.outages, workspace.assumptions, workspace.replay)
+    request = ReportRequest(workspace.project, source, workspace.storms, unsaved=unsaved)
+    if workspace.scenario_unsettled:  # the report will settle the plan, and what is known is about the preview
+        return request
+    request = replace(request, known=known)
     # The user's own comparison is used when it tested this very plan on this very case.
     own = comparison and comparison.done and comparison.schemes.get(scenario.options.method)
-    if own and scenario.result and own.plan == scenario.result.plan:
-        options = comparison.options
-        if options.load_effect and options.seed == seed:
-            return ReportRequest(workspace.project, source, options, tuple(comparison.schemes), comparison, unsaved)
-    return ReportRequest(workspace.project, source, StressOptions(seed=seed), unsaved=unsaved)
+    if own and scenario.result and own.plan == scenario.result.plan and comparison.options.load_effect:
+        return replace(request, stress=comparison.options, methods=tuple(comparison.schemes), comparison=comparison)
+    return request

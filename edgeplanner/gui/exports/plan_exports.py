@@ -13,6 +13,7 @@ from edgeplanner.gui.state.task_runner import TaskRunner
 from edgeplanner.gui.state.workspace import Workspace
 from edgeplanner.gui.widgets import dialogs
 from edgeplanner.gui.widgets.parts import command
+from edgeplanner.gui.widgets.settling import ready_to_export
 
 
 class PlanExports(QObject):
@@ -34,6 +35,7 @@ class PlanExports(QObject):
         self.runner.finished.connect(self._finish)
         self.runner.failed.connect(self._fail)
         workspace.result_changed.connect(self._update)
+        workspace.progress_changed.connect(self._update)
         self._update()
 
     def shutdown(self) -> None:
@@ -45,15 +47,13 @@ class PlanExports(QObject):
 
     def _update(self) -> None:
         result = self._workspace.result
-        self.plan.setEnabled(result is not None and result.plan is not None)
+        self.plan.setEnabled(self._workspace.answer_coming or (result is not None and result.plan is not None))
 
     def _export_plan(self) -> None:
+        if not ready_to_export(self, self._workspace):
+            return
         result = self._workspace.result
-        assert result is not None and result.plan is not None
-        if self._workspace.stale:
-            question = "This plan was made for earlier inputs. Export it all the same?"
-            if dialogs.ask_choice(self._window, "Stale plan", question, ("Export", "Cancel")) != "Export":
-                return
+        assert result is not None
         name = f"{self._workspace.title} plan.csv"
         if path := dialogs.ask_save_path(self._window, "Export the plan", name, "CSV files (*.csv)"):
             write_plan(result.case, result.plan, path)

@@ -24,7 +24,7 @@ from PySide6.QtWebEngineCore import QWebEnginePage
 from edgeplanner.domain.errors import InputError
 from edgeplanner.gui.app import ensure_application
 from edgeplanner.maps.scene import State
-from edgeplanner.reports.contents import Report, Tell, add_stress_tests
+from edgeplanner.reports.contents import Report, Tell, complete_report
 from edgeplanner.reports.page import picture_page, plan_state, report_page
 
 _TIMEOUT_MS = 180_000
@@ -79,7 +79,7 @@ def map_to_png(state: State, width: int, height: int) -> bytes:
 
 
 def as_pdf(report: Report, tell: Tell) -> bytes:
-    page = report_page(add_stress_tests(report, tell), for_print=True)
+    page = report_page(complete_report(report, tell), for_print=True)
     tell("Printing…")
     return page_to_pdf(page, _REPORT_MARGINS)
 

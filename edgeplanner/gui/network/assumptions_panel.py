@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from edgeplanner.analysis.assumption_results import Assumptions, Outcome, Sensitivity
+from edgeplanner.analysis.assumption_results import Assumptions, Sensitivity
 from edgeplanner.domain.assumed import assumption_notice, origin_counts
 from edgeplanner.gui.state.assumption_study import AssumptionStudy
 from edgeplanner.gui.state.background import wait_for
@@ -13,10 +13,10 @@ from edgeplanner.gui.widgets.parts import Panel, lay_out_panel, push_button, row
 from edgeplanner.gui.widgets.result_table import DataTable
 from edgeplanner.gui.widgets.text import plain_tooltip
 
-_HEADER = ("Numbers", "Where from", "Varied by", "Saving, at each end", "Purchases that change")
 _HELP = (
     "Each assumed kind is multiplied by the two factors, one kind at a time, and the case is planned again. "
-    "The saving is against buying nothing. A number that you type is your own, and is no longer varied."
+    "The saving is against buying nothing, and “essential” where no plan exists without hardening. "
+    "A number that you type is your own, and is no longer varied."
 )
 
 
@@ -39,7 +39,7 @@ class AssumptionsPanel(Panel):
         running = study.runner.running
         found = study.found or Assumptions(case.units, tuple(map(Sensitivity, wait_for(origin_counts, case))))
         rows = sorted(found.rows, key=lambda each: not each.origins.assumed)
-        self.table.set_rows(_HEADER, list(map(_cells, rows)), [each.field for each in rows])
+        self.table.set_rows(Sensitivity.HEADER, [each.cells for each in rows], [each.field for each in rows])
         words = found.summary if found.base or not found.untried else wait_for(assumption_notice, case)
         if found.base and found.base.saving is not None:
             words += f" As they are, it is {found.base.saving_words}."
@@ -53,13 +53,3 @@ class AssumptionsPanel(Panel):
         provenance = self._workspace.case.provenance
         choices = "\n".join(f"{name}: {text}" for name, text in provenance.choices)
         dialogs.show_information(self, "What the import chose", "\n\n".join(filter(None, (*provenance.notes, choices))))
-
-
-def _cells(each: Sensitivity) -> list[str]:
-    savings = " to ".join(outcome.saving_words for outcome in each.outcomes)
-    changes = " to ".join(map(_changed, each.outcomes))
-    return [each.origins.kind.label(), each.origins.words, each.range_words, savings, changes]
-
-
-def _changed(outcome: Outcome) -> str:
-    return "–" if outcome.changed is None else f"{outcome.changed:,}"

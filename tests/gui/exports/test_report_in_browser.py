@@ -87,7 +87,7 @@ def test_the_report_draws_the_plan_and_keeps_hostile_names_as_text(qtbot, open_p
     assert (seen["ran"], seen["markup"]) == ("undefinedundefined", 0)
     assert seen["title"].startswith(report.case.name)
     assert all(text in seen["text"] for text in (*HOSTILE_NAMES, report.case.notes, *report.case.level_names))
-    assert seen["sections"] == ["summary", "plan", "comparison", "limits", "assumptions", "provenance", "appendix"]
+    assert seen["sections"] == ["summary", "worth", "risks", "assumptions", "appendix"]
     colours = {(link["ap"], link["en"]): link["colour"] for link in seen["map"]["links"]}
     assert colours == {row.key: level_colours(2)[row.level] for row in report.result.plan.rows}
 
@@ -99,6 +99,7 @@ def test_the_pdf_has_the_names_as_text_and_the_map_on_its_first_page(tmp_path):
     document.load(str(tmp_path / "r.pdf"))
     text = "".join(document.getAllText(page).text() for page in range(document.pageCount()))
     assert all(name in text for name in (*HOSTILE_NAMES[:6], "東京", "Ελλάδα"))
+    assert document.pageCount() <= 3 and "Appendix" not in text
     picture = document.render(0, document.pagePointSize(0).toSize())
     pixels = [picture.pixelColor(x, y) for x in range(0, picture.width(), 5) for y in range(0, picture.height(), 5)]
     document.close()

@@ -85,7 +85,7 @@ def test_the_assumptions_page_varies_what_was_assumed_until_it_is_edited(qtbot, 
     panel = open_page(window, "Assumptions")
     qtbot.waitUntil(lambda: window.workspace.assumptions is not None, timeout=SOLVE_TIMEOUT_MS)
     catch_up()
-    assert panel.table.shown_rows()[0] == ["Hardening prices", "default", "×0.5 to ×2", "74.6% to 73.3%", "0 to 0"]
+    assert panel.table.shown_rows()[0] == ["Hardening prices", "default", "0.5 / 2", "74.6% / 73.3%", "0 / 0"]
     window.workspace.change_settings({"cost_1": 2})
     catch_up()
     assert panel.status.text == "No number here is marked as assumed."
