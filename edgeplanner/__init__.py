@@ -17,6 +17,8 @@ _HOMES = {
     "Comparison": "analysis.comparison_results",
     "Executor": "analysis.executors",
     "explain": "analysis.explanation",
+    "assess_failure": "analysis.outage_failure",
+    "protect": "analysis.outage_protection",
     "rank_outages": "analysis.outages",
     "PurchaseList": "analysis.purchase_list",
     "value_purchases": "analysis.purchases",
@@ -63,6 +65,8 @@ if TYPE_CHECKING:  # what editors and type checkers see
     from edgeplanner.analysis.comparison_results import Comparison as Comparison
     from edgeplanner.analysis.executors import Executor as Executor
     from edgeplanner.analysis.explanation import explain as explain
+    from edgeplanner.analysis.outage_failure import assess_failure as assess_failure
+    from edgeplanner.analysis.outage_protection import protect as protect
     from edgeplanner.analysis.outages import rank_outages as rank_outages
     from edgeplanner.analysis.purchase_list import PurchaseList as PurchaseList
     from edgeplanner.analysis.purchases import value_purchases as value_purchases

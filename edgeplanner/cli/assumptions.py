@@ -33,6 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
         print_text(json.dumps({"status": result.status, **found.to_dict()}, indent=2))
     else:
         today = [f"As it is, the saving is {found.base.saving_words}."] if found.base and found.base.saving else []
-        lines = [" ".join([*result.reasons, found.summary, *today]), "", *text_table(Sensitivity.HEADER, [row.cells for row in found.rows])]
+        lines = [
+            " ".join([*result.reasons, found.summary, *today]),
+            "",
+            *text_table(Sensitivity.HEADER, [row.cells for row in found.rows]),
+        ]
         print_text("\n".join([*lines, *(["", *case.provenance.notes] if case.provenance.notes else [])]))
     return EXIT_CODES[result.status]

@@ -43,9 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     testing.add_argument(
         "--scenarios", type=int, metavar="N", help="for each stress (default 1000); 0 runs no stress test"
     )
-    testing.add_argument(
-        "--stress", help="spread, burst or storm (default), for comparing the schemes"
-    )
+    testing.add_argument("--stress", help="spread, burst or storm (default), for comparing the schemes")
     testing.add_argument("--fixed-routing", action="store_true", help="keep the planned workload in every scenario")
 
 

@@ -91,6 +91,8 @@ def _add_stress_tests(report: Report, tell: Tell) -> Report:
     for stress in sorted(STRESSES, key=lambda name: name != comparison.options.stress)[len(tests) :]:
         chosen = replace(comparison.options, stress=stress)
         tests.append(
-            stress_against_no_hardening(report.case, result.plan, chosen, aim=aim, executor=executor, on_progress=tell_activity)
+            stress_against_no_hardening(
+                report.case, result.plan, chosen, aim=aim, executor=executor, on_progress=tell_activity
+            )
         )
     return replace(report, comparison=comparison, stress_tests=tuple(tests))

@@ -58,8 +58,9 @@ def _segment_features(case: Case, pricing: Pricing) -> list[dict[str, Any]]:
     prices, features = case.arrays.price_at(pricing.item_level)[first:].tolist(), []
     for segment, level, load, price in zip(case.segments, levels, loads, prices, strict=True):
         properties = {
-            "segment": segment.id, "segment_name": case.item_label(segment.id), "from": segment.start, "to": segment.end,
-            "level": level, "level_name": case.level_name(level), "hardening_cost": price, "segment_load": load,
+            "segment": segment.id, "segment_name": case.item_label(segment.id), "from": segment.start,
+            "to": segment.end, "level": level, "level_name": case.level_name(level), "hardening_cost": price,
+            "segment_load": load,
         }  # fmt: skip
         ends = [place_of(case.site_by_id[end]) for end in (segment.start, segment.end)]
         shape = _line(segment.route if len(segment.route) > 1 else ends)

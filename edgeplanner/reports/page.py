@@ -9,15 +9,15 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from edgeplanner.analysis.stress import STRESSES
+from edgeplanner.domain.numbers import NO_VALUE
+from edgeplanner.domain.units import with_unit
 from edgeplanner.maps.page import content_policy, map_page
 from edgeplanner.maps.palette import level_colours
 from edgeplanner.maps.scene import State, case_state
+from edgeplanner.replay import wording as replay_wording
 from edgeplanner.reports import charts, report_tables, wording
 from edgeplanner.reports.contents import Report
-from edgeplanner.domain.units import with_unit
-from edgeplanner.replay import wording as replay_wording
 from edgeplanner.reports.headline import headline_of, standing
-from edgeplanner.domain.numbers import NO_VALUE
 from edgeplanner.reports.outlines import describe_size, summarise_changes
 from edgeplanner.resource_paths import resource_path
 

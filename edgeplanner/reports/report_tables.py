@@ -9,21 +9,21 @@ from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from edgeplanner.analysis.assumption_results import Assumptions, Sensitivity
+from edgeplanner.analysis.comparison_results import Comparison
+from edgeplanner.analysis.explanation import Explanation
 from edgeplanner.analysis.outages import OutageRanking
 from edgeplanner.analysis.purchase_list import PurchaseList
 from edgeplanner.analysis.spending import Spending, item_name
 from edgeplanner.domain.assumed import origin_counts
+from edgeplanner.domain.case import PARAMETER_FIELDS, Case
+from edgeplanner.domain.numbers import NO_VALUE, format_number, format_percent
+from edgeplanner.domain.project import Project
+from edgeplanner.domain.result import Result
+from edgeplanner.domain.settings import priced_items, setting_quantity, setting_values
 from edgeplanner.domain.units import with_unit
 from edgeplanner.replay.results import Replay
 from edgeplanner.replay.wording import ap_rows
 from edgeplanner.reports.headline import plan_numbers
-from edgeplanner.analysis.comparison_results import Comparison
-from edgeplanner.analysis.explanation import Explanation
-from edgeplanner.domain.case import PARAMETER_FIELDS, Case
-from edgeplanner.domain.project import Project
-from edgeplanner.domain.result import Result
-from edgeplanner.domain.settings import priced_items, setting_quantity, setting_values
-from edgeplanner.domain.numbers import NO_VALUE, format_number, format_percent
 from edgeplanner.reports.outlines import summarise_changes
 
 _SIGNIFICANT_DIGITS = 3
@@ -92,7 +92,9 @@ def changes(spending: Spending) -> Table:
     changed = [row for row in spending.rows if row.change != "kept"]
     money = Column(with_unit("Money", spending.units.currency))
     rows = [(row.level_name_before, row.name, row.level_name_after, row.price_change) for row in changed]
-    return Table((_word("Approved"), _text("Purchase"), _word("Now"), money), rows, [row.level_before for row in changed])
+    return Table(
+        (_word("Approved"), _text("Purchase"), _word("Now"), money), rows, [row.level_before for row in changed]
+    )
 
 
 def routing(result: Result) -> Table:
@@ -157,7 +159,9 @@ def tightest_limits(result: Result, explanation: Explanation) -> Table:
     spans = zip(case.segments, loads.tolist(), strict=True)
     allowed_unmet = {ap.id: ap.max_unmet_share * ap.demand for ap in case.aps}
     kinds: dict[tuple[str, str], list[tuple[str, float, float]]] = {
-        ("Budget", f" {case.units.currency}".rstrip()): [("The whole plan", result.payment or 0.0, case.parameters.budget)],
+        ("Budget", f" {case.units.currency}".rstrip()): [
+            ("The whole plan", result.payment or 0.0, case.parameters.budget)
+        ],
         ("Worst-case delay", " ms"): [(ap.label, ap.worst_ms, ap.limit_ms) for ap in explanation.aps],
         ("Capacity", unit): [(en.label, en.load, en.capacity) for en in explanation.ens],
         ("Segment capacity", unit): [(each.label, load, each.capacity) for each, load in spans if each.capacity],

@@ -10,14 +10,14 @@ from importlib import metadata
 
 from edgeplanner import __version__
 from edgeplanner.analysis.comparison_verdict import NEGLIGIBLE
+from edgeplanner.domain.assumed import assumed_kinds, assumption_notice, origin_counts
 from edgeplanner.domain.changes import cost_slack
 from edgeplanner.domain.methods import DEFAULT_METHOD, METHODS
+from edgeplanner.domain.numbers import format_number, format_percent
 from edgeplanner.domain.result import Result
-from edgeplanner.domain.assumed import assumed_kinds, assumption_notice, origin_counts
 from edgeplanner.domain.service import service_of
 from edgeplanner.domain.wording import counted, listed
 from edgeplanner.reports.contents import Report
-from edgeplanner.domain.numbers import format_number, format_percent
 
 _LIBRARIES = {"highspy": "HiGHS", "pyomo": "Pyomo", "numpy": "NumPy", "numba": "Numba"}
 _STRESS_NAMES = {"spread": "spread-out spikes", "burst": "random bursts", "storm": "storms"}

@@ -36,8 +36,8 @@ assert not [module for module in sys.modules if module.startswith(("PySide6", "p
 
 
 def test_the_command_in_a_report_makes_the_same_report(tmp_path):
-    flags = "--set budget=3 --seed 7 --gap 0.01 --scenarios 10 --stress burst --fixed-routing --methods ro-nh,nh --study-time 0"
-    assert main(["report", "paper", *flags.split(), "--out", "first.html"]) == 0
+    flags = "--set budget=3 --seed 7 --gap 0.01 --scenarios 10 --stress burst --fixed-routing --methods ro-nh,nh"
+    assert main(["report", "paper", *flags.split(), "--study-time", "0", "--out", "first.html"]) == 0
     first = (tmp_path / "first.html").read_text(encoding="utf-8")
     assert "No hardening, load ignored" in first
     command = html.unescape(re.sub("</?span>", "", re.search("<code>(.*)</code>", first)[1]))

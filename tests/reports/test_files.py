@@ -64,7 +64,7 @@ def test_geojson_draws_each_segment_along_its_route():
 
 def test_a_report_holds_purchases_outages_and_the_assumptions_that_matter():
     case = replace(RING, segments=[with_origins(each, costs="default") for each in RING.segments])
-    report = make_report(case.with_settings(delay_penalty=0.2), scenarios=0, seconds=60)
+    report = make_report(case, scenarios=0, seconds=60)
     whole, printed = (page.report_page(report, for_print=each) for each in (False, True))
     first_page = printed.split("<figure")[0]
     assert "segment" in wording.recommendation(report) and "rests on assumed hardening prices" in first_page

@@ -1,10 +1,10 @@
 from dataclasses import replace
 
 from edgeplanner.domain.generator import generate_case
+from edgeplanner.domain.numbers import format_percent
 from edgeplanner.domain.provenance import with_origins
 from edgeplanner.files.loading import load_case
 from edgeplanner.reports import report_tables, wording
-from edgeplanner.domain.numbers import format_percent
 from tests.maps.hostile import hostile_case
 from tests.reports.making import make_report
 

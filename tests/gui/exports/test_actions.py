@@ -49,7 +49,9 @@ def test_the_report_is_made_in_the_background_with_the_users_comparison(
         assert exports.progress.isVisible()
         assert enabled(exports) == []
     text = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert all(words in text for words in ("7 burst scenarios", "No hardening, load ignored", "unsaved work"))
+    assert all(
+        words in text for words in ("met 7 random", "the burst scenarios", "No hardening, load ignored", "unsaved work")
+    )
     assert (exports.progress, len(enabled(exports))) == (None, 5)
 
 
