@@ -49,24 +49,26 @@ function placeLabels(pen, view, { marks, lines: drawn }, { obstacles, ringed, fi
     box.left > 0 && box.top > 0 && box.right < view.width && box.bottom < view.height && !taken.overlapping(box).size;
 
   const rank = ({ site }) => 8 * ringed.has(site) + 4 * Boolean(figureOf(site)) + LABEL_RANKS[site.role];
-  inSight.sort((a, b) => rank(b) - rank(a) || b.site.amount - a.site.amount);
+  const slowing = ({ site }) => (figureOf(site) ? site.reading.delay - site.reading.delayBefore : 0);
+  inSight.sort((a, b) => rank(b) - rank(a) || slowing(b) - slowing(a) || b.site.amount - a.site.amount);
   for (const mark of inSight.slice(0, MAX_LABEL_TRIES)) {
     if (named.has(mark)) continue;
     // An AP and an EN in one city share one name, beside whichever of them has the better room.
     const city = marksNear(boxAround(mark, SAME_CITY_PIXELS)).filter(({ site }) => site.name === mark.site.name);
     const site = city.find((each) => each.site.role === "en")?.site ?? mark.site;
-    const figure = city.map((each) => figureOf(each.site)).find(Boolean);
-    const text = figure ? `${shorten(site.name)} ${figure}` : shorten(site.name);
     pen.font = labelFont(site);
-    const { width } = pen.measureText(text);
     // A name beside another site's mark would be taken for that site's. None is better than a wrong one.
     const strangers = (box, across, down) =>
       marksNear(grown(box, across, down)).filter((near) => !city.includes(near));
-    const free = city
-      .slice(0, 3)
-      .flatMap((each) => candidateBoxes(each, width, reachOf(each.site) + 2.5))
-      .filter(isFree)
-      .filter((box) => nearestTo(box, city) + CLEARLY_NEARER_PIXELS < nearestTo(box, strangers(box, 16, 16)));
+    const roomFor = (words) =>
+      city
+        .slice(0, 3)
+        .flatMap((each) => candidateBoxes(each, pen.measureText(words).width, reachOf(each.site) + 2.5))
+        .filter(isFree)
+        .filter((box) => nearestTo(box, city) + CLEARLY_NEARER_PIXELS < nearestTo(box, strangers(box, 16, 16)));
+    const [name, figure] = [shorten(site.name), city.map((each) => figureOf(each.site)).find(Boolean)];
+    const text = figure && roomFor(`${name} ${figure}`).length ? `${name} ${figure}` : name;
+    const free = roomFor(text);
     if (!free.length) continue;
     const flaws = free.map((box) => lines.overlapping(box).size + 6 * strangers(box, 7, 3).length + box.awkwardness);
     const { awkwardness, ...box } = free[flaws.indexOf(Math.min(...flaws))];
