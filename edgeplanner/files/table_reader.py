@@ -67,6 +67,7 @@ class Table:
     repeated_headings: Collection[str] = ()  # later columns of the same name are called "name (2)"
     hemispheres: Mapping[str, int] = field(default_factory=dict)
     name: str = ""  # tells it from the file's other tables
+    cautions: list[str] = field(default_factory=list)  # notes of what was left out or assumed
     sheet: str = ""
     title: str = ""  # what stands above it
     header_cells: Sequence[str] = ()  # as written, in case they turn out to be the first row of data

@@ -37,7 +37,7 @@ def format_of(path: Path, encoding: str | None = None) -> Format:
         )
     if _JSON_START.match(head):
         return "json"
-    lines = [line.strip()[:300] for line in head.splitlines()[:200]]
+    lines = [line.strip()[:300].replace("\xa0", " ") for line in head.splitlines()[:200]]
     if any(map(_SNDLIB_START.match, lines)):
         return "sndlib"
     if suffix == ".gml" or any(map(_GML_START.match, lines[:20])):

@@ -283,7 +283,7 @@ def test_ripe_atlas(read):
         found = read(content)
         assert found.times == [("ams>fra", 8, 12), ("par>fra", 5, 7), ("par>lon", LOST)]
         assert (found.samples.times, found.samples.seconds[0]) == ("round-trip", 1_700_000_000)
-        assert "traceroute" in " ".join(found.findings.notes)
+        assert "traceroute" in found.warnings
 
 
 def prometheus(*series):
@@ -332,7 +332,7 @@ MTR_HOP = {"count": 2, "host": "192.0.2.3", "Loss%": 0.0, "Snt": 10, "Last": 9, 
 2 packets transmitted, 2 received, 0% packet loss, time 1001ms
 rtt min/avg/max/mdev = 8.100/8.750/9.400/0.650 ms
 """, REPLIES),
-        ("log.txt", """noc@ams:~$ ping -q -c 5 fra
+        ("log.txt", """\x1b[32mnoc@ams\x1b[0m:~$\xa0ping -q -c 5 fra
 PING fra (192.0.2.3): 56 data bytes
 --- fra ping statistics ---
 5 packets transmitted, 5 packets received, 0.0% packet loss
@@ -382,8 +382,7 @@ MTR.0.95,1700000060,OK,lon,1,???,100.00,10,10,0.00,0.00,0.00,0.00,0.00
 )  # fmt: skip
 def test_reports(read, name, content, expected):
     found = read(content, name)
-    assert (found.times, found.samples.times, found.findings.notes[1:]) == (expected, "round-trip", [])
-    assert "went unused" not in " ".join(found.findings.notes)
+    assert (found.times, found.samples.times, found.warnings) == (expected, "round-trip", "")
 
 
 @pytest.mark.parametrize(

@@ -130,7 +130,7 @@ def _assemble(labels: list[str], outcomes: list[_Read | Reading], read: list[_Re
         parts.append(Part(one.reader.file, _finished(entries), one.layout.kind == "a matrix"))
     for one in (*base, *overlays):
         findings.notes += [note for note in one.layout.table.notes if note not in findings.notes]
-        findings.warnings += one.layout.warnings
+        findings.warnings += [*one.layout.table.cautions, *one.layout.warnings]
         findings.add(one.reader.findings)
     readings = [
         outcome if isinstance(outcome, Reading)

@@ -249,8 +249,10 @@ class _Finder(Survey):
     def _require_origin(self, targets: Sequence[str] = ()) -> str:
         if origin := self.origin(targets):
             return origin
+        if not self.sample:
+            raise NoDelays("No delay could be read. It has a header and no times below it.", self.table.file)
         problem = "It names the targets, but not the site that measured."
-        raise NoDelays(f"{problem} Say which (--delays-from SITE), or name the file after it.", self.table.file)
+        raise NoDelays(f"{problem} Say which (--delays-from SITE), or add a column for it.", self.table.file)
 
     def _no_sites_error(self) -> NoDelays:
         ours = some_of((quoted(site.id) for site in self.known.sites), 3)

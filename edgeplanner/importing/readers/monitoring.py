@@ -60,7 +60,7 @@ def _atlas(results: Sequence[dict[str, Any]], path: Path) -> Table:
         raise InputError(f"These are RIPE Atlas {some_of(others)} results. Download a ping measurement.", str(path))
     table = table_of_records(path, list(map(_atlas_ping, pings.values())), numbers=list(pings))
     if others:
-        table.notes.append(f"{counted(others.total(), 'result')} in {path.name} went unused: {some_of(others)}.")
+        table.cautions.append(f"{counted(others.total(), 'result')} in {path.name} went unused: {some_of(others)}.")
     table.is_round_trip = True
     return table
 

@@ -13,6 +13,7 @@ from edgeplanner.files.table_reader import Table, table_of_records
 from edgeplanner.importing.findings import some_of
 
 _LONGEST_LINE = 4000
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;?]*[A-Za-z]")  # in the saved session of a terminal
 _TIME = r"(\d+(?:[.,]\d+)?)"
 _STAMP = re.compile(
     r"(?:Start: )?\[?(\d{9,10}(?:\.\d+)?(?=[\] ]|$)"
@@ -42,7 +43,7 @@ _CHATTER = re.compile(r"Approximate round|Minimum = |Type escape|[!.U]+$|\[\d\d:
 
 
 def report_table(text: str, path: Path, on_fraction: OnFraction) -> Table:
-    report, lines = _Report(), text.splitlines()
+    report, lines = _Report(), _COLOUR_CODE.sub("", text).replace("\xa0", " ").splitlines()
     for number, line in enumerate(lines, 1):
         if not number % REPORT_EVERY:
             on_fraction(number / len(lines))
@@ -53,7 +54,7 @@ def report_table(text: str, path: Path, on_fraction: OnFraction) -> Table:
     table = table_of_records(path, report.records, numbers=report.numbers)
     table.is_round_trip = True
     if report.strays:
-        table.notes.append(
+        table.cautions.append(
             f"{counted(len(report.strays), 'line')} of {path.name} went unused, as no part of a ping, fping or mtr "
             f"report: {some_of(report.strays)}."
         )

@@ -92,9 +92,7 @@ class Survey:
             return self._pivoted()
         if not any(self.written):
             side = int(not self.is_value[0])
-            diagonal = [self.cells[at + side][at] for at in range(min(width - side, len(self.sample)))]
-            is_square = all(is_missing(cell) or not cell.strip("0.,") for cell in diagonal) and len(diagonal) > 1
-            if not all(self.is_value[side:]) or not (is_square or (width == len(known) > 4 and not side)):
+            if not all(self.is_value[side:]) or not (self._is_hollow(side) or (width == len(known) > 4 and not side)):
                 return None
             if side:
                 rows = list(table.rows)
@@ -106,14 +104,19 @@ class Survey:
                 raise NoDelays(f"{problem} Add the sites' ids across the top and down the side.", table.file)
             note = f"{self.name} names no sites. Its rows and columns were taken in the order of the site list."
             ids = [site.id for site in known.sites]
-            return with_side(replace(table, header_cells=ids, notes=[*table.notes, note]), ids)
+            return with_side(replace(table, header_cells=ids, cautions=[note]), ids)
         is_short = self.sample and all(len(cells) == width + 1 for _, cells in self.sample)
         if is_short and self.share(0) and sum(map(known.mentions, self.written)) > width / 2:  # R leaves the corner out
             labels, decimals = ["", *self.written], [None, *table.decimals[1:], table.decimals[-1]]
             return replace(table, header=name_columns(labels), header_cells=labels, decimals=decimals)
-        if len(self.across) == width > 1 and not self.origin() and self.share(0) < 1:
+        if len(self.across) == width > 1 and not self.origin() and self._is_hollow(0):
             return with_side(table, self.written)
         return self._pivoted()
+
+    def _is_hollow(self, side: int) -> bool:
+        """Whether the diagonal is zeros or gaps, which shows that rows and columns are in the same order."""
+        diagonal = [self.cells[at + side][at] for at in range(min(len(self.all) - side, len(self.sample)))]
+        return len(diagonal) > 1 and all(is_missing(cell) or not cell.strip("0.,") for cell in diagonal)
 
     def _pivoted(self) -> Table | None:
         values = [at for at in self.all if self.is_value[at] and any(self.cells[at])]
