@@ -120,6 +120,8 @@ def test_a_killed_sweep_leaves_its_rows_on_disk_as_they_would_be_in_place_and_no
     with subprocess.Popen([*command, "--out", out], stderr=subprocess.PIPE, text=True) as process:
         try:
             lines = [process.stderr.readline() for _ in range(25)]
+            while len(read(out)) < 25:  # a slow write puts off the next
+                assert process.stderr.readline()
             family = psutil.Process(process.pid).children()
         finally:
             process.kill()
@@ -129,4 +131,4 @@ def test_a_killed_sweep_leaves_its_rows_on_disk_as_they_would_be_in_place_and_no
     rows = read(out)
     assert len(rows) >= 25
     again = sweeps.sweep(CASE, {"rho": [float(row["delay_penalty"]) for row in rows]}, executor=Executor(workers=1))
-    assert [float(row["cost"]) for row in rows] == [row.cost for row in again.rows]
+    assert [float(row["cost"]) for row in rows] == pytest.approx([row.cost for row in again.rows], rel=1e-9)

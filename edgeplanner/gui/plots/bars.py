@@ -173,7 +173,9 @@ class BarPlot(Chart):
             entries.append(LegendEntry(bars.ticks[0], pen))
         self._set_axes(pane, bars, (bottom, top))
         if len(self.drawn) < len(self.bars.names):
-            entries.append(LegendEntry(f"First {len(self.drawn)} of {len(self.bars.names):,}"))
+            entries.append(
+                LegendEntry(f"{'Worst' if self.bars.rank else 'First'} {len(self.drawn)} of {len(self.bars.names):,}")
+            )
         return entries
 
     def _set_axes(self, pane: Pane, bars: Bars, values: tuple[float, float]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from importlib import import_module
-from importlib.util import find_spec
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -30,7 +29,7 @@ QUESTIONS = {
     "What if": "What would change it?",
     "Network": "What is it based on?",
 }
-PAGES: tuple[Page, ...] = (
+PAGES = (
     Page("Plan", "Purchases", "plan.purchases_panel:PurchasesPanel"),
     Page("Plan", "Routing", "plan.routing_panel:PlanPanel", ("network", "plan_exports.plan")),
     Page("Plan", "Explain", "plan.explain_panel:ExplainPanel"),
@@ -47,5 +46,4 @@ PAGES: tuple[Page, ...] = (
     Page("Network", "Segments", "network.segments_panel:SegmentsPanel", ("network",)),
     Page("Network", "Assumptions", "network.assumptions_panel:AssumptionsPanel", ("study",)),
 )
-PAGES = tuple(page for page in PAGES if find_spec(f"edgeplanner.gui.{page.panel.split(':')[0]}"))
 OPENING_PAGE = "Actual cost"

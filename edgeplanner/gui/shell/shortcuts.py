@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QPlainTextEdit, QWidget
@@ -21,6 +23,10 @@ class ShortcutGuard(QObject):
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._follow_focus)
 
+    @cached_property
+    def _menu_keys(self) -> set[str]:
+        return {keys.toString() for action in menu_commands(self._window) for keys in action.shortcuts()}
+
     def _follow_focus(self, left: QWidget | None, entered: QWidget | None) -> None:
         if left is not None:
             left.removeEventFilter(self)
@@ -30,8 +36,7 @@ class ShortcutGuard(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not (isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride):
             return False
-        keys = QKeySequence(event.keyCombination())
-        if _edits_text(watched, event) or not any(keys in each.shortcuts() for each in menu_commands(self._window)):
+        if QKeySequence(event.keyCombination()).toString() not in self._menu_keys or _edits_text(watched, event):
             return False
         if isinstance(watched, QLineEdit) and watched.isModified():
             finish_typing()  # the command is meant for what has been typed

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from edgeplanner.analysis.storms import base_plan, storm_aim, storm_options, with_storm_options
 from edgeplanner.analysis.stress import StressOptions
@@ -20,11 +19,10 @@ from edgeplanner.domain.project import Answer, Project, Scenario
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.domain.settings import apply_settings, setting_quantity
 from edgeplanner.gui.state.background import wait_for
-from edgeplanner.gui.widgets.text import menu_text
+from edgeplanner.gui.state.undo import ProjectEdit
 from edgeplanner.maps.overlay import Overlay
 
 _UNDO_LIMIT = 1000
-_MERGE_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -150,7 +148,7 @@ class Workspace(QObject):
     def edit_project(self, label: str, project: Project, merge: str | None = None) -> None:
         """Make an edit that can be undone. Edits in quick succession with the same `merge` text are one step."""
         if project is not self.project:
-            self.undo_stack.push(_Edit(self, label, project, merge))
+            self.undo_stack.push(ProjectEdit(self, label, project, merge))
 
     def edit_case(self, label: str, case: Case, merge: str | None = None) -> None:
         if case.level_count != self.case.level_count:  # on the base, this goes through every scenario's links
@@ -315,35 +313,3 @@ def _with_current_labels(project: Project) -> Project:
     unhardened = answer.unhardened and replace(answer.unhardened, case=case)
     answer = Answer(replace(answer.result, case=case), answer.options, unhardened)
     return project.with_scenario(project.current, answer=answer)
-
-
-class _Edit(QUndoCommand):
-    """Projects are immutable and share their unchanged parts, so a step simply holds the one before and after."""
-
-    def __init__(self, workspace: Workspace, label: str, project: Project, merge: str | None) -> None:
-        super().__init__(menu_text(label))
-        self._workspace, self._merge, self._made = workspace, merge, time.monotonic()
-        self._before, self._after = workspace.project, project
-
-    def id(self) -> int:
-        return -1 if self._merge is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        assert isinstance(other, _Edit)
-        same_gesture = other._merge == self._merge and other._made - self._made < _MERGE_SECONDS
-        if not same_gesture or other._after.current != self._after.current:
-            return False
-        self._after, self._made = other._after, other._made
-        return True
-
-    def redo(self) -> None:
-        self._before = self._step(self._before, self._after)
-
-    def undo(self) -> None:
-        self._after = self._step(self._after, self._before)
-
-    def _step(self, origin: Project, target: Project) -> Project:
-        """Go to the target. Returns the state left behind, with the results that it has gained meanwhile."""
-        left = replace(self._workspace.project, current=origin.current)
-        self._workspace.restore(target)
-        return left

@@ -163,7 +163,7 @@ def test_of_many_bars_the_worst_come_first_and_each_that_is_drawn_is_named(qtbot
     drawn = [name for _, name in plot.panes[0].y_axis._tickLevels[0]]
     assert len(drawn) >= 8 and drawn == names[::-1][: len(drawn)]
     assert plot.panes[0].vb.height() / len(drawn) >= plot.text_font.pixelSize()
-    assert plot.legend.entries[-1].text == f"First {len(drawn)} of 200"
+    assert plot.legend.entries[-1].text == f"Worst {len(drawn)} of 200"
     with qtbot.waitSignal(plot.bar_clicked) as heard:
         click(qtbot, plot, plot.panes[0].vb.mapViewToScene(QPointF(50, 1)))
     assert heard.args == [198]

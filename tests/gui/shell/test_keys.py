@@ -97,3 +97,20 @@ def test_the_plan_is_copied_with_the_keys(qtbot, make_window, small_case):
     qtbot.keyClick(table, Qt.Key.Key_C, CONTROL)
     heading, *lines = QApplication.clipboard().text().splitlines()
     assert heading.startswith("Access point\t") and len(lines) == len(window.workspace.result.plan.rows)
+
+
+def test_help_and_find_from_a_box_with_something_typed_in_it(qtbot, make_window, small_case):
+    window = make_window(small_case, auto_solve=False, page="Sites")
+    box, panel = window.sidebar.form.fields["budget"], window.tabs.current_panel
+    qtbot.waitUntil(window.isActiveWindow)
+    panel.table.setFocus()
+    QTest.keySequence(panel.table, QKeySequence("Ctrl+F"))
+    assert panel.filter.hasFocus()
+    box.setFocus()
+    box.selectAll()
+    qtbot.keyClicks(box, "7")
+    with qtbot.waitSignal(window.map.find_site.triggered):
+        QTest.keySequence(box, QKeySequence("Ctrl+F"))
+    assert window.workspace.case.parameters.budget == 7
+    QTest.keySequence(box, QKeySequence("F1"))
+    assert window.manual.isVisible() and window.manual.page == "window.md"
