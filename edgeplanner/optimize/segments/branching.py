@@ -11,11 +11,11 @@ from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
 
 _WHOLE = 1e-6
-_RELIABLE_TRIALS = 1
-_PROBES = 8
+_RELIABLE_TRIALS = 5
+_PROBES = 4
 _PROBE_ITERATIONS = 40
-_BETA = 1.0
-_BFORCE = 1.0
+_BETA = 0.2
+_BFORCE = 3.0
 DOWN, UP = 0, 1
 
 
@@ -45,10 +45,9 @@ class Branching:
     def levels_are_whole(self, point: Floats) -> bool:
         return not len(fractional(point, self._layout.steps))
 
-    def choose(self, solution: Solution, box: Box, checkpoint: Checkpoint, cutoff: float) -> list[Branch]:
+    def choose(self, solution: Solution, box: Box, checkpoint: Checkpoint, cutoff: float, *, probing: bool) -> list[Branch]:
         """Two branches, the more promising first. None if the box holds a single plan."""
         layout, point = self._layout, solution.point
-        assert point is not None
         candidates = fractional(point, slice(layout.unmet.start, layout.switches.stop))
         if not len(candidates):
             candidates = fractional(point, layout.workloads)
@@ -61,7 +60,7 @@ class Branching:
         above = point[candidates] - np.floor(point[candidates])
         gains = self._rates(candidates) * np.stack((above, 1 - above))
         unsure = np.flatnonzero(self._trials[:, candidates].min(axis=0) < _RELIABLE_TRIALS)
-        for index in unsure[np.argsort(-_score(gains, room)[unsure], kind="stable")][:_PROBES]:
+        for index in unsure[np.argsort(-_score(gains, room)[unsure], kind="stable")][: _PROBES * probing]:
             for branch in either_side(candidates[index], point):
                 bound = self._relaxation.probe(checkpoint, branch.applied(box), cutoff, _PROBE_ITERATIONS)
                 gains[branch.side, index] = min(bound, cutoff) - solution.bound

@@ -30,7 +30,6 @@ class Network(NamedTuple):
     max_served: Floats
     allowance: Floats
     max_links: Ints
-    link_en: Ints
     min_delay: Floats
     congestion: Floats  # d̂u
     link_switch: Ints  # the column that says whether the link is used, or NONE
@@ -69,6 +68,7 @@ class Layout:
         layer_item, thickness, step_price, next_level = self._layers(item_limit)
         removable = next_level != NONE
         self.step_item, self.step_level, self.step_price = (a[removable] for a in (layer_item, next_level, step_price))
+        self.step_thickness = thickness[removable]
         crowded = data.sum_by_ap(data.max_load > 0) > data.max_links
         self.switched_links = np.flatnonzero(crowded[data.link_ap] & (data.max_load > 0))
 
@@ -94,7 +94,6 @@ class Layout:
             max_served=data.max_served.astype(np.float64),
             allowance=problem.delay_allowance,
             max_links=np.minimum(data.max_links, data.link_count).astype(np.int64),
-            link_en=np.ascontiguousarray(data.link_en),
             min_delay=np.ascontiguousarray(data.min_delay),
             congestion=data.link_deviation * data.load_impact,
             link_switch=link_switch,

@@ -15,7 +15,10 @@ def propagate(net: Network, low: Floats, high: Floats) -> bool:
     for ap in range(len(net.allowance)):
         _narrow_switches(net, ap, low, high)
         _narrow_workloads(net, ap, low, high)
-    return not (low > high).any()
+    crossed = False
+    for column in range(len(low)):
+        crossed |= low[column] > high[column]
+    return not crossed
 
 
 @helper

@@ -10,7 +10,9 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.optimize.incumbent import Incumbent
-from edgeplanner.optimize.segments.cut_kernels import Cuts, separate
+from edgeplanner.optimize.segments.cut_buffer import Cuts
+from edgeplanner.optimize.segments.cut_kernels import separate
+from edgeplanner.optimize.segments.envelopes import State
 from edgeplanner.optimize.segments.layout import Layout
 from edgeplanner.optimize.segments.propagation import propagate
 from edgeplanner.optimize.segments.rows import Rows, standing_rows
@@ -26,6 +28,10 @@ _ITERATIONS_PER_START = 10
 _QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 _CAREFUL = {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0}
 _DEVEX = 1
+_TAIL=0.1
+_CURVE_SHARE = 0.3
+_BETA_SHARE = 0.2
+_LEAST_SPIKE = 0.3
 
 
 class Box(NamedTuple):
@@ -51,11 +57,14 @@ class Checkpoint(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """No plan in the box costs less than `bound`. There is no point if that reached the cutoff, or HiGHS failed."""
+    """No plan in the box costs less than `bound`. It is false, with no point, if that reached the cutoff or HiGHS failed."""
 
     bound: float
-    point: Floats | None = None
+    point: Floats = np.zeros(0)
     beta_slack: float = 0.0  # what the point would cost more if β had no range
+
+    def __bool__(self) -> bool:
+        return len(self.point) > 0
 
 
 class Relaxation:
@@ -66,6 +75,9 @@ class Relaxation:
         cost, self._constant = layout.costs()
         self._cost, self._units = cost * layout.column_units, layout.column_units[: layout.decision_count]
         self._cuts = Cuts.for_network(layout.network, layout.column_count)
+        net = layout.network
+        sizes = (len(net.stream_ap), len(net.min_delay), len(net.min_delay), (3, len(net.thickness)))
+        self._scratch = [np.zeros(size) for size in sizes]
         self._decisions = np.arange(layout.decision_count, dtype=np.int32)
         self._feasibility = 1e-9 if incumbent.gap < 1e-5 else 1e-7
         self._highs = highspy.Highs()
@@ -89,6 +101,11 @@ class Relaxation:
 
     def checkpoint(self) -> Checkpoint:
         """Of the last solve, which must have had a point."""
+        self._drop_idle_rows()
+        self._loaded = Checkpoint(self._rows[0], self._highs.getBasis())
+        return self._loaded
+
+    def _drop_idle_rows(self) -> None:
         rows = Rows.joined(*self._rows)
         slack = rows.upper - np.array(self._answer.row_value) > 1e-6
         self._idle = np.where(slack, np.append(self._idle, np.zeros(len(slack) - len(self._idle), np.int64)) + 1, 0)
@@ -97,12 +114,11 @@ class Relaxation:
         if stale.any():
             self._highs.deleteRows(int(stale.sum()), np.flatnonzero(stale).astype(np.int32))
             rows, self._idle = rows.where(~stale), self._idle[~stale]
-        self._rows, self._loaded = [rows], Checkpoint(rows, self._highs.getBasis())
-        return self._loaded
+        self._rows = [rows]
 
-    def solve(self, box: Box, cutoff: float, precision: float) -> Solution:
-        """Narrows the box in place. Rows are added until those still broken are under the share `precision` of the
-        bound, or of what is left to the cutoff if that is less."""
+    def solve(self, box: Box, cutoff: float, precision: float, *, curved: bool = True) -> Solution:
+        """Narrows the box in place. Rows are added until those still broken are worth under `precision`, as a share
+        of the bound. The curved rows of `envelopes` raise the bound much, and take more rounds."""
         layout, rho = self.layout, self.layout.data.delay_penalty
         if not propagate(layout.network, *box):
             return Solution(math.inf)
@@ -112,16 +128,21 @@ class Relaxation:
             before, bound = self.iterations, self._run(cutoff)
             if not -math.inf < bound < cutoff:
                 return Solution(max(bound, solution.bound))
-            self._answer = self._highs.getSolution()
-            point = np.array(self._answer.col_value) * layout.column_units
-            np.clip(point[: layout.decision_count], *box, out=point[: layout.decision_count])
+            state = State(self._read_point(box), *box, *self._scratch)
             allowed = precision * bound
             tolerance = max(_ROW_SHARE * allowed / rho, 2 * self._feasibility * layout.unit) if rho else math.inf
-            missing, broken, beta_slack = separate(layout.network, point, *box, tolerance, self._cuts)
-            solution = Solution(bound, point, rho * beta_slack)
+            spikes = self._spikes() if curved and rho else np.zeros(len(layout.network.thickness))
+            broken, missing, by_curves, by_beta = separate(layout.network, state, spikes, tolerance, self._cuts)
+            progress = bound - solution.bound
+            solution = Solution(bound, state.point, rho * by_beta)
+            # More rows are wasted on a box that is about to be split for its range of β.
+            precise = rho * (missing + _CURVE_SHARE * by_curves) <= max(allowed, _BETA_SHARE * rho * by_beta)
+            precise |= round_ > 1 and progress < _TAIL * (cutoff - bound) and self._incumbent.plan is not None and precision > 2e-5
             stalled = round_ > 0 and self.iterations == before
-            if (not broken and rho * missing <= allowed) or stalled or round_ == _MOST_ROUNDS - 1:
+            if (precise and not broken) or stalled or round_ == _MOST_ROUNDS - 1:
                 break
+            if round_:
+                self._drop_idle_rows()
             self._add_cuts()
         return solution
 
@@ -137,6 +158,19 @@ class Relaxation:
         status = self._iterate(cutoff, iterations)
         self._basis, self._loaded = checkpoint.basis, checkpoint
         return math.inf if status == _Status.kInfeasible else self._highs.getObjectiveValue()
+
+    def _read_point(self, box: Box) -> Floats:
+        self._answer = self._highs.getSolution()
+        point = np.array(self._answer.col_value) * self.layout.column_units
+        decisions = point[: self.layout.decision_count]
+        np.minimum(np.maximum(decisions, box.low), box.high, out=decisions)
+        return point
+
+    def _spikes(self) -> Floats:
+        """How far each layer spikes in the LP's own worst case. One that does not may well do so next round."""
+        layout, thickness = self.layout, self.layout.network.thickness
+        unused = np.array(self._answer.col_dual[layout.excess]) / (layout.data.delay_penalty * layout.unit)
+        return np.maximum(thickness - unused, _LEAST_SPIKE * thickness)
 
     def _set_options(self, options: dict[str, Any]) -> None:
         for name, value in options.items():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
-from edgeplanner.optimize.segments.cut_kernels import Cuts
+from edgeplanner.optimize.segments.cut_buffer import Cuts
 from edgeplanner.optimize.segments.layout import Layout, columns
 
 
@@ -89,8 +89,10 @@ def _budget(layout: Layout) -> Rows:
 
 
 def _step_order(layout: Layout) -> Rows:
-    """A step is taken no more than the one below it."""
-    above = layout.steps.start + 1 + np.flatnonzero(np.diff(layout.step_item) == 0)
+    """A step is taken no more than the one below it. Where returns diminish, the LP needs no row to keep to that."""
+    price, removed = layout.step_price, layout.step_thickness
+    tempting = removed[1:] * price[:-1] > 0.99 * removed[:-1] * price[1:]
+    above = layout.steps.start + 1 + np.flatnonzero((np.diff(layout.step_item) == 0) & tempting)
     row, value = np.tile(np.arange(len(above)), 2), np.repeat((1.0, -1.0), len(above))
     return Rows.of(row, np.concatenate((above, above - 1)), value, np.zeros(len(above)))
 

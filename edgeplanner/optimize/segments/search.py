@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 from edgeplanner.domain.case import Case, Link, Parameters, Site
 from edgeplanner.optimize.clock import Clock
@@ -18,7 +21,10 @@ from edgeplanner.optimize.segments.warm_state import SegmentWarmState
 # In the units of `Relaxation.work`, of which a second holds about twenty million.
 _SETTLING_WORK = 100e6
 _IMPATIENT_WORK = 40e6
-_HEURISTIC_SHARE = 0.15
+_FOLLOWING_SHARE = 0.15
+_DIVING_SHARE = 0.5
+_NEIGHBOURHOOD_SHARE = 0.15
+_NARROW = 0.003
 
 
 class SegmentSearch:
@@ -30,15 +36,15 @@ class SegmentSearch:
         self._layout = Layout(incumbent.problem)
         self._relaxation = Relaxation(self._layout, incumbent)
         self._branching = Branching(self._relaxation)
-        self._heuristics = Heuristics(self._relaxation, incumbent)
-        self._heuristic_work = 0
+        self._heuristics = Heuristics(self._relaxation, incumbent, self._branching)
+        self._spent: Counter[str] = Counter()
 
     def run(self, patient: bool = True) -> None:
         """Until the incumbent is proven. An impatient search stops sooner, once it has a plan."""
         incumbent, relaxation = self._incumbent, self._relaxation
         self._resume()
         root = Start(Box(*self._layout.widest_bounds()), relaxation.blank)
-        tree = self.tree = Tree(relaxation, incumbent, self._branching, root, self._look_for_plans)
+        tree = self.tree = Tree(relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans)
         while not (incumbent.proven or tree.finished or self._effort_is_spent(patient)):
             tree.step()
             incumbent.raise_bound(tree.bound)
@@ -65,14 +71,23 @@ class SegmentSearch:
         return incumbent.bounded_effort and work > _SETTLING_WORK and incumbent.within(incumbent.required_gap)
 
     def _look_for_plans(self, solution: Solution, start: Start) -> None:
-        assert solution.point is not None
-        before = self._relaxation.work
+        heuristics, relaxation = self._heuristics, self._relaxation
         if self._branching.levels_are_whole(solution.point):
-            self._heuristics.round_workloads(solution, start)
-            self._heuristics.route(solution.point[self._layout.steps].round())
-        elif self._heuristic_work <= _HEURISTIC_SHARE * before:
-            self._heuristics.dive(solution, start)
-        self._heuristic_work += self._relaxation.work - before
+            heuristics.round_workloads(solution, start)
+            heuristics.route(solution.point[self._layout.steps].round())
+            return
+        self._run_within(_FOLLOWING_SHARE, heuristics.follow_workloads, solution, start)
+        if self._incumbent.plan is None:
+            self._run_within(_DIVING_SHARE, heuristics.dive, solution, start)
+        elif solution.beta_slack < _NARROW * solution.bound:
+            self._run_within(_NEIGHBOURHOOD_SHARE, heuristics.search_neighbourhood, solution, start)
+
+    def _run_within(self, share: float, heuristic: Callable[[Solution, Start], None], *node: Any) -> None:
+        """If it has had less than its share of all the work so far."""
+        before = self._relaxation.work
+        if self._spent[heuristic.__name__] < share * before:
+            heuristic(*node)
+            self._spent[heuristic.__name__] += self._relaxation.work - before
 
 
 @cache

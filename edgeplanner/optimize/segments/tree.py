@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.segments.branching import Branch, Branching
 from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
 
 # Going straight on to a child saves loading an LP. It is done while the child is this near the lowest bound, as a
 # share of the way to the cutoff.
+_QC=True
 _PLUNGE = 0.5
 _PRECISION = 0.1
 _LOOSEST_PRECISION = 3e-4
@@ -44,13 +44,16 @@ class Tree:
     def __init__(
         self,
         relaxation: Relaxation,
-        incumbent: Incumbent,
         branching: Branching,
         root: Start,
+        cutoff: Callable[[], float],
+        gap: float,
         on_solution: Callable[[Solution, Start], None],
+        *,
+        quick: bool = False,
     ) -> None:
-        self._relaxation, self._incumbent, self._branching = relaxation, incumbent, branching
-        self._on_solution = on_solution
+        self._relaxation, self._branching, self._on_solution = relaxation, branching, on_solution
+        self._cutoff, self._gap, self._quick = cutoff, gap, quick
         self._numbers = count()
         self._open = [Node(0.0, next(self._numbers), root, ())]
         self._next: Node | None = None
@@ -64,40 +67,40 @@ class Tree:
 
     @property
     def finished(self) -> bool:
-        return self._next is None and (not self._open or self._open[0].bound >= self._incumbent.target)
+        return self._next is None and (not self._open or self._open[0].bound >= self._cutoff())
 
     def step(self) -> None:
         node, self._next = self._next or heapq.heappop(self._open), None
         box = node.start.box.copy()
         for branch in node.branches:
             box = branch.applied(box)
-        solution = self._solve(node, box) if node.bound < self._incumbent.target else Solution(node.bound)
+        solution = self._solve(node, box) if node.bound < self._cutoff() else Solution(node.bound)
         bound = max(node.bound, solution.bound)
-        if solution.point is not None:
+        if solution:
             self._narrow_by_reduced_costs(box, solution)
             start = Start(box, self._relaxation.checkpoint())
             self._on_solution(solution, start)
-            cutoff = self._incumbent.target
-            if bound < cutoff and (branches := self._branching.choose(solution, *start, cutoff)):
+            cutoff = self._cutoff()
+            if bound < cutoff and (branches := self._branching.choose(solution, *start, cutoff, probing=not self._quick)):
                 self._add_children(node, bound, start, branches)
                 return
         self._closed_bound = min(self._closed_bound, bound)
 
     def _solve(self, node: Node, box: Box) -> Solution:
-        relaxation, cutoff, gap = self._relaxation, self._incumbent.target, self._incumbent.gap
+        relaxation, cutoff, gap = self._relaxation, self._cutoff(), self._gap
         self.nodes += 1
         relaxation.restore(node.start.checkpoint)
         precision = min(_PRECISION * max(1 - node.bound / cutoff, 0.1 * gap), _LOOSEST_PRECISION)
-        solution = relaxation.solve(box, cutoff, precision)
-        if solution.point is not None and self._branching.levels_are_whole(solution.point):
+        solution = relaxation.solve(box, cutoff, precision, curved=_QC or not self._quick)
+        if solution and self._branching.levels_are_whole(solution.point):
             solution = relaxation.solve(box, cutoff, min(precision, 0.01 * gap))
-        if node.branches:
+        if node.branches and not self._quick:
             self._branching.learn(node.branches[-1], min(solution.bound, cutoff) - node.bound)
         return solution
 
     def _narrow_by_reduced_costs(self, box: Box, solution: Solution) -> None:
         """Moving a decision off its bound costs at least its reduced cost, so it can only move so far."""
-        cutoff = self._incumbent.target
+        cutoff = self._cutoff()
         reduced, room = self._relaxation.reduced_costs(), cutoff - solution.bound
         moved = np.flatnonzero((np.abs(reduced) * (box.high - box.low) > room) & (np.abs(reduced) > 1e-9))
         if len(moved):
@@ -113,7 +116,7 @@ class Tree:
         start, before = (start, ()) if size * len(self._open) < _CHECKPOINT_BYTES else (parent.start, parent.branches)
         children = [Node(bound, next(self._numbers), start, (*before, branch)) for branch in branches]
         lowest = self._open[0].bound if self._open else bound
-        if bound <= lowest + _PLUNGE * (self._incumbent.target - lowest):
+        if self._quick or bound <= lowest + _PLUNGE * (self._cutoff() - lowest):
             self._next = children.pop(0)
         for child in children:
             heapq.heappush(self._open, child)
