@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import dataclass
 from statistics import fmean
 
-from edgeplanner.benchmark.runs import timed
+from edgeplanner.benchmark.probe import timed
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.result import Result
 from edgeplanner.domain.settings import setting_quantity, setting_values

@@ -12,16 +12,22 @@ from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any, TypeVar
 
+from edgeplanner.benchmark.probe import peak_megabytes, timed
 from edgeplanner.domain.case import Case
+from edgeplanner.domain.methods import DEFAULT_METHOD
 from edgeplanner.domain.result import Progress, Result
 
 SCIP = "scip"
-# A quick solve is repeated for about this long, and its median time is taken.
-_REPEAT_SECONDS = 1.0
-_MOST_REPEATS = 5
 _NEAR = 1.01
 
 Outcome = TypeVar("Outcome")
+
+
+@dataclass(frozen=True)
+class Request:
+    gap: float
+    time_limit: float
+    settle: bool = False
 
 
 @dataclass(frozen=True)
@@ -32,8 +38,8 @@ class Run:
     bound: float | None
     gap: float | None
     seconds: float
-    seconds_to_near: float | None  # until a plan within 1% of the final bound
     peak_megabytes: float
+    seconds_to_near: float | None = None  # until a plan within 1% of the final bound
     rows: int | None = None
     columns: int | None = None
 
@@ -43,11 +49,12 @@ def in_fresh_process(function: Callable[..., Outcome], *arguments: Any) -> Outco
         return pool.submit(function, *arguments).result()
 
 
-def measure(case: Case, method: str, gap: float, cap: float | None) -> Run:
+def measure(case: Case, method: str, request: Request) -> Run:
     """Times cover the whole solve from a loaded case, model building included, but not imports."""
     from edgeplanner import optimize
 
     optimize.warm_up()
+    gap, cap, settle = request.gap, request.time_limit, request.settle and method == DEFAULT_METHOD
     plans: list[tuple[float, float]] = []
 
     def note(progress: Progress) -> None:
@@ -58,27 +65,17 @@ def measure(case: Case, method: str, gap: float, cap: float | None) -> Run:
         plans.clear()
         if method == SCIP:
             return _solve_quadratic(case, gap, cap)
-        return optimize.solve(replace(case), method, gap=gap, time_limit=cap, on_progress=note)
+        return optimize.solve(replace(case), method, gap=gap, time_limit=cap, on_progress=note, settle=settle)
 
     result, seconds = timed(solve)
     near = next((when for when, cost in plans if cost <= _NEAR * (result.lower_bound or 0)), None)
-    run = Run(method, result.status, result.cost, result.lower_bound, result.gap, seconds, near, _peak_megabytes())
+    run = Run(method, result.status, result.cost, result.lower_bound, result.gap, seconds, peak_megabytes(), near)
     if method not in ("e-rddu", "rddu", SCIP):
         return run
     from edgeplanner.optimize.model_export import build_model
 
     model = build_model(case, "quadratic" if method == SCIP else method)
     return replace(run, rows=model.nconstraints(), columns=model.nvariables())
-
-
-def timed(solve: Callable[[], Result]) -> tuple[Result, float]:
-    times: list[float] = []
-    while True:
-        started = time.perf_counter()
-        result = solve()
-        times.append(time.perf_counter() - started)
-        if sum(times) > _REPEAT_SECONDS or len(times) == _MOST_REPEATS:
-            return result, median(times)
 
 
 def _solve_quadratic(case: Case, gap: float, cap: float | None) -> Result:
@@ -91,13 +88,3 @@ def _solve_quadratic(case: Case, gap: float, cap: float | None) -> Result:
     with suppress(OutOfTime):
         run_published(incumbent, "quadratic", SCIP)
     return Result(case, SCIP, "infeasible") if incumbent.infeasible else result_of(case, SCIP, incumbent, gap)
-
-
-def _peak_megabytes() -> float:
-    if sys.platform == "win32":
-        import psutil
-
-        return psutil.Process().memory_info().peak_wset / 2**20
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

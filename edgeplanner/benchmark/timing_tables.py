@@ -5,13 +5,19 @@ from __future__ import annotations
 import os
 import platform
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from importlib.metadata import version
+from pathlib import Path
+from statistics import geometric_mean
 
+from edgeplanner.benchmark.checkouts import THIS_CHECKOUT, measure_in
 from edgeplanner.benchmark.edits import measure_edits
-from edgeplanner.benchmark.runs import Run, in_fresh_process, measure
+from edgeplanner.benchmark.runs import Request, Run, in_fresh_process, measure
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_METHOD
+
+_FINISHED = ("optimal", "infeasible")
 
 NamedCases = Iterable[tuple[str, Case]]
 
@@ -22,7 +28,7 @@ def machine() -> str:
     return f"{computer}, Python {platform.python_version()}, {packages}"
 
 
-def method_table(cases: NamedCases, methods: Sequence[str], gap: float, cap: float, peer_cap: float) -> Iterator[str]:
+def method_table(cases: NamedCases, methods: Sequence[str], request: Request, peer_cap: float) -> Iterator[str]:
     yield from _header(
         "case", "method", "status", "cost", "bound", "gap", "seconds", "within 1% at", "peak MB", "rows", "columns",
         "× fast",
@@ -31,7 +37,8 @@ def method_table(cases: NamedCases, methods: Sequence[str], gap: float, cap: flo
         fast: Run | None = None
         for method in sorted(methods, key=lambda method: method != DEFAULT_METHOD):
             try:
-                run = in_fresh_process(measure, case, method, gap, cap if method == DEFAULT_METHOD else peer_cap)
+                own = request if method == DEFAULT_METHOD else replace(request, time_limit=peer_cap)
+                run = in_fresh_process(measure, case, method, own)
             except InputError as error:
                 yield _row(name, method, f"refused: {error}", *[""] * 9)
                 continue
@@ -43,6 +50,39 @@ def method_table(cases: NamedCases, methods: Sequence[str], gap: float, cap: flo
             )  # fmt: skip
 
 
+def checkout_table(cases: NamedCases, other: Path, request: Request, peer_cap: float) -> Iterator[str]:
+    yield from _header(
+        "case", "cost", "gap", "seconds", "peak MB", "other's cost", "other's gap", "other's seconds", "other ÷ this"
+    )
+    ratios, capped = [], False
+    for name, case in cases:
+        try:
+            ours = measure_in(THIS_CHECKOUT, case, request)
+            theirs = measure_in(other, case, replace(request, time_limit=peer_cap))
+        except InputError as error:
+            yield _row(name, f"refused: {error}", *[""] * 7)
+            continue
+        comparable = ours.status in _FINISHED and not _contradict(ours, theirs)
+        if comparable:
+            ratios.append(theirs.seconds / ours.seconds)
+            capped |= theirs.status not in _FINISHED
+        yield _row(
+            name, _cell(ours.cost, ".2f") or ours.status, _cell(ours.gap, ".4%"), _cell(ours.seconds, ".3f"),
+            _cell(ours.peak_megabytes, ".0f"), _cell(theirs.cost, ".2f") or theirs.status, _cell(theirs.gap, ".4%"),
+            _cell(theirs.seconds, ".3f"), "the results disagree" if _contradict(ours, theirs) else _ratio(theirs, ours, 2),
+        )  # fmt: skip
+    if ratios:
+        yield _row(f"geometric mean of {len(ratios)}", *[""] * 7, f"{'at least ' * capped}{geometric_mean(ratios):.2f}")
+
+
+def _contradict(one: Run, other: Run) -> bool:
+    """One has a plan below the other's bound, as when an older version ignores a part of the case."""
+    return any(
+        first.cost is not None and (second.status == "infeasible" or first.cost < (second.bound or 0) * (1 - 1e-6))
+        for first, second in ((one, other), (other, one))
+    )
+
+
 def edit_table(cases: NamedCases, gap: float, cap: float) -> Iterator[str]:
     yield from _header("case", "edit", "cold seconds", "warm seconds", "warm ÷ cold", "costs differ by")
     for name, case in cases:
@@ -52,12 +92,11 @@ def edit_table(cases: NamedCases, gap: float, cap: float) -> Iterator[str]:
             yield _row(name, edit.setting, *(f"{time:.3f}" for time in times), share, _cell(edit.difference, ".3%"))
 
 
-def _ratio(run: Run, fast: Run | None) -> str:
+def _ratio(run: Run, fast: Run | None, digits: int = 0) -> str:
     """A peer that met its cap would have needed longer, so its ratio is a floor."""
-    finished = ("optimal", "infeasible")
-    if fast is None or run is fast or fast.status not in finished:
+    if fast is None or run is fast or fast.status not in _FINISHED:
         return ""
-    return f"{'' if run.status in finished else 'at least '}{run.seconds / fast.seconds:,.0f}"
+    return f"{'' if run.status in _FINISHED else 'at least '}{run.seconds / fast.seconds:,.{digits}f}"
 
 
 def _cell(value: float | None, style: str) -> str:

@@ -24,16 +24,9 @@ from edgeplanner.domain.methods import DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, D
 from edgeplanner.optimize.clock import OutOfTime
 
 if TYPE_CHECKING:
-    from edgeplanner.domain.result import Progress, Result
+    from edgeplanner.domain.result import Progress
 
 _PROGRESS_SECONDS = 1.0
-_BREACHES_SHOWN = 10
-_HEADLINES = {
-    "optimal": "a plan, proven within the gap",
-    "feasible": "a plan, stopped early",
-    "infeasible": "no plan meets the limits",
-    "no_plan": "stopped before a plan or a proof",
-}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,12 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    from edgeplanner.cli.solve_summary import summary_object, summary_text
+    from edgeplanner.domain.light import light_warning
     from edgeplanner.files.plan_csv import read_plan, write_plan
     from edgeplanner.optimize import solve
 
     case = read_case(arguments)
     if arguments.out:
         check_csv_target(arguments.out, arguments.case)
+    warnings = [warning] if (warning := light_warning(case)) else []
+    for warning in warnings:
+        print(f"edgeplanner: check the case. {warning}", file=sys.stderr)
     with _progress_printer() as on_progress:
         result = solve(
             case,
@@ -81,7 +79,8 @@ def run(arguments: argparse.Namespace) -> int:
         elif arguments.out:
             print(f"edgeplanner: there is no plan, so {arguments.out} was not written.", file=sys.stderr)
     finally:
-        print_text(json.dumps(_as_object(result), indent=2) if arguments.json else _as_text(result))
+        as_json = arguments.json and json.dumps({**summary_object(result), "warnings": warnings}, indent=2)
+        print_text(as_json or summary_text(result))
     return EXIT_CODES[result.status]
 
 
@@ -117,45 +116,3 @@ def _progress_printer() -> Iterator[Callable[[Progress], None]]:
 
 def _shown(value: float | None, style: str = ",.7g") -> str:
     return "none yet" if value is None else format(value, style)
-
-
-def _as_object(result: Result) -> dict[str, Any]:
-    repair = result.repair
-    return {
-        "status": result.status,
-        "settled": result.settled,
-        "method": result.method,
-        "cost": result.cost,
-        "lower_bound": result.lower_bound,
-        "gap": result.gap,
-        "payment": result.payment,
-        "objective": result.cost if result.objective is None else result.objective,
-        "hardened_links": None if result.plan is None else len(result.plan.hardened),
-        "breaches": [] if result.evaluation is None else [breach.message for breach in result.evaluation.breaches],
-        "seconds": result.seconds,
-        "reasons": list(result.reasons),
-        "repair": repair and {**asdict(repair), "site_changes": [change._asdict() for change in repair.site_changes]},
-    }
-
-
-def _as_text(result: Result) -> str:
-    lines = [("status", f"{result.status}: {_HEADLINES[result.status]}"), ("method", METHODS[result.method].label)]
-    if result.plan is not None and result.evaluation is not None:
-        lines.append(("worst-case cost", _shown(result.cost)))
-        if result.objective is not None:
-            lines.append(("own objective", _shown(result.objective)))
-        lines += [
-            ("lower bound", _shown(result.lower_bound)),
-            ("gap", _shown(result.gap, ".3%")),
-            ("payment", f"{_shown(result.payment)} of {_shown(result.case.parameters.budget)}"),
-            ("links hardened", str(len(result.plan.hardened))),
-        ]
-        breaches = result.evaluation.breaches
-        lines += [("breaks a limit", breach.message) for breach in breaches[:_BREACHES_SHOWN]]
-        if len(breaches) > _BREACHES_SHOWN:
-            lines.append(("", f"and {len(breaches) - _BREACHES_SHOWN} more; --json lists all"))
-    lines += [("reason", reason) for reason in result.reasons]
-    if result.repair:
-        lines.append(("repair", f"{result.repair.summary}."))
-    lines.append(("seconds", f"{result.seconds:.2f}"))
-    return "\n".join(f"{name:<17}{text}" for name, text in lines)

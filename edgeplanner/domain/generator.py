@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats
@@ -13,8 +15,11 @@ _SPARE_CAPACITY = 1.6
 _CAPACITY_STEP = 8
 
 
-def generate_case(aps: int, ens: int, *, links_per_ap: int | None = None, seed: int = 0) -> Case:
-    """Sites scattered over a region that grows with their number. Each AP links to its nearest ENs, or to all."""
+def generate_case(aps: int, ens: int, *, links_per_ap: int | None = None, seed: int = 0, tight_budget: bool = False) -> Case:
+    """Sites scattered over a region that grows with their number. Each AP links to its nearest ENs, or to all.
+
+    With the paper's ranges, hardening hardly pays. With `tight_budget` it does, and the budget cannot buy it all.
+    """
     nearest = ens if links_per_ap is None else min(links_per_ap, ens)
     if min(aps, ens, nearest) < 1 or seed < 0:
         raise InputError("A generated case needs at least one AP, one EN and one link for each AP, and a seed from 0.")
@@ -48,7 +53,26 @@ def generate_case(aps: int, ens: int, *, links_per_ap: int | None = None, seed: 
                 )
             )
     parameters = Parameters(budget=max(100, aps), uncertainty_budget=max(15, 0.75 * aps))
-    return Case(tuple(sites), tuple(links), parameters, name=f"Generated {aps}×{ens}, seed {seed}")
+    case = Case(tuple(sites), tuple(links), parameters, name=f"Generated {aps}×{ens}, seed {seed}")
+    return _with_tight_budget(case) if tight_budget else case
+
+
+def _with_tight_budget(case: Case) -> Case:
+    """Spikes are three times as large, and can hit two links of each AP at once. Load matters little, so spreading the
+    workload is no escape from them. Each level costs more and adds less than the one before."""
+    links = tuple(
+        replace(
+            link,
+            max_deviation_ms=round(3 * link.max_deviation_ms, 2),
+            load_impact=0.005,
+            costs=tuple(round(link.costs[0] + step, 3) for step in (0, 1.5, 3.5)),
+            impacts=(0.5, 0.75, 0.9),
+        )
+        for link in case.links
+    )
+    sites = tuple(replace(site, max_delay_ms=30) if site.role == "ap" else site for site in case.sites)
+    parameters = Parameters(budget=1.5 * len(case.aps), uncertainty_budget=2 * len(case.aps))
+    return Case(sites, links, parameters, name=f"{case.name}, tight budget")
 
 
 def _scatter(random: np.random.Generator, count: int, reach: float) -> Floats:

@@ -19,6 +19,10 @@ from edgeplanner.optimize.incumbent import EXACT_GAP, Incumbent
 from edgeplanner.optimize.problem import Problem
 from edgeplanner.optimize.warm_start import WarmStart
 
+# Below this gap a proof needs a large tree, and the compiled one takes over. Its LP is dense, which limits its size.
+_FINE_GAP = 1e-3
+_MOST_FINE_LINKS, _MOST_FINE_ENS = 30_000, 400
+
 
 def solve_robust(
     case: Case,
@@ -32,7 +36,7 @@ def solve_robust(
     settle_to: float | None = None,
 ) -> Result:
     """`settle_to` is a gap to aim at with bounded effort. The result is then settled, unless it was cut short."""
-    search_class = _load_search(case) if method == DEFAULT_METHOD else None
+    search_class = _load_search(case, gap if settle_to is None else settle_to) if method == DEFAULT_METHOD else None
     clock, settled = Clock(time_limit), False
     incumbent = Incumbent(Problem.of(case.arrays), gap, clock, on_progress and _Reporter(case, on_progress))
     if settle_to is not None:
@@ -49,7 +53,7 @@ def solve_robust(
     if incumbent.infeasible:
         from edgeplanner.optimize.diagnosis import diagnose
 
-        _load_search(case)
+        _load_search(case, DEFAULT_GAP)
         reasons, repair = diagnose(case, clock, incumbent.heartbeat)
         return Result(
             case, method, "infeasible", seconds=clock.elapsed, reasons=reasons, repair=repair, requested_gap=gap,
@@ -73,19 +77,24 @@ def result_of(case: Case, method: str, incumbent: Incumbent, gap: float, *, sett
 def load_kernels() -> None:
     """Load every solver that the method `fast` may need, so that no later solve waits for one."""
     from edgeplanner.optimize import diagnosis, segments  # noqa: F401
-    from edgeplanner.optimize.decomposition import pricing
+    from edgeplanner.optimize.decomposition.fine import search as fine
 
-    pricing.load_kernels()
+    fine.load_kernels()
     segments.load_kernels()
 
 
-def _load_search(case: Case) -> Any:
+def _load_search(case: Case, gap: float) -> Any:
     """The class that solves this kind of case, with its kernels compiled before the clock starts."""
     if case.arrays.segment_count:
         from edgeplanner.optimize import segments
 
         segments.load_kernels()
         return segments.SegmentSearch
+    if gap < _FINE_GAP and case.arrays.link_count <= _MOST_FINE_LINKS and case.arrays.en_count <= _MOST_FINE_ENS:
+        from edgeplanner.optimize.decomposition.fine import search as fine
+
+        fine.load_kernels()
+        return fine.FineSearch
     from edgeplanner.optimize.decomposition import pricing, search
 
     pricing.load_kernels()

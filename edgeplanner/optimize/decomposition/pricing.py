@@ -10,7 +10,8 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
-from edgeplanner.optimize.decomposition import pricing_kernels as kernels
+from edgeplanner.optimize.decomposition.subproblem import pieces as at
+from edgeplanner.optimize.decomposition.subproblem.search import price_aps, surviving_ranges
 from edgeplanner.optimize.decomposition.bounds import DualBound
 from edgeplanner.optimize.decomposition.linking_rows import LinkingRows, Region
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
@@ -57,7 +58,7 @@ class Pricer:
         self.links = np.column_stack([data.min_delay, data.deviation, data.load_impact, np.zeros((data.link_count, 3))])
         self._ramps = np.zeros((0, 4))
         self.levels = np.zeros((*data.price.shape, 4))
-        self.levels[:, :, kernels.EXPOSURE] = data.exposure
+        self.levels[:, :, at.EXPOSURE] = data.exposure
         first, max_unmet = problem.first_link, data.max_served - data.min_served
         self.aps = np.column_stack(
             [
@@ -112,7 +113,7 @@ class Pricer:
         """The choices that a plan may use and still cost no more than the bound plus `room`."""
         terms = self._prepare(priced, 1e-6, 0)
         ranges = np.empty((*self.levels.shape[:2], 2), np.int64)
-        kernels.surviving_ranges(self.links, self.levels, self._ramps, self.aps, terms, priced.ap_bounds + room, ranges)
+        surviving_ranges(self.links, self.levels, self._ramps, self.aps, terms, priced.ap_bounds + room, ranges)
         return Choices(ranges[:, :, 0], ranges[:, :, 1])
 
     def _search_long(self, priced: PricingRound, aps: Ints, slack: float) -> None:
@@ -127,25 +128,25 @@ class Pricer:
     def _run(self, priced: PricingRound, terms: Floats, aps: slice) -> None:
         self._clock.check()
         found = priced.ap_costs[aps], priced.ap_bounds[aps], priced.ap_bounds_without_limits[aps]
-        kernels.price_aps(self.links, self.levels, self._ramps, self.aps[aps], terms, *found, priced.columns)
+        price_aps(self.links, self.levels, self._ramps, self.aps[aps], terms, *found, priced.columns)
 
     def _prepare(self, priced: PricingRound, tolerance: float, nodes: int) -> Floats:
         data, rows, choices, prices = self._problem.data, self._rows, priced.region.choices, priced.prices
         if choices is not self._loaded[0]:
-            self.levels[:, :, kernels.LEAST], self.levels[:, :, kernels.MOST] = choices.low, choices.high
+            self.levels[:, :, at.LEAST], self.levels[:, :, at.MOST] = choices.low, choices.high
         if prices is not self._loaded[1]:
-            self.links[:, kernels.UNIT_PRICE] = prices[data.link_en]
+            self.links[:, at.UNIT_PRICE] = prices[data.link_en]
             level_prices = self._problem.extra_price.copy()
             for row in np.flatnonzero(prices[rows.ens : rows.first_cover]):
                 level_prices += prices[rows.ens + row] * rows.by_level[:, :, row]
-            self.levels[:, :, kernels.LEVEL_PRICE] = level_prices
-            self.aps[:, kernels.UNMET_PENALTY] = (
+            self.levels[:, :, at.LEVEL_PRICE] = level_prices
+            self.aps[:, at.UNMET_PENALTY] = (
                 data.unmet_penalty + rows.by_unmet @ prices[rows.ens : rows.first_cover]
             )
             if rows.covers:
                 self._ramps = rows.ramps(prices)
                 first = np.searchsorted(self._ramps[:, 0], np.arange(data.link_count + 1))
-                self.links[:, kernels.FIRST_RAMP], self.links[:, kernels.END_RAMP] = first[:-1], first[1:]
+                self.links[:, at.FIRST_RAMP], self.links[:, at.END_RAMP] = first[:-1], first[1:]
         self._loaded = (choices, prices)
         beta, cut = priced.spike
         return np.array([data.delay_penalty, data.uncertainty_budget, beta, cut, max(tolerance, 1e-9), nodes])
@@ -154,5 +155,5 @@ class Pricer:
 def load_kernels() -> None:
     """Compile the kernels, or load them from the cache, by pricing no APs."""
     links, levels, aps, none = np.zeros((2, 4)), np.zeros((2, 2, 4)), np.zeros((0, 7)), np.zeros(0)
-    kernels.price_aps(links, levels, aps, aps, np.zeros(6), none, none, none, np.zeros((2, 2), np.int64))
-    kernels.surviving_ranges(links, levels, aps, aps, np.zeros(6), none, np.zeros((2, 2, 2), np.int64))
+    price_aps(links, levels, aps, aps, np.zeros(6), none, none, none, np.zeros((2, 2), np.int64))
+    surviving_ranges(links, levels, aps, aps, np.zeros(6), none, np.zeros((2, 2, 2), np.int64))

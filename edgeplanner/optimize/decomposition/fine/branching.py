@@ -1,0 +1,102 @@
+"""Reliability branching: split where the bounds of both parts are expected to rise most.
+
+The expectation is a pseudocost: the mean rise that the same split has given elsewhere in the tree. A split that has
+not been tried yet is tried, by solving both parts (strong branching).
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+
+from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
+from edgeplanner.optimize.decomposition.fine.solutions import ON_COUNT, ON_LEVEL
+
+import os
+P = lambda n, d: float(os.environ.get(n, d))
+_TRIALS = P("TR", 4)
+_RELIABLE = P("REL", 1)
+_BETA_SHARE = P("BS", 0.3)
+_LEAST_GAIN = P("LG", 0.01)
+
+P_LK = P('LK', 5e-4)
+Split = list[float]  # a row of the table in `solutions`
+
+
+class Brancher:
+    def __init__(self, solver: NodeSolver) -> None:
+        self._solver = solver
+        # The rises below and above, the fractions that they were for, and the number of trials.
+        self._history: dict[tuple[float, ...], list[float]] = defaultdict(lambda: [0.0] * 5)
+
+    def children(self, node: Node, target: float, trials: int = _TRIALS) -> list[Node]:
+        """Both parts of the best split, solved. There are none if there is nothing to split."""
+        lacking = min(target - node.value, P_LK * abs(node.value))
+        if node.low < node.high and (not len(node.splits) or node.beta_error > _BETA_SHARE * lacking):
+            return self._split_beta(node, target)
+        floor = _LEAST_GAIN * max(lacking, 1e-9)
+        ranked = sorted(((self._expected(split, floor, lacking), split) for split in node.splits.tolist()), reverse=True)
+        best_score, best_split, best_parts = -1.0, None, []
+        for score, split in ranked:
+            parts = []
+            if trials and len(ranked) > 1 and self._history[self._key(split)][4] < _RELIABLE:
+                trials -= 1
+                parts = self.solved_parts(node, split, target)
+                score = math.prod(max(floor, self._rise(node, part, target)) for part in parts)
+                if all(part.bound >= target for part in parts):
+                    return parts
+            elif best_split and not trials and self._history[self._key(split)][4] < _RELIABLE:
+                continue
+            if score > best_score:
+                best_score, best_split, best_parts = score, split, parts
+        return best_parts or (self.solved_parts(node, best_split, target) if best_split else [])
+
+    def solved_parts(self, node: Node, split: Split, target: float) -> list[Node]:
+        parts = [self._solver.solve(self.part(node, split, above), target) for above in (False, True)]
+        below, above = (self._rise(node, part, target) for part in parts)
+        for key in (self._key(split), (split[0], split[4] > 1)):
+            history = self._history[key]
+            for index, amount in enumerate((below, above, split[3], 1 - split[3], 1)):
+                history[index] += amount
+        return parts
+
+    def part(self, node: Node, split: Split, above: bool) -> Node:
+        kind, subject, threshold, part = split[0], int(split[1]), int(split[2]), node.child()
+        if kind == ON_COUNT:
+            rows = self._solver.rows
+            row = rows.ens + 1 + subject + rows.counts * above
+            part.limits = node.limits.copy()
+            part.limits[row] = (-(threshold + 1) if above else threshold) / rows.units[row]
+        elif kind == ON_LEVEL:
+            part.ranges[subject, slice(threshold + 1) if above else slice(threshold + 1, None), 1] = -1
+        elif above:
+            part.ranges[subject, :, 0] = part.ranges[subject, :, 0].clip(min=threshold + 1)
+        else:
+            part.ranges[subject, :, 1] = part.ranges[subject, :, 1].clip(max=threshold)
+        return part
+
+    def _split_beta(self, node: Node, target: float) -> list[Node]:
+        lower, upper, middle = node.child(), node.child(), (node.low + node.high) / 2
+        lower.high, upper.low = middle, middle
+        if node.high - node.low < 1e-8 * node.high:
+            lower.high, upper.low = node.low, node.high
+        return [self._solver.solve(part, target) for part in (lower, upper)]
+
+    def _expected(self, split: Split, floor: float, lacking: float) -> float:
+        history = self._history[self._key(split)]
+        if not history[4]:
+            history = self._history[split[0], split[4] > 1]
+        share = split[3]
+        if not history[4]:
+            return lacking * lacking * share * (1 - share) * (100 if split[0] == ON_COUNT else 1)
+        below, above = history[0] / history[2] * share, history[1] / history[3] * (1 - share)
+        return min(max(below, floor), 1.5 * lacking) * min(max(above, floor), 1.5 * lacking)
+
+    @staticmethod
+    def _key(split: Split) -> tuple[float, ...]:
+        return split[0], split[1], split[2] if split[0] == ON_LEVEL else split[4] > 1
+
+    @staticmethod
+    def _rise(node: Node, part: Node, target: float) -> float:
+        most = min(1.5 * (target - node.value), 0.003 * abs(node.value))
+        return max(0.0, min((part.bound if part.value == math.inf else part.value) - node.value, most))
