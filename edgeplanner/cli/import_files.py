@@ -22,7 +22,7 @@ from edgeplanner.cli.source_flags import (
 )
 from edgeplanner.domain.errors import InputError
 from edgeplanner.importing.options import OPTION_QUANTITIES, ImportOptions, Match
-from edgeplanner.importing.sources import EDGE_FIELDS, NODE_FIELDS, SITE_FIELDS, TRACE_FIELDS
+from edgeplanner.importing.sources import EDGE_FIELDS, NODE_FIELDS, SITE_FIELDS, SPAN_FIELDS, TRACE_FIELDS
 
 if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
@@ -38,7 +38,7 @@ _PROGRESS_SECONDS = 1.0
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "A MATCH is COLUMN=VALUE, or a site's id. Letter case does not matter, and * is any text."
     add = parser.add_argument
-    add("sites", metavar="SITES_FILE", type=Path, help="a table, a workbook, JSON, XML, a map or a topology")
+    add("sites", metavar="SITES_FILE", type=Path, nargs="?", help="a table, a workbook, JSON, XML, a map or a topology")
     target = parser.add_mutually_exclusive_group(required=True).add_argument
     target("--out", metavar="CASE_FOLDER", type=Path, help="the case folder to write")
     target("--preview", action="store_true", help="show what the import would do, and write nothing")
@@ -74,6 +74,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--topology", metavar="FILE", type=Path, help="a file with nodes and edges, for shortest paths")
     add_table_flags(add, "topology-", "the edges", {**EDGE_FIELDS, **NODE_FIELDS})
     _add_numbers(add, "delay_percentile", "links_per_ap")
+
+    add = parser.add_argument_group("shared segments").add_argument
+    add(
+        "--backbone", metavar="FILE", type=Path, nargs="?", const=True,
+        help="a topology or drawn routes, whose edges become segments to harden; one file may give the sites too",
+    )  # fmt: skip
+    add_table_flags(add, "backbone-", "the segments", {**EDGE_FIELDS, **SPAN_FIELDS, **NODE_FIELDS})
 
     add = parser.add_argument_group("demand").add_argument
     add("--traces", metavar="FOLDER", type=Path, help="Materna or Bitbrains VM traces, in a folder for each AP")
@@ -116,6 +123,11 @@ def _area(text: str) -> tuple[float, ...]:
 def _options(arguments: argparse.Namespace) -> ImportOptions:
     same_name = (*OPTION_QUANTITIES, *CALIBRATION_FLAGS, "area", "role", "times", "traces", "name")
     places = tuple(arguments.place)
+    backbone = arguments.backbone or bool(arguments.backbone_column or arguments.backbone_sheet)
+    arguments.sites = arguments.sites or (backbone if isinstance(backbone, Path) else None)
+    if arguments.sites is None:
+        raise InputError("Name the file that holds the sites: edgeplanner import SITES_FILE --out CASE_FOLDER.")
+    backbone = arguments.sites if backbone is True else backbone
     topology = arguments.topology or (
         arguments.sites if arguments.topology_column or arguments.topology_sheet else None
     )
@@ -123,6 +135,7 @@ def _options(arguments: argparse.Namespace) -> ImportOptions:
         source_of(arguments, arguments.sites, places=places),
         ap_sites=arguments.ap_sites and source_of(arguments, arguments.ap_sites, "ap-", places=places),
         topology=topology and source_of(arguments, topology, "topology-"),
+        backbone=source_of(arguments, backbone, "backbone-") if backbone else None,
         trace_source=arguments.traces and source_of(arguments, arguments.traces, "trace-"),
         swap={"yes": True, "no": False}.get(arguments.swap),
         where=tuple(arguments.where),
@@ -162,7 +175,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _protect_inputs(options: ImportOptions, folder: Path) -> None:
     from edgeplanner.files.case_folder import CASE_FILES
 
-    for source in filter(None, (options.sites, options.ap_sites, options.topology, *options.delays)):
+    for source in filter(None, (options.sites, options.ap_sites, options.topology, options.backbone, *options.delays)):
         path = source.path.resolve()
         if path.parent == folder.resolve() and path.name.lower() in (*CASE_FILES, SKIPPED_FILE):
             raise InputError("The new case would replace this file. Choose another folder for --out.", str(source.path))
@@ -197,7 +210,7 @@ def _progress_printer() -> Callable[[ImportProgress], None]:
 def _describe(case: Case, findings: Findings, folder: Path | None) -> list[str]:
     from edgeplanner.importing.design import describe_network
 
-    summary = describe_network(len(case.aps), len(case.ens), len(case.links), _measured_links(case))
+    summary = describe_network(len(case.aps), len(case.ens), len(case.links), _measured_links(case), len(case.segments))
     return [
         f"Wrote {folder}: {summary}." if folder else f"The case would have {summary}.",
         *(
@@ -252,6 +265,7 @@ def _as_json(draft: Draft, case: Case, findings: Findings, advice: Advice, is_re
         "aps": len(case.aps),
         "ens": len(case.ens),
         "links": len(case.links),
+        "segments": len(case.segments),
         "measured_links": _measured_links(case),
         "uncertainty_budget": case.parameters.uncertainty_budget,
         "columns": draft.sites.headings,

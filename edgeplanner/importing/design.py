@@ -18,6 +18,7 @@ from edgeplanner.importing.measured import Measured
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.paths import Pairs
 from edgeplanner.importing.places import Place, UniqueIds
+from edgeplanner.importing.segments.design import BackboneDesign
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Design:
     parameters: Parameters
     options: ImportOptions
     findings: Findings
+    backbone: BackboneDesign | None
 
     @property
     def is_measured(self) -> Flags:
@@ -46,16 +48,19 @@ class Design:
 
     @property
     def summary(self) -> str:
-        return describe_network(len(self.aps), len(self.ens), len(self.pairs.ap), int(self.is_measured.sum()))
+        segments = len(self.backbone.layout.spans) if self.backbone else 0
+        return describe_network(len(self.aps), len(self.ens), len(self.pairs.ap), int(self.is_measured.sum()), segments)
 
     def make_case(self, on_progress: OnProgress) -> Case:
         ap_ids, en_ids = self._site_ids()
         sites = with_progress(self._sites(ap_ids, en_ids), len(ap_ids) + len(en_ids), "Making the sites", on_progress)
         links = with_progress(self._links(ap_ids, en_ids), len(self.pairs.ap), "Making the links", on_progress)
         name = self.options.name or self.options.sites.path.stem
-        return Case(
+        case = Case(
             tuple(sites), tuple(links), self.parameters, name=name, notes=self._notes(), provenance=self._provenance()
         )
+        ids = dict(zip([*self.ens, *self.aps], [*en_ids, *ap_ids], strict=True))
+        return self.backbone.added_to(case, ids) if self.backbone else case
 
     def _notes(self) -> str:
         """The case's notes go into reports, so they hold no number that an edit would make untrue."""
@@ -70,6 +75,7 @@ class Design:
         gamma: Origin = "default" if self.measured.uncertainty_budget is None else "measured"
         origins: Origins = (("budget", "default"), ("delay_penalty", "default"), ("uncertainty_budget", gamma))
         choices = (("sites", self.options.sites.path.name), *self.measured.choices)
+        choices += (("backbone", self.options.backbone.path.name),) if self.options.backbone else ()
         return Provenance(origins, choices, tuple(map(without_flags, (*self.findings.to_check, *self.findings.notes))))
 
     def _site_ids(self) -> tuple[list[str], list[str]]:
@@ -105,9 +111,10 @@ class Design:
             )  # fmt: skip
 
 
-def describe_network(aps: int, ens: int, links: int, measured: int) -> str:
+def describe_network(aps: int, ens: int, links: int, measured: int, segments: int) -> str:
     sites = f"{counted(aps, 'AP')}, {counted(ens, 'EN')}"
-    return f"{sites} and {counted(links, 'link')} ({measured:,} measured, {links - measured:,} estimated)"
+    across = f" across {counted(segments, 'segment')}" * bool(segments)
+    return f"{sites} and {counted(links, 'link')} ({measured:,} measured, {links - measured:,} estimated){across}"
 
 
 @cache

@@ -23,8 +23,11 @@ from edgeplanner.importing.nearest import positions
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.pipeline import Draft, choose_sites, design_network
 from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, CasePart, Columns, Inputs, Outlook, Points, SitePreview
+from edgeplanner.importing.readers.shapes import lines_in
 from edgeplanner.importing.readers.traces import trace_files
 from edgeplanner.importing.samples import read_samples
+from edgeplanner.importing.segments.layout import lay_out
+from edgeplanner.importing.segments.preview import segment_preview
 from edgeplanner.importing.sources import Source
 
 Report = Callable[[object], None]
@@ -53,11 +56,10 @@ def preview(options: ImportOptions, report: Report) -> Outlook:
         on_progress(ImportProgress("Preparing the preview"))
         report(_site_preview(draft))
         design = design_network(draft, options, on_progress)
-        outlook = Outlook(design.summary, findings=design.findings)
+        segments = design.backbone and segment_preview(design.backbone.layout, design.backbone)
+        outlook = Outlook(design.summary, findings=design.findings, segments=segments)
     except InputError as error:
-        outlook = Outlook(
-            problem=str(error), findings=_findings_so_far(draft, options, on_progress) if draft else Findings()
-        )
+        outlook = _outlook_so_far(str(error), draft, options, on_progress) if draft else Outlook(problem=str(error))
     for kind, source in _sources(options):
         report(outline(kind, source, outlook.findings.readings, on_progress))
     return outlook
@@ -70,11 +72,11 @@ def finish(options: ImportOptions, report: Report) -> tuple[Case, Advice]:
     case = design.make_case(on_progress)
     report(ImportProgress("Checking that the case has a plan"))
     advice = advise(case, design.workload)
-    count = max(len(case.sites), len(case.links))
+    count = max(len(case.sites), len(case.links), len(case.segments))
     for start in range(0, count, _PART_ITEMS):
         end = min(start + _PART_ITEMS, count)
-        report(CasePart(case.sites[start:end], case.links[start:end], end / count))
-    return replace(case, sites=(), links=()), advice
+        report(CasePart(case.sites[start:end], case.links[start:end], end / count, case.segments[start:end]))
+    return replace(case, sites=(), links=(), segments=()), advice
 
 
 def save_skipped(findings: Findings, path: Path, report: Report) -> Path:
@@ -95,18 +97,22 @@ def _throttled(report: Report) -> OnProgress:
     return on_progress
 
 
-def _findings_so_far(draft: Draft, options: ImportOptions, on_progress: OnProgress) -> Findings:
-    """The delays' columns can be shown while something else, such as what their times are, is still unsaid."""
+def _outlook_so_far(problem: str, draft: Draft, options: ImportOptions, on_progress: OnProgress) -> Outlook:
+    """The segments and the delays' columns can be shown while something else, such as the times, is still unsaid."""
     findings, known = Findings(), KnownSites.of_places(draft.listed, draft.with_role("ap"), draft.with_role("en"))
     findings.add(draft.findings)
     for source in options.delays if draft.listed else ():
         with suppress(InputError):
             findings.readings += read_samples(source, known, on_progress, options.delay_percentile).findings.readings
-    return findings
+    segments = None
+    with suppress(InputError):
+        if options.backbone and draft.chosen:
+            segments = segment_preview(lay_out(options, draft.listed, draft.places, findings, on_progress), None)
+    return Outlook(problem=problem, findings=findings, segments=segments)
 
 
 def _sources(options: ImportOptions) -> Iterator[tuple[str, Source]]:
-    single = {"sites": options.sites, "ap_sites": options.ap_sites, "topology": options.topology}
+    single = {"sites": options.sites, "ap_sites": options.ap_sites, "topology": options.topology or options.backbone}
     yield from ((kind, source) for kind, source in single.items() if isinstance(source, Source))
     yield from (("delays", source) for source in options.delays)
     with suppress(InputError):
@@ -123,7 +129,7 @@ def _site_preview(draft: Draft) -> SitePreview:
     def shown(number: int, cells: list[str]) -> tuple[object, ...]:
         place = place_in.get(id(cells))
         if place is None:
-            return number, "unusable", "", "", "", *cells
+            return number, "a route" if lines_in(cells) else "unusable", "", "", "", *cells
         role = _ROLE_LABELS.get(roles.get(place, ""), "left out")
         return number, role, place.name, f"{place.lat:.4f}, {place.lon:.4f}", place.id, *cells
 

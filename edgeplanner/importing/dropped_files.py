@@ -25,7 +25,7 @@ _SKIMMED_BYTES = 2_000_000  # of a longer text file, only the first table is loo
 
 def sort_files(paths: Sequence[Path], on_progress: OnProgress) -> Inputs:
     """A workbook may hold both sites and delays."""
-    inputs = Inputs([], [], [], [])
+    inputs = Inputs([], [], [], [], [])
     for path in paths:
         for kind in _kinds_in(path, on_progress):
             getattr(inputs, kind).append(path)
@@ -79,6 +79,8 @@ def _kinds_in(path: Path, on_progress: OnProgress) -> list[str]:
     if "edges" in kinds:
         return ["topologies"]
     found: list[str] = [kind for kind in ("sites", "delays") if kind in kinds]
+    if "routes" in kinds and not found:
+        return ["routes"]
     return found or [next((kind for kind in ("topologies", "traces") if kind in kinds), "sites")]
 
 
@@ -86,7 +88,7 @@ def _kind_of(table: Table) -> str:
     rows = list(table.rows)
     sample = [cells[: len(table.header)] for _, cells in rows]
     one = SiteTable(table, rows, *guess_site_columns(table.header, sample))
-    known = {"edges": "edges", "delays": "delays", "matrix": "delays", "trace": "traces", "routes": ""}
+    known = {"edges": "edges", "delays": "delays", "matrix": "delays", "trace": "traces", "routes": "routes"}
     if one.has_coordinates and not one.by_look and one.contents != "routes":
         return "sites"
     if one.contents in known:

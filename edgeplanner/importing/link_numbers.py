@@ -41,12 +41,21 @@ class LinkNumbers(NamedTuple):
 
 
 def link_numbers(
-    pairs: Pairs, links: LinkEnds, measured: Measured, given_spike_ms: float | None, demand: Floats, findings: Findings
+    pairs: Pairs,
+    links: LinkEnds,
+    measured: Measured,
+    given_spike_ms: float | None,
+    demand: Floats,
+    findings: Findings,
+    has_segments: bool = False,
 ) -> LinkNumbers:
     delay = _delays(pairs, links, measured, findings)
     spike = _spikes(pairs, links.is_local, measured, given_spike_ms, findings)
     if delay.has_origin("measured").any():
         spike, load = _measured_load_effects(measured.load_slope, spike, findings)
+    elif has_segments:
+        findings.notes.append("The load effect u is 0, since the spikes are on the segments, which have none.")
+        load = _first_known(len(pairs.ap), (0.0, "default"))
     else:
         load = _first_known(len(pairs.ap), (defaults.load_impact(demand, findings), "default"))
     return LinkNumbers(delay, spike, load)

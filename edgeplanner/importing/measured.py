@@ -48,6 +48,14 @@ class LinkEnds(NamedTuple):
     by_topology: bool
 
 
+class OtherPairs(NamedTuple):
+    """The measured pairs of sites that are no link. They tell of the segments that they cross."""
+
+    log: PairLog
+    numbers: Ints
+    percentile: float  # that the links were fitted at
+
+
 @dataclass(frozen=True, eq=False)
 class Measured:
     """One-way ms for each link, and NaN where the logs do not say."""
@@ -58,6 +66,7 @@ class Measured:
     uncertainty_budget: float | None = None
     log: LinkLog | None = None  # the credible samples of each link
     choices: Choices = field(default_factory=list)
+    other_pairs: OtherPairs | None = None
 
     @classmethod
     def nothing(cls, link_count: int) -> Measured:
@@ -102,7 +111,8 @@ def measure_links(
     _check_unit(fit.delay_ms, links, findings)
     if together is None and not np.isnan(log.seconds).all():
         findings.notes.append("The timestamps are too few, or overlap too little, to suggest Γ.")
-    return Measured(fit, estimate, slopes, budget, log, [*choices, ("percentile", f"{percentile:g}")])
+    others = OtherPairs(pairs, np.setdiff1d(np.flatnonzero(is_usable), pair_of), percentile)
+    return Measured(fit, estimate, slopes, budget, log, [*choices, ("percentile", f"{percentile:g}")], others)
 
 
 def km_between(sites: KnownSites, start: Ints, end: Ints) -> Floats:

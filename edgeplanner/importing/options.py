@@ -77,6 +77,7 @@ class ImportOptions:
     until: Moment = field(default=None, kw_only=True)
     coverage: float | None = field(default=None, kw_only=True)  # if given, it outranks `delay_percentile`
     topology: Source | None = None
+    backbone: Source | None = field(default=None, kw_only=True)  # a topology whose edges become segments
     links_per_ap: float = 5
 
     traces: Path | None = None
@@ -100,6 +101,8 @@ class ImportOptions:
         check_times(self.times)
         if isinstance(self.topology, Path):
             object.__setattr__(self, "topology", Source(self.topology))
+        if self.topology and self.backbone:
+            raise InputError("A backbone gives the shortest paths too. Leave out the other topology (--topology).")
         if self.coverage is not None and not LEAST_COVERAGE <= self.coverage < 1:
             share = f"a share from {LEAST_COVERAGE:g} to below 1, such as 0.95 for 95% of the time"
             raise InputError(f"The coverage cannot be {self.coverage:g}. Give {share} (--coverage).")

@@ -20,6 +20,11 @@ from edgeplanner.importing.measured import LinkEnds, Measured, km_between, measu
 from edgeplanner.importing.options import ImportOptions
 from edgeplanner.importing.paths import Pairs, pairs_by_distance, pairs_by_topology
 from edgeplanner.importing.places import Place
+from edgeplanner.importing.segments.design import design_backbone
+from edgeplanner.importing.segments.layout import lay_out
+from edgeplanner.importing.segments.link_paths import PathFinder
+from edgeplanner.importing.segments.site_rows import without_junctions, without_routes
+from edgeplanner.importing.segments.spikes import share_out_spikes
 from edgeplanner.importing.selection import Chosen, PlacedEn, assign_roles, filter_by_area, filter_places
 from edgeplanner.importing.site_list import SiteList, read_site_list
 from edgeplanner.importing.sources import Source
@@ -40,6 +45,10 @@ class Draft:
         return [place for place, given in self.chosen if given in (role, "both")]
 
     @property
+    def places(self) -> list[Place]:
+        return [place for place, _ in self.chosen]
+
+    @property
     def placed_ens(self) -> set[Place]:
         """The places that got an EN from the import, and not from the user."""
         return {chosen.place for chosen in self.chosen if isinstance(chosen, PlacedEn)}
@@ -47,9 +56,14 @@ class Draft:
 
 def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
     sites = read_site_list(options.sites, options.swap, on_progress)
+    if options.backbone:
+        sites = without_routes(sites)
     draft = Draft(sites, list(sites.places), [], Findings())
     draft.findings.add(sites.findings)
-    if places := filter_places(sites, options, draft.findings):
+    places = filter_places(sites, options, draft.findings)
+    if options.backbone:
+        places = without_junctions(sites, places, options, draft.findings)
+    if places:
         draft.chosen = assign_roles(sites, places, options, draft.findings, begin("Assigning roles", on_progress))
     if options.ap_sites:
         second = read_site_list(options.ap_sites, None, on_progress, is_second=True)
@@ -65,8 +79,17 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
     aps, ens = _require_roles(draft)
     findings = Findings()
     findings.add(draft.findings)
-    topology = options.topology or draft.sites.topology
-    pairs = _choose_links(aps, ens, topology, options, findings, on_progress)
+    topology = options.backbone or options.topology or draft.sites.topology
+    count, routed = _links_per_ap(aps, ens, topology, options, findings), None
+    if options.backbone:
+        layout = lay_out(options, draft.listed, draft.places, findings, on_progress)
+        routed = PathFinder(layout).links(aps, ens, count, findings, on_progress)
+        pairs = routed.pairs
+    elif topology:
+        on_progress(ImportProgress(f"Reading {topology.path.name}"))
+        pairs = pairs_by_topology(aps, ens, count, topology, findings, on_progress)
+    else:
+        pairs = pairs_by_distance(aps, ens, count, on_progress)
     demand, demand_origins = demands(aps, options, findings, on_progress)
     ends = _link_ends(draft, pairs, by_topology=topology is not None)
     measured = Measured.nothing(len(pairs.ap))
@@ -75,15 +98,23 @@ def design_network(draft: Draft, options: ImportOptions, on_progress: OnProgress
         measured = measure_links(ends, LikelyPlans(pairs.ap, pairs.en, demand, room), options, findings, on_progress)
 
     on_progress(ImportProgress("Choosing the defaults"))
-    links = link_numbers(pairs, ends, measured, options.max_deviation_ms, demand, findings)
+    if spikes := routed and share_out_spikes(routed, draft.listed, measured, options, findings):
+        pairs = pairs._replace(spike_ms=spikes.total_ms)
+    links = link_numbers(pairs, ends, measured, options.max_deviation_ms, demand, findings, routed is not None)
     pairs = pairs._replace(delay_ms=links.min_delay_ms.values)
-    routing = defaults.reference_routing(pairs, links.max_deviation_ms.values, links.load_impact.values, demand)
+    spike_ms = np.fmax(links.max_deviation_ms.values, spikes.total_ms) if spikes else links.max_deviation_ms.values
+    routing = defaults.reference_routing(pairs, spike_ms, links.load_impact.values, demand)
     capacity = defaults.capacities(ens, pairs, routing, demand, options.capacity, findings)
     limits = defaults.delay_limits(aps, routing, options.max_delay_ms, findings)
-    parameters = defaults.parameters(len(aps), measured.uncertainty_budget, findings)
+    backbone = None
+    if routed and spikes:
+        backbone = design_backbone(routed, spikes, routing.workload, measured, bool(options.coverage), findings)
+    parameters = (
+        backbone.parameters if backbone else defaults.parameters(len(aps), measured.uncertainty_budget, findings)
+    )
     return Design(
         aps, demand, demand_origins, limits, ens, capacity, draft.placed_ens, pairs, links, measured, routing.workload,
-        parameters, options, findings,
+        parameters, options, findings, backbone,
     )  # fmt: skip
 
 
@@ -99,14 +130,9 @@ def _require_roles(draft: Draft) -> tuple[list[Place], list[Place]]:
     return aps, ens
 
 
-def _choose_links(
-    aps: list[Place],
-    ens: list[Place],
-    topology: Source | None,
-    options: ImportOptions,
-    findings: Findings,
-    on_progress: OnProgress,
-) -> Pairs:
+def _links_per_ap(
+    aps: list[Place], ens: list[Place], topology: Source | None, options: ImportOptions, findings: Findings
+) -> int:
     count = min(int(options.links_per_ap), len(ens))
     try:
         check_size(len(aps) + len(ens), len(aps) * count)
@@ -117,10 +143,7 @@ def _choose_links(
         f"Each AP links to its {counted(count, 'nearest EN')}{', if it can reach them' * bool(topology)}. "
         f"Delays with no measurement are estimated from {how}."
     )
-    if topology:
-        on_progress(ImportProgress(f"Reading {topology.path.name}"))
-        return pairs_by_topology(aps, ens, count, topology, findings, on_progress)
-    return pairs_by_distance(aps, ens, count, on_progress)
+    return count
 
 
 def _link_ends(draft: Draft, pairs: Pairs, *, by_topology: bool) -> LinkEnds:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from edgeplanner.domain.arrays import Flags, Floats
-from edgeplanner.domain.case import Link, Site
+from edgeplanner.domain.case import Case, Link, Segment, Site
 from edgeplanner.importing.findings import Findings
 from edgeplanner.importing.places import Question
 
@@ -22,6 +22,7 @@ class Inputs(NamedTuple):
     delays: list[Path]
     topologies: list[Path]
     traces: list[Path]
+    routes: list[Path]  # drawn lines, which are of use only as segments
 
 
 class Columns(NamedTuple):
@@ -57,12 +58,19 @@ class SitePreview:
     points: Points
 
 
+class SegmentPreview(NamedTuple):
+    drawing: Case  # the segments between junctions, and no more
+    header: tuple[str, ...]
+    rows: list[tuple[object, ...]]
+
+
 class CasePart(NamedTuple):
     """Some of the finished case. Sent whole, a large one would take seconds with no progress and no way to stop."""
 
     sites: tuple[Site, ...]
     links: tuple[Link, ...]
     fraction: float  # of the case, with this part
+    segments: tuple[Segment, ...]
 
 
 @dataclass(frozen=True)
@@ -72,3 +80,4 @@ class Outlook:
     summary: str = ""
     problem: str = ""
     findings: Findings = field(default_factory=Findings)
+    segments: SegmentPreview | None = None

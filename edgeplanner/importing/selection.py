@@ -42,11 +42,11 @@ def filter_places(sites: SiteList, options: ImportOptions, findings: Findings) -
     for match in options.where:
         by_column[_column_of(sites, match)].append(match)
     tests = [
-        (_matcher(sites, matches), f"Filtered out by {'its id' if at is None else sites.table.header[at]}.")
+        (matcher(sites, matches), f"Filtered out by {'its id' if at is None else sites.table.header[at]}.")
         for at, matches in by_column.items()
     ]
     if options.drop:
-        is_dropped = _matcher(sites, options.drop)
+        is_dropped = matcher(sites, options.drop)
         tests.append((lambda place: not is_dropped(place), "Left out, as asked."))
     return _apply(sites, tests, options.area, findings)
 
@@ -84,7 +84,7 @@ def _column_of(sites: SiteList, match: Match) -> int | None:
     return sites.table.column_named(match.column)
 
 
-def _matcher(sites: SiteList, matches: Iterable[Match]) -> Callable[[Place], bool]:
+def matcher(sites: SiteList, matches: Iterable[Match]) -> Callable[[Place], bool]:
     """A test for any of the matches. Plain values go in a set, since a selection may have thousands."""
     plain, patterns = defaultdict(set), []
     for match in matches:
@@ -129,7 +129,7 @@ def _stated_roles(sites: SiteList, places: list[Place], options: ImportOptions, 
     words = [place.cells[sites.columns["role"]] if "role" in sites.columns else "" for place in places]
     roles = [_ROLE_WORDS.get(column_key(word), "") if word else "" for word in words]
     for role, matches in _runs(options.role_rules):
-        is_match = _matcher(sites, matches)
+        is_match = matcher(sites, matches)
         matched = [at for at, place in enumerate(places) if is_match(place)]
         if not matched:
             findings.warnings.append(f"No site matches {some_of(quoted(match.value) for match in matches)} as {role}.")

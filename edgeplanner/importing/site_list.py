@@ -44,7 +44,8 @@ _NOT_SITES = {
     "delays": f"It holds delays, and no coordinates. {_AS_DELAYS}",
     "matrix": f"It is a matrix, with no coordinates. {_AS_DELAYS}",
     "trace": "It is a VM trace, with no coordinates. Import a list of sites, with this as its demand (--traces).",
-    "routes": "It holds routes, and no sites. Import a list of the sites that the routes join.",
+    "routes": "It holds routes, and no sites. Import a list of the sites that the routes join, with this file as its "
+    "backbone (--backbone).",
     "pairs": "It holds pairs of sites, and no coordinates. Import a list of its sites, with this file as the topology "
     "(--topology) or as the delays (--delays).",
     "edges": "Its nodes have no coordinates. Add Latitude and Longitude to them, or import a list of sites that has "

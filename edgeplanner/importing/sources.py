@@ -26,6 +26,12 @@ EDGE_FIELDS = {
     "source": "From", "destination": "To", "id": "Id", "delay": "Delay", "max": "Worst", "jitter": "Jitter",
     "length": "Length",
 }  # fmt: skip
+SPAN_FIELDS = {
+    "title": "Segment name",
+    "capacity": "Capacity",
+    "risk_groups": "Risk groups",
+    "in_service": "In service",
+}
 NODE_FIELDS = {"name": "Node name", "lat": "Node latitude", "lon": "Node longitude", "coordinates": "Both in one cell"}
 TRACE_FIELDS = {"timestamp": "Time", "usage": "CPU use in MHz"}
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -184,6 +185,7 @@ class ImportDialog(QDialog):
     def _show_outlook(self, outlook: Outlook) -> None:
         self._findings = outlook.findings
         self.pane.show_findings(outlook.findings)
+        self.pane.show_segments(outlook.segments)
         if outlook.problem:
             self._show_problem(outlook.problem)
             return
@@ -230,5 +232,8 @@ class ImportDialog(QDialog):
 
 
 def _assembled(outline: Case, parts: list[CasePart]) -> Case:
-    sites, links = (part.sites for part in parts), (part.links for part in parts)
-    return replace(outline, sites=tuple(chain.from_iterable(sites)), links=tuple(chain.from_iterable(links)))
+    whole: dict[str, Any] = {
+        name: tuple(chain.from_iterable(getattr(part, name) for part in parts))
+        for name in ("sites", "links", "segments")
+    }
+    return replace(outline, **whole)

@@ -36,7 +36,7 @@ class FileFields(QWidget):
         self.sheet.changed.connect(self.columns.reset)
         self.sheet.changed.connect(self.changed)
         self.columns.changed.connect(self.changed)
-        field.changed.connect(self._start_afresh)
+        field.changed.connect(self.start_afresh)
         self.setVisible(False)
 
     def source(self, **others: Any) -> Source | None:
@@ -51,7 +51,7 @@ class FileFields(QWidget):
         self.sheet.offer([AUTOMATIC, *((name, name) for name in names)], current)
         self.form.setRowVisible(self.sheet, self.sheet.count() > 1)
 
-    def _start_afresh(self) -> None:
+    def start_afresh(self) -> None:
         self._offer_tables(())
         self.columns.reset()
         self.setVisible(self.field.path is not None)
@@ -93,7 +93,7 @@ class DelayFileFields(FileFields):
         table = self.columns.choices, self.sheet.currentData()
         self._sources[path] = Source(path, *table, unit=self.unit.currentData(), origin=origin)
 
-    def _start_afresh(self) -> None:
+    def start_afresh(self) -> None:
         paths = self.field.paths
         self._sources = {path: self._sources.get(path, Source(path)) for path in paths}
         self._outlines = {path: outline for path, outline in self._outlines.items() if path in paths}

@@ -11,12 +11,13 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.gui.importing.calibration_fields import CalibrationFields
 from edgeplanner.gui.importing.fields import AUTOMATIC, Choice, Form, NumberField, PathField
 from edgeplanner.gui.importing.file_fields import DelayFileFields, FileFields, PlaceQuestions
+from edgeplanner.gui.importing.topology_fields import TopologyFields
 from edgeplanner.gui.importing.value_filter import ValueFilter
 from edgeplanner.gui.widgets.text import plain_label
 from edgeplanner.importing.formats import SUFFIXES
 from edgeplanner.importing.options import OPTION_QUANTITIES, ImportOptions
 from edgeplanner.importing.preview import FileOutline, Inputs, SitePreview
-from edgeplanner.importing.sources import EDGE_FIELDS, NODE_FIELDS, SITE_FIELDS, TRACE_FIELDS
+from edgeplanner.importing.sources import SITE_FIELDS, TRACE_FIELDS
 
 _TABLES = f"Tables and maps ({' '.join(f'*{suffix}' for suffix in SUFFIXES)})"
 _ENCODINGS = {
@@ -66,7 +67,7 @@ class OptionsForm(QTabWidget):
             role=self.role.currentData(),
             delays=self.delay_files.sources(**text, date_order=self.date_order.currentData()),
             times=self.times.currentData(),
-            topology=self.topology_file.source(**text),
+            **self.topology_file.values(sites, **text),
             traces=self.traces.path,
             trace_source=self.trace_file.source(**text),
             name=self.name.text().strip() or None,
@@ -77,13 +78,15 @@ class OptionsForm(QTabWidget):
 
     def take(self, inputs: Inputs) -> list[str]:
         """Put each file in its field. Returns the names of those that there is no room for."""
-        lists, topologies = list(inputs.sites), list(inputs.topologies)
+        lists, topologies = list(inputs.sites), [*inputs.topologies, *inputs.routes]
         if not lists and topologies and self.sites.path is None:
             lists.append(topologies.pop(0))
         fields = ((self.sites, lists[:1]), (self.ap_sites, lists[1:2]), (self.topology, topologies[:1]))
         for field, paths in (*fields, (self.traces, inputs.traces[:1])):
             if paths:
                 field.choose(paths)
+        if self.topology.path in inputs.routes:
+            self.topology_file.use_as_segments()
         if inputs.delays:
             self.delays.choose([*self.delays.paths, *inputs.delays])
             if self.sites.path:
@@ -102,6 +105,8 @@ class OptionsForm(QTabWidget):
 
     def _forget_rows(self) -> None:
         self.site_file.columns.reset()
+        if self.topology.path is None:
+            self.topology_file.start_afresh()
         self.questions.ask([])
         self.filter.reset()
         self.name.setPlaceholderText(self.sites.path.stem if self.sites.path else "")
@@ -148,6 +153,8 @@ class OptionsForm(QTabWidget):
         )
 
     def _add_delays_page(self) -> None:
+        self.topology = PathField("Choose a topology, or drawn routes", _TABLES)
+        self.topology_file = TopologyFields(self.topology)
         self.delays = PathField("Choose a file of delays", _TABLES, several=True)
         times = [("Choose…", None), ("Round-trip (pings)", "round-trip"), ("One-way", "one-way")]
         self.times = Choice(times, "Round trips are halved.")
@@ -155,11 +162,13 @@ class OptionsForm(QTabWidget):
         self.calibration = CalibrationFields()
         orders = [AUTOMATIC, ("Day first", "dmy"), ("Month first", "mdy")]
         self.date_order = Choice(orders, "Settles dates such as 01/02/2025.")
-        self.topology = PathField("Choose a topology", _TABLES)
-        self.topology_file = FileFields(self.topology, {**EDGE_FIELDS, **NODE_FIELDS})
         self._delays_page = self._add_page(
             "Delays",
             self.numbers["links_per_ap"],
+            "Backbone",
+            ("Topology", self.topology),
+            ("Use it for", self.topology_file.use),
+            self.topology_file,
             "Measured",
             _hint("Pairs, matrices, logs, or what monitoring tools export."),
             ("Files", self.delays),
@@ -169,10 +178,7 @@ class OptionsForm(QTabWidget):
             "Calibration",
             self.numbers["delay_percentile"],
             self.calibration,
-            "Estimated",
-            _hint("From distance, or from shortest paths."),
-            ("Topology", self.topology),
-            self.topology_file,
+            "Where nothing is measured",
             self.numbers["max_deviation_ms"],
         )
 

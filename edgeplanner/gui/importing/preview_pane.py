@@ -9,18 +9,19 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QPlainTextEdit, QSplitter, QTabWidget, QWidget
 
+from edgeplanner.domain.case import Case
 from edgeplanner.gui.map import MapView
 from edgeplanner.gui.widgets.parts import filter_box, lay_out_panel, push_button, row
 from edgeplanner.gui.widgets.result_table import DataTable
 from edgeplanner.gui.widgets.text import ElidedLabel, plain_label
 from edgeplanner.importing.findings import Findings, Reading, some_of, without_flags
 from edgeplanner.importing.options import Area, Match
-from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, PREVIEW_HEADER, SitePreview
-from edgeplanner.importing.sources import DELAY_FIELDS, EDGE_FIELDS, SITE_FIELDS, TRACE_FIELDS
+from edgeplanner.importing.preview import MAX_PREVIEW_ROWS, PREVIEW_HEADER, Points, SegmentPreview, SitePreview
+from edgeplanner.importing.sources import DELAY_FIELDS, EDGE_FIELDS, SITE_FIELDS, SPAN_FIELDS, TRACE_FIELDS
 
 _ROW_ACTIONS = {"ap": "AP", "en": "EN", "both": "Both", "drop": "Leave out", "": "Reset"}
 _ID_COLUMN = PREVIEW_HEADER.index("Site id")
-_FIELD_LABELS = {**TRACE_FIELDS, **EDGE_FIELDS, **DELAY_FIELDS, **SITE_FIELDS}
+_FIELD_LABELS = {**SPAN_FIELDS, **TRACE_FIELDS, **EDGE_FIELDS, **DELAY_FIELDS, **SITE_FIELDS}
 
 
 class PreviewPane(QSplitter):
@@ -46,6 +47,9 @@ class PreviewPane(QSplitter):
         self.files.set_placeholder("What each file gives, and what in it is not used, will be shown here.")
         self.files.horizontalHeader().setStretchLastSection(True)
         self.tabs.addTab(self.files, "Files")
+        self.segments = DataTable("segments")
+        self.segments.horizontalHeader().setStretchLastSection(True)
+        self._segments_tab = self.tabs.addTab(self.segments, "Segments")
         self.addWidget(self.map)
         self.addWidget(self.tabs)
         self.setChildrenCollapsible(False)
@@ -64,7 +68,10 @@ class PreviewPane(QSplitter):
     def reset(self) -> None:
         self._area, self._decisions = None, {}
         self.map.set_area(None)
+        self._points: Points | None = None
+        self._backbone: Case | None = None
         self.map.show_points([], [])
+        self.show_segments(None)
         self.rows.select_keys([])
         self.rows.set_rows([], [])
         self.tabs.setTabText(0, "Rows")
@@ -81,12 +88,26 @@ class PreviewPane(QSplitter):
         self.rows.set_rows(header, preview.rows, [(cells[0], cells[_ID_COLUMN]) for cells in preview.rows])
         part = f"first {len(preview.rows):,} of " if len(preview.rows) < preview.row_count else ""
         self.tabs.setTabText(0, f"Rows ({part}{preview.row_count:,})")
-        lats, lons, roles, labels, included = preview.points
-        self.map.show_points(lats, lons, roles=roles, labels=labels, included=included)
+        lats, lons, _, _, included = self._points = preview.points
+        self._draw()
         bounds = [(axis.min(), axis.max()) for axis in (lats[included], lons[included]) if len(axis)]
         if bounds != self._bounds and not (self._area or self._decisions):
             self.map.fit()
         self._bounds = bounds
+
+    def show_segments(self, preview: SegmentPreview | None) -> None:
+        self.tabs.setTabVisible(self._segments_tab, preview is not None)
+        if preview:
+            self.segments.set_rows(preview.header, preview.rows)
+            self.tabs.setTabText(self._segments_tab, f"Segments ({len(preview.rows):,})")
+        if (backbone := preview.drawing if preview else None) != self._backbone:
+            self._backbone = backbone
+            self._draw()
+
+    def _draw(self) -> None:
+        if self._points:
+            lats, lons, roles, labels, included = self._points
+            self.map.show_points(lats, lons, roles=roles, labels=labels, included=included, over=self._backbone)
 
     def show_findings(self, findings: Findings) -> None:
         self.notes.setPlainText("\n".join(f"• {without_flags(note)}" for note in (*findings.to_check, *findings.notes)))

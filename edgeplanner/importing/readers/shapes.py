@@ -26,6 +26,19 @@ _NOT_DEGREES = (range(2000, 3819), range(3857, 3858), range(4801, 4822), range(4
                 range(102000, 104000))  # fmt: skip
 
 
+class Drawn(str):
+    """The `lat` cell of a shape that is made of lines. It keeps their points, for when they are a backbone's routes."""
+
+    lines: Sequence[Outline] = ()
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str(self),)  # a preview sends cells to the window, which needs only their text
+
+
+def lines_in(cells: Iterable[str]) -> Sequence[Outline]:
+    return next((cell.lines for cell in cells if isinstance(cell, Drawn)), ())
+
+
 def is_geometry(value: Any) -> bool:
     if not isinstance(value, dict) or not isinstance(value.get("type"), str):
         return False
@@ -94,8 +107,13 @@ def position_cells(outlines: Sequence[Outline]) -> dict[str, str]:
         return {}
     area, lon, lat = max(centres, key=lambda centre: centre[0])
     if not area and all(dist(outline[0], outline[-1]) > _LONGEST_LINE_DEGREES for outline in outlines if outline):
-        return {"lat": ROUTE, "lon": ROUTE}
-    return {"lat": format_number(lat), "lon": format_number(lon)}
+        cells = {"lat": ROUTE, "lon": ROUTE}
+    else:
+        cells = {"lat": format_number(lat), "lon": format_number(lon)}
+    if not area and (lines := [outline for outline in outlines if len(outline) > 1]):
+        cells["lat"] = drawn = Drawn(cells["lat"])
+        drawn.lines = lines
+    return cells
 
 
 def _area_and_centre(outline: Outline) -> tuple[float, float, float]:

@@ -30,6 +30,7 @@ from edgeplanner.importing.readers.any_table import (
     unused_table,
 )
 from edgeplanner.importing.readers.remembered import remembered
+from edgeplanner.importing.readers.shapes import lines_in
 from edgeplanner.importing.readers.time_columns import holds_values
 from edgeplanner.importing.sources import EDGE_FIELDS, NODE_FIELDS, Source
 
@@ -65,24 +66,35 @@ class Topology(NamedTuple):
     nodes: list[Node]
     edges: list[Edge]
     findings: Findings
+    table: Table  # of the edges, held whole
+    columns: dict[str, int]
 
 
 @remembered(files_kept=2)
 def read_topology(source: Source, on_progress: OnProgress) -> Topology:
-    """With no list of nodes, the labels at the ends of the edges are the nodes."""
-    tables = [_held(table) for table in tables_of(source, is_known_heading, on_progress)]
+    return topology_of([held_table(table) for table in tables_of(source, is_known_heading, on_progress)], source)
+
+
+def topology_of(tables: list[Table], source: Source) -> Topology:
+    """With no list of nodes, the labels at the ends of the edges are the nodes. So are those of a drawn route."""
     findings = Findings()
     if len(tables) == 1 and tables[0].name.endswith("nodes"):
         tables.append(Table(tables[0].file, ["source", "target"], [], name="edges"))
     edge_table, columns = _choose_edges(tables, source)
     others = [table for table in tables if table is not edge_table and not table.is_hidden]
+    others = [table for table in others if not (edge_table.name and table.name.startswith(f"{edge_table.name}."))]
     node_table, node_columns = _choose_nodes(others, source)
     labels = [cells[columns[end]] for _, cells in edge_table.rows for end in ("source", "destination")]
     if node_table:
         nodes = [_node(node_table, node_columns, *row) for row in node_table.rows]
     else:
         nodes = [Node(label, label, None, None, {}, 0) for label in dict.fromkeys(labels) if label]
-    edges = _edges(edge_table, columns, _index_of(labels, nodes), findings)
+    index_of = _index_of(labels, nodes)
+    drawn = (cells for _, cells in edge_table.rows if lines_in(cells))
+    for label in (cells[columns[end]] for cells in drawn for end in ("source", "destination")):
+        if label and index_of.setdefault(label, len(nodes)) == len(nodes):
+            nodes.append(Node(label, label, None, None, {}, 0))
+    edges = _edges(edge_table, columns, index_of, findings)
     edges = _with_checked_lengths(edges, nodes, edge_table, columns, findings)
     if not edges and not (node_table and not labels):
         first = next((f" Row {row}: {reason}" for _, row, reason in findings.skipped_rows()), "")
@@ -94,10 +106,10 @@ def read_topology(source: Source, on_progress: OnProgress) -> Topology:
         else unused_table(table, "it holds neither the nodes nor the edges", is_relevant=False)
         for table in tables
     ])  # fmt: skip
-    return Topology(edge_table.file, nodes, edges, findings)
+    return Topology(edge_table.file, nodes, edges, findings, edge_table, columns)
 
 
-def _held(table: Table) -> Table:
+def held_table(table: Table) -> Table:
     rows = list(islice(table.rows, MAX_CELLS // len(table.header) + 1))
     check_cells(table.file, len(rows), len(table.header))
     return replace(table, rows=rows)
@@ -118,6 +130,8 @@ def _choose_edges(tables: Sequence[Table], source: Source) -> tuple[Table, dict[
     if not columns.keys() >= {"source", "destination"} or (table.name.endswith("demands") and not source.sheet):
         problem = f"This is not a topology: it has no edges, only the columns {table.listed_header()}."
         fix = "Choose a file with edges, or their ends (--topology-column source=HEADING, and destination=HEADING)."
+        if any(lines_in(cells) for _, cells in table.rows):
+            fix = "Its drawn routes can be used as segments (--backbone)."
         raise InputError(f"{problem} {fix}", table.file)
     require_calculated(table, columns.values())
     return table, columns
