@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import multiprocessing
-import sys
-import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from statistics import median
 from typing import Any, TypeVar
 
 from edgeplanner.benchmark.probe import peak_megabytes, timed

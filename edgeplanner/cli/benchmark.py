@@ -102,7 +102,10 @@ def _cases(arguments: argparse.Namespace) -> Iterator[tuple[str, Case]]:
         raise InputError(f"There is no case to run. {fix}")
     links = _LINKS_PER_AP_IF_TIGHT if tight else _LINKS_PER_AP
     generated = (
-        (f"{'tight' if tight else 'generated'} {aps}×{ens}", generate_case(aps, ens, links_per_ap=links, tight_budget=tight))
+        (
+            f"{'tight' if tight else 'generated'} {aps}×{ens}",
+            generate_case(aps, ens, links_per_ap=links, tight_budget=tight),
+        )
         for aps, ens in sizes
     )
     return chain(((folder.resolve().name, read_case_folder(folder)) for folder in folders), samples, generated)

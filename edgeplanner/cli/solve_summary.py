@@ -47,7 +47,8 @@ def summary_object(result: Result) -> dict[str, Any]:
         "breaches": [] if evaluation is None else [breach.message for breach in evaluation.breaches],
         "seconds": result.seconds,
         "reasons": list(result.reasons),
-        "repair": repair and asdict(repair) | {name: [each._asdict() for each in getattr(repair, name)] for name in changes},
+        "repair": repair
+        and asdict(repair) | {name: [each._asdict() for each in getattr(repair, name)] for name in changes},
     }
 
 
@@ -56,7 +57,12 @@ def summary_text(result: Result) -> str:
     lines = [("status", f"{result.status}: {headline}"), ("method", METHODS[result.method].label)]
     if result.plan is not None and result.evaluation is not None:
         case, cost = result.case, result.case.units.cost
-        lines += [("payment", " of ".join(case.units.money(each, _DIGITS) for each in (result.payment, case.parameters.budget)))]
+        lines += [
+            (
+                "payment",
+                " of ".join(case.units.money(each, _DIGITS) for each in (result.payment, case.parameters.budget)),
+            )
+        ]
         lines += [("links hardened", str(len(result.plan.hardened)))]
         lines += [("segments hardened", str(len(result.plan.segments)))] * bool(case.segments)
         lines += _service_lines(case, result.evaluation)
@@ -79,7 +85,9 @@ def _service_lines(case: Case, evaluation: Evaluation) -> Lines:
     lines = []
     if service.worst_ap is not None:
         delay, limit = format_number(service.worst_delay_ms), format_number(service.delay_limit_ms)
-        lines.append(("tightest delay", f"{delay} ms in the worst case at {service.worst_ap.label}, against {limit} ms"))
+        lines.append(
+            ("tightest delay", f"{delay} ms in the worst case at {service.worst_ap.label}, against {limit} ms")
+        )
     unserved = f"{units.workload(service.unserved)} of {units.workload(service.demand)}"
     lines.append(("unserved", f"{unserved} ({format_percent(service.unserved_share)})" if service.unserved else "none"))
     lines.append(("worst-case cost", units.cost(service.cost, _DIGITS)))

@@ -15,7 +15,9 @@ _SPARE_CAPACITY = 1.6
 _CAPACITY_STEP = 8
 
 
-def generate_case(aps: int, ens: int, *, links_per_ap: int | None = None, seed: int = 0, tight_budget: bool = False) -> Case:
+def generate_case(
+    aps: int, ens: int, *, links_per_ap: int | None = None, seed: int = 0, tight_budget: bool = False
+) -> Case:
     """Sites scattered over a region that grows with their number. Each AP links to its nearest ENs, or to all.
 
     With the paper's ranges, hardening hardly pays. With `tight_budget` it does, and the budget cannot buy it all.

@@ -54,10 +54,7 @@ MADE_UP = {
 def make_case(cities: Mapping[str, tuple[float, float]], spans: Sequence[tuple[str, str]]) -> Case:
     """`cities` has the latitude and longitude of each name."""
     random = np.random.default_rng(SEED)
-    aps = [
-        Site(name, name, "ap", *at, demand=int(random.integers(20, 81)))
-        for name, at in sorted(cities.items())
-    ]
+    aps = [Site(name, name, "ap", *at, demand=int(random.integers(20, 81))) for name, at in sorted(cities.items())]
     usual_capacity = 1.5 * sum(ap.demand for ap in aps) / len(EDGE_NODES)
     ens = [
         Site(f"{name}-EN", name, "en", *cities[name], capacity=round(usual_capacity * random.uniform(0.8, 1.2), -1))

@@ -9,8 +9,13 @@ from edgeplanner.maps.caveat import sample_caveat
 
 
 def test_the_sample_is_what_its_script_makes_of_its_cities_and_segments():
-    case, script = load_case("backbone"), runpy.run_path(Path(__file__).parents[2] / "resources/samples/make_backbone.py")
-    made = script["make_case"]({ap.name: (ap.lat, ap.lon) for ap in case.aps}, [(s.end, s.start) for s in case.segments])
+    case, script = (
+        load_case("backbone"),
+        runpy.run_path(Path(__file__).parents[2] / "resources/samples/make_backbone.py"),
+    )
+    made = script["make_case"](
+        {ap.name: (ap.lat, ap.lon) for ap in case.aps}, [(s.end, s.start) for s in case.segments]
+    )
     for parts in ("sites", "links", "segments"):
         assert [replace(part, origins=()) for part in getattr(case, parts)] == list(getattr(made, parts))
     assert (case.parameters, case.notes, case.units) == (made.parameters, made.notes, made.units)

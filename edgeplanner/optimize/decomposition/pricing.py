@@ -10,11 +10,11 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.clock import Clock
-from edgeplanner.optimize.decomposition.subproblem import pieces as at
-from edgeplanner.optimize.decomposition.subproblem.search import price_aps, surviving_ranges
 from edgeplanner.optimize.decomposition.bounds import DualBound
 from edgeplanner.optimize.decomposition.linking_rows import LinkingRows, Region
 from edgeplanner.optimize.decomposition.spike_cost import SpikeCost
+from edgeplanner.optimize.decomposition.subproblem import pieces as at
+from edgeplanner.optimize.decomposition.subproblem.search import price_aps, surviving_ranges
 from edgeplanner.optimize.problem import Choices, Problem
 
 _QUICK_NODES = 30
@@ -140,9 +140,7 @@ class Pricer:
             for row in np.flatnonzero(prices[rows.ens : rows.first_cover]):
                 level_prices += prices[rows.ens + row] * rows.by_level[:, :, row]
             self.levels[:, :, at.LEVEL_PRICE] = level_prices
-            self.aps[:, at.UNMET_PENALTY] = (
-                data.unmet_penalty + rows.by_unmet @ prices[rows.ens : rows.first_cover]
-            )
+            self.aps[:, at.UNMET_PENALTY] = data.unmet_penalty + rows.by_unmet @ prices[rows.ens : rows.first_cover]
             if rows.covers:
                 self._ramps = rows.ramps(prices)
                 first = np.searchsorted(self._ramps[:, 0], np.arange(data.link_count + 1))

@@ -45,7 +45,9 @@ class Branching:
     def levels_are_whole(self, point: Floats) -> bool:
         return not len(fractional(point, self._layout.steps))
 
-    def choose(self, solution: Solution, box: Box, checkpoint: Checkpoint, cutoff: float, *, probing: bool) -> list[Branch]:
+    def choose(
+        self, solution: Solution, box: Box, checkpoint: Checkpoint, cutoff: float, *, probing: bool
+    ) -> list[Branch]:
         """Two branches, the more promising first. None if the box holds a single plan."""
         layout, point = self._layout, solution.point
         candidates = fractional(point, slice(layout.unmet.start, layout.switches.stop))

@@ -63,7 +63,15 @@ class Heuristics:
         agreed = np.flatnonzero(np.abs(solution.point[layout.steps] - steps) < _AGREE)
         box = self._whole.narrowed(layout.steps.start + agreed, steps[agreed], steps[agreed])
         box = box.narrowed(layout.beta, (1 - _BETA_MARGIN) * beta, (1 + _BETA_MARGIN) * beta)
-        tree = Tree(self._relaxation, self._branching, Start(box, self._routing), self._cutoff, self._incumbent.gap, self.follow_workloads, quick=True)
+        tree = Tree(
+            self._relaxation,
+            self._branching,
+            Start(box, self._routing),
+            self._cutoff,
+            self._incumbent.gap,
+            self.follow_workloads,
+            quick=True,
+        )
         while not tree.finished and tree.nodes < _NEIGHBOURHOOD_NODES:
             tree.step()
 
@@ -114,5 +122,7 @@ class Heuristics:
             if not steps[step] and (is_first[step] or steps[step - 1]) and price[step] <= left:
                 steps[step], left = 1.0, left - price[step]
         return steps
-_SURE=0.99
-_AGREE=0.1
+
+
+_SURE = 0.99
+_AGREE = 0.1

@@ -28,7 +28,7 @@ _ITERATIONS_PER_START = 10
 _QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 _CAREFUL = {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0}
 _DEVEX = 1
-_TAIL=0.1
+_TAIL = 0.1
 _CURVE_SHARE = 0.3
 _BETA_SHARE = 0.2
 _LEAST_SPIKE = 0.3
@@ -137,7 +137,12 @@ class Relaxation:
             solution = Solution(bound, state.point, rho * by_beta)
             # More rows are wasted on a box that is about to be split for its range of β.
             precise = rho * (missing + _CURVE_SHARE * by_curves) <= max(allowed, _BETA_SHARE * rho * by_beta)
-            precise |= round_ > 1 and progress < _TAIL * (cutoff - bound) and self._incumbent.plan is not None and precision > 2e-5
+            precise |= (
+                round_ > 1
+                and progress < _TAIL * (cutoff - bound)
+                and self._incumbent.plan is not None
+                and precision > 2e-5
+            )
             stalled = round_ > 0 and self.iterations == before
             if (precise and not broken) or stalled or round_ == _MOST_ROUNDS - 1:
                 break

@@ -44,7 +44,9 @@ class SegmentSearch:
         incumbent, relaxation = self._incumbent, self._relaxation
         self._resume()
         root = Start(Box(*self._layout.widest_bounds()), relaxation.blank)
-        tree = self.tree = Tree(relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans)
+        tree = self.tree = Tree(
+            relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans
+        )
         while not (incumbent.proven or tree.finished or self._effort_is_spent(patient)):
             tree.step()
             incumbent.raise_bound(tree.bound)

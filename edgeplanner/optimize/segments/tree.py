@@ -15,7 +15,7 @@ from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation
 
 # Going straight on to a child saves loading an LP. It is done while the child is this near the lowest bound, as a
 # share of the way to the cutoff.
-_QC=True
+_QC = True
 _PLUNGE = 0.5
 _PRECISION = 0.1
 _LOOSEST_PRECISION = 3e-4
@@ -81,7 +81,9 @@ class Tree:
             start = Start(box, self._relaxation.checkpoint())
             self._on_solution(solution, start)
             cutoff = self._cutoff()
-            if bound < cutoff and (branches := self._branching.choose(solution, *start, cutoff, probing=not self._quick)):
+            if bound < cutoff and (
+                branches := self._branching.choose(solution, *start, cutoff, probing=not self._quick)
+            ):
                 self._add_children(node, bound, start, branches)
                 return
         self._closed_bound = min(self._closed_bound, bound)

@@ -27,7 +27,11 @@ def test_a_topology_becomes_segments_in_the_preview_and_in_the_plan(qtbot, make_
         pick(form.topology_file.columns.boxes["risk_groups"], "duct")
         settle(qtbot, dialog)
         assert dialog.status.text().endswith("across 3 segments")
-        assert [(cells[2], cells[8]) for cells in pane.segments.shown_rows()] == [("B – C", 3), ("A – D", 1), ("D – B", 2)]
+        assert [(cells[2], cells[8]) for cells in pane.segments.shown_rows()] == [
+            ("B – C", 3),
+            ("A – D", 1),
+            ("D – B", 2),
+        ]
         press(qtbot, dialog.import_button)
         qtbot.waitUntil(lambda: not dialog.isVisible(), timeout=60_000)
 
@@ -36,4 +40,6 @@ def test_a_topology_becomes_segments_in_the_preview_and_in_the_plan(qtbot, make_
     case, plan = window.workspace.case, window.workspace.result.plan
     assert [segment.risk_groups for segment in case.segments] == [("river",), (), ("river",)]
     assert case.links[0].path == ("S2", "S3", "S1") and plan.levels["S1"] >= 1
-    describe_when(qtbot, window.map_view, lambda seen: segments_of(seen).get("S1", {}).get("level") == plan.levels["S1"])
+    describe_when(
+        qtbot, window.map_view, lambda seen: segments_of(seen).get("S1", {}).get("level") == plan.levels["S1"]
+    )

@@ -27,7 +27,9 @@ def moment(hour):
 def log_of(pairs, shares, own=(), hours=HOURS):
     """`shares` draws the share of its spike that each segment shows in each hour. `own` pairs add 20 ms at times."""
     random = np.random.default_rng(3)
-    extra = dict(zip(map(frozenset, SPIKES), (shares(random, (hours, len(SPIKES))) * [*SPIKES.values()]).T, strict=True))
+    extra = dict(
+        zip(map(frozenset, SPIKES), (shares(random, (hours, len(SPIKES))) * [*SPIKES.values()]).T, strict=True)
+    )
     rows, times = ["time,from,to,delay"], list(map(moment, range(hours)))
     for pair in pairs:
         hops = list(map(frozenset, pairwise(nx.shortest_path(TREE, *pair))))

@@ -7,19 +7,19 @@ not been tried yet is tried, by solving both parts (strong branching).
 from __future__ import annotations
 
 import math
+import os
 from collections import defaultdict
 
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
 from edgeplanner.optimize.decomposition.fine.solutions import ON_COUNT, ON_LEVEL
 
-import os
 P = lambda n, d: float(os.environ.get(n, d))
 _TRIALS = P("TR", 4)
 _RELIABLE = P("REL", 1)
 _BETA_SHARE = P("BS", 0.3)
 _LEAST_GAIN = P("LG", 0.01)
 
-P_LK = P('LK', 5e-4)
+P_LK = P("LK", 5e-4)
 Split = list[float]  # a row of the table in `solutions`
 
 
@@ -35,7 +35,9 @@ class Brancher:
         if node.low < node.high and (not len(node.splits) or node.beta_error > _BETA_SHARE * lacking):
             return self._split_beta(node, target)
         floor = _LEAST_GAIN * max(lacking, 1e-9)
-        ranked = sorted(((self._expected(split, floor, lacking), split) for split in node.splits.tolist()), reverse=True)
+        ranked = sorted(
+            ((self._expected(split, floor, lacking), split) for split in node.splits.tolist()), reverse=True
+        )
         best_score, best_split, best_parts = -1.0, None, []
         for score, split in ranked:
             parts = []

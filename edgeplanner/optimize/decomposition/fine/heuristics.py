@@ -11,7 +11,7 @@ from edgeplanner.optimize.decomposition.fine.branching import Brancher, P
 from edgeplanner.optimize.decomposition.fine.cuts import add_broken_cuts
 from edgeplanner.optimize.decomposition.fine.districts import DISTRICT_APS, District, district_around
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
-from edgeplanner.optimize.decomposition.fine.solutions import KIND, ON_COUNT, ON_LEVEL, SHARE, SUBJECT, WEIGHT
+from edgeplanner.optimize.decomposition.fine.solutions import KIND, ON_COUNT, SHARE, WEIGHT
 from edgeplanner.optimize.decomposition.fine.tables import LEVEL, LINK, LOAD
 from edgeplanner.optimize.decomposition.fine.tree import OpenNodes
 from edgeplanner.optimize.decomposition.spike_cost import best_beta
@@ -46,7 +46,11 @@ class Heuristics:
             start = self._shared_with_incumbent(node) if self._calls % 2 and incumbent.plan else self._core(node)
             _plunge(incumbent, solver, self._brancher, start)
         if P("LOG", 0):
-            print("heur", self._calls, f"{work/1e9:.2f} +{(solver.work-work)/1e9:.2f} {cost:.4f} -> {incumbent.cost:.4f} b {node.bound:.4f} n {solver.solved}")
+            print(
+                "heur",
+                self._calls,
+                f"{work / 1e9:.2f} +{(solver.work - work) / 1e9:.2f} {cost:.4f} -> {incumbent.cost:.4f} b {node.bound:.4f} n {solver.solved}",
+            )
         self._calls, self._work = self._calls + 1, self._work + solver.work - work
         self._share = _FIRST_SHARE if incumbent.cost < cost else max(_LEAST_SHARE, 0.7 * self._share)
 
@@ -127,7 +131,9 @@ def _replan(district: District) -> float:
     node = solver.root()
     node.low = node.high = district.beta
     for _ in range(int(P("DC", 4))):
-        if not len(solver.solve(node, district.target).splits) or not add_broken_cuts(solver, district.problem.data, node):
+        if not len(solver.solve(node, district.target).splits) or not add_broken_cuts(
+            solver, district.problem.data, node
+        ):
             break
     _plunge(district, solver, Brancher(solver), node)
     return solver.work

@@ -9,7 +9,15 @@ from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.compiling import allocating_helper, helper, kernel
 from edgeplanner.optimize.decomposition.fine.simplex import OPTIMAL, maximise
 from edgeplanner.optimize.decomposition.fine.tables import (
-    Columns, Model, add_to_lp, copy_entries, empty_columns, inherit, set_prices, value_columns, write_entries,
+    Columns,
+    Model,
+    add_to_lp,
+    copy_entries,
+    empty_columns,
+    inherit,
+    set_prices,
+    value_columns,
+    write_entries,
 )  # fmt: skip
 from edgeplanner.optimize.decomposition.subproblem import pieces as at
 from edgeplanner.optimize.decomposition.subproblem.enumeration import list_columns, narrow, total_exposure
@@ -134,7 +142,9 @@ def _generate_columns(
         estimate = offset + _total(last.costs)
         wanted = max(precision, min(0.1 * (target - value), 0.002 * abs(value))) if value < target else 0.0
         bound = offset + _total(last.bounds)
-        if (estimate >= target or (solved and value - estimate <= wanted)) and bound < min(target, estimate - wanted / 2):
+        if (estimate >= target or (solved and value - estimate <= wanted)) and bound < min(
+            target, estimate - wanted / 2
+        ):
             slack = 0.7 * (estimate - target) if target <= estimate < math.inf else wanted / 2
             report[WORK] += _deepen(model, last, tolerance, slack)
             estimate, bound = offset + _total(last.costs), offset + _total(last.bounds)
@@ -194,7 +204,9 @@ def _hand_down(
             if room >= 0:
                 # An AP at its delay limit is slow to price, so a longer list pays.
                 length = 4 * most if last.scratch.state[at.SIGMA] > 0 else most
-                found = list_columns(links, levels, own, last.terms, pieces, room, cutoff, last.scratch, picks, listed[:length])
+                found = list_columns(
+                    links, levels, own, last.terms, pieces, room, cutoff, last.scratch, picks, listed[:length]
+                )
             listing[ap] = LISTED if found >= 0 else slack
             report[WORK] += _WORK_PER_LINK * (end - first + most)
         for column in range(found):
@@ -204,7 +216,9 @@ def _hand_down(
         column = columns.lp.first_of[ap] if found < 0 else -1
         while column >= 0:
             if values[column] <= cutoff + 1e-9 or weights[column] > _USED:
-                size = copy_entries(columns.entries, columns.first_entry[column], columns.first_entry[column + 1], kept, size)
+                size = copy_entries(
+                    columns.entries, columns.first_entry[column], columns.first_entry[column + 1], kept, size
+                )
             column = columns.lp.next_of[column]
     return kept[:size].copy()
 
@@ -214,7 +228,9 @@ def _solution(columns: Columns, count: int, weights: Floats) -> Floats:
     """The entries of the columns in use, each followed by its column's weight."""
     solution, size = np.empty((columns.first_entry[count], 5)), 0
     for column in range(count):
-        for entry in range(columns.first_entry[column], columns.first_entry[column + 1] if weights[column] > _USED else 0):
+        for entry in range(
+            columns.first_entry[column], columns.first_entry[column + 1] if weights[column] > _USED else 0
+        ):
             for field in range(4):
                 solution[size, field] = columns.entries[entry, field]
             solution[size, 4], size = weights[column], size + 1

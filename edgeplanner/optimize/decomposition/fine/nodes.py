@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,10 +17,9 @@ from edgeplanner.optimize.decomposition.pricing import Pricer
 from edgeplanner.optimize.decomposition.spike_cost import NO_SPIKES, beta_range
 from edgeplanner.optimize.incumbent import Incumbent
 
-import os
 _NODE_WORK = 100_000
 _MOST_ROUNDS = 200
-_MOST_LISTED = int(os.environ.get('ML',30))
+_MOST_LISTED = int(os.environ.get("ML", 30))
 _NO_ROWS = np.zeros((0, 5))
 
 
@@ -51,7 +51,15 @@ class Node:
 
     def child(self) -> Node:
         return Node(
-            self.low, self.high, self.ranges.copy(), self.limits, self.prices, self.columns, self.listing.copy(), self.bound, self.depth + 1
+            self.low,
+            self.high,
+            self.ranges.copy(),
+            self.limits,
+            self.prices,
+            self.columns,
+            self.listing.copy(),
+            self.bound,
+            self.depth + 1,
         )
 
 
@@ -80,7 +88,15 @@ class NodeSolver:
         problem = self._incumbent.problem
         ranges = np.stack([problem.choices.low, problem.choices.high], axis=2).astype(np.int32)
         no_columns, no_prices = np.zeros((0, 4), np.int32), np.zeros(len(self.rows))
-        return Node(*beta_range(problem.data), ranges, self._whole_limits, no_prices, no_columns, np.full(problem.data.ap_count, np.inf), 0.0)
+        return Node(
+            *beta_range(problem.data),
+            ranges,
+            self._whole_limits,
+            no_prices,
+            no_columns,
+            np.full(problem.data.ap_count, np.inf),
+            0.0,
+        )
 
     def add_cuts(self, ramps: Floats, limits: Floats) -> None:
         """`ramps` has a link, start, width, height and the number of its cut among these. A cut holds at every node."""
@@ -120,7 +136,9 @@ class NodeSolver:
         binding[0] = True
         precision = max(0.05 * incumbent.gap, 2e-8) * max(min(node.bound, incumbent.cost), 1.0)
         most_listed = _MOST_LISTED if target < incumbent.problem.ceiling else 0
-        report = np.array([node.low, node.high, node.bound, target, precision, self._rounds_per_call, most_listed, 0, 0])
+        report = np.array(
+            [node.low, node.high, node.bound, target, precision, self._rounds_per_call, most_listed, 0, 0]
+        )
         node.columns, node.solution = kernels.solve_node(
             self.fields, node.ranges, node.listing, limits, binding.nonzero()[0], prices, node.columns, report
         )

@@ -72,7 +72,9 @@ class FineSearch:
         incumbent, solver = self._incumbent, self._solver
         self.it = getattr(self, "it", 0) + 1
         if LOG and self.it % LOG == 0:
-            print(f"    {solver.work/1e9:.2f} n {solver.solved} cost {incumbent.cost:.4f} b {node.bound:.4f} v {node.value:.4f} gap {1-node.bound/incumbent.cost:.4%} err {node.beta_error:.4f} [{node.low:.4f},{node.high:.4f}] d {node.depth} sp {len(node.splits)} cuts {len(solver.cut_limits)} listed {(node.listing<0).sum()} e {len(node.columns)}")
+            print(
+                f"    {solver.work / 1e9:.2f} n {solver.solved} cost {incumbent.cost:.4f} b {node.bound:.4f} v {node.value:.4f} gap {1 - node.bound / incumbent.cost:.4%} err {node.beta_error:.4f} [{node.low:.4f},{node.high:.4f}] d {node.depth} sp {len(node.splits)} cuts {len(solver.cut_limits)} listed {(node.listing < 0).sum()} e {len(node.columns)}"
+            )
         if node.beta_error < _NARROW * node.value < math.inf:
             if self._cut_rounds < _CUT_ROUNDS:
                 self._cut_rounds += 1

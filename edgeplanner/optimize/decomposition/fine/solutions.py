@@ -4,8 +4,8 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.compiling import allocating_helper, helper, kernel
-from edgeplanner.optimize.decomposition.subproblem import pieces as at
 from edgeplanner.optimize.decomposition.fine.tables import LEVEL, LINK, LOAD, OPENS, Model
+from edgeplanner.optimize.decomposition.subproblem import pieces as at
 
 WEIGHT = 4  # of the entry's column, in a solution
 # Columns of the table of possible splits. SHARE is how much of the solution lies above the threshold.

@@ -108,7 +108,9 @@ def add_to_lp(model: Model, columns: Columns, column: int, terms: Floats) -> Non
             past = load - model.cut_ramps[ramp, RAMP_START]
             if past > 0:
                 lp.rows[end] = int(model.cut_ramps[ramp, RAMP_ROW])
-                lp.amounts[end] = min(past / model.cut_ramps[ramp, RAMP_WIDTH], 1.0) * model.cut_ramps[ramp, RAMP_HEIGHT]
+                lp.amounts[end] = (
+                    min(past / model.cut_ramps[ramp, RAMP_WIDTH], 1.0) * model.cut_ramps[ramp, RAMP_HEIGHT]
+                )
                 end += 1
     for row in columns.binding:
         amount = unmet * model.by_unmet[row]
@@ -167,7 +169,12 @@ def value_columns(lp: Lp, count: int, prices: Floats, values: Floats, cheapest: 
 @helper
 def set_prices(model: Model, ap: int, prices: Floats, binding: Ints, ramps: Floats) -> None:
     """Write the rows' prices into the pricing kernels' tables, for one AP."""
-    links, levels, first, end = model.links, model.levels, int(model.aps[ap, at.FIRST_LINK]), int(model.aps[ap, at.END_LINK])
+    links, levels, first, end = (
+        model.links,
+        model.levels,
+        int(model.aps[ap, at.FIRST_LINK]),
+        int(model.aps[ap, at.END_LINK]),
+    )
     for link in range(first, end):
         en, used = model.link_en[link], model.first_cut_ramp[link]
         links[link, at.UNIT_PRICE], links[link, at.FIRST_RAMP] = prices[en] / model.units[en], used

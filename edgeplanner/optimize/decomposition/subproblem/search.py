@@ -8,12 +8,42 @@ import numpy as np
 from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.compiling import allocating_helper, helper, kernel
 from edgeplanner.optimize.decomposition.subproblem.lagrangian import (
-    balance_units, bound_node, shrink,
+    balance_units,
+    bound_node,
+    shrink,
 )  # fmt: skip
 from edgeplanner.optimize.decomposition.subproblem.pieces import (
-    ALLOWANCE, BEST, DEVIATION, END_LINK, FIRST_LINK, FOUND, HIGH, KEY_NU, KEY_SIGMA, LATEST, LEVEL, LOW, MOST_LINKS,
-    NODES, NODE_LIMIT, NU, PICKS, PICK_WIDTH, PIECE_WIDTH, SIGMA, SLOT, STATE_WIDTH, THRESHOLD, TOLERANCE, UNCERTAINTY,
-    UNITS, UNLIMITED, can_add_up, make_pieces, most_pieces, restrict,
+    ALLOWANCE,
+    BEST,
+    DEVIATION,
+    END_LINK,
+    FIRST_LINK,
+    FOUND,
+    HIGH,
+    KEY_NU,
+    KEY_SIGMA,
+    LATEST,
+    LEVEL,
+    LOW,
+    MOST_LINKS,
+    NODE_LIMIT,
+    NODES,
+    NU,
+    PICK_WIDTH,
+    PICKS,
+    PIECE_WIDTH,
+    SIGMA,
+    SLOT,
+    STATE_WIDTH,
+    THRESHOLD,
+    TOLERANCE,
+    UNCERTAINTY,
+    UNITS,
+    UNLIMITED,
+    can_add_up,
+    make_pieces,
+    most_pieces,
+    restrict,
 )  # fmt: skip
 
 _STACK_DEPTH = 128
