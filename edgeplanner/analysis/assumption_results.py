@@ -144,7 +144,7 @@ class Assumptions:
 
     def to_dict(self) -> dict[str, Any]:
         def record(outcome: Outcome | None) -> dict[str, Any] | None:
-            return outcome and {**vars(outcome), "saving": outcome.saving}
+            return {**vars(outcome), "saving": outcome.saving} if outcome else None
 
         kinds = [
             {"field": row.field, "origins": row.origins.counts, "low": record(row.low), "high": record(row.high)}

@@ -52,7 +52,7 @@ def list_purchases(result: Result, against: Plan | None = None) -> PurchaseList:
         Purchase(case.items[k].key, int(levels[k]), float(data.price[k, levels[k]]))
         for k in np.flatnonzero(levels != data.existing_level)
     ]
-    before = dict(case.approved) if against is None and case.approved is not None else against and against.levels
+    before = against.levels if against is not None else None if case.approved is None else dict(case.approved)
     spending = None if before is None else compare_spending(case, before, case, plan.levels)
     return PurchaseList(result, tuple(sorted(purchases, key=lambda purchase: -purchase.price)), spending)
 

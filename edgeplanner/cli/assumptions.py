@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     from edgeplanner.analysis.assumption_results import Sensitivity
     from edgeplanner.analysis.assumptions import vary_result
-    from edgeplanner.cli.text_table import text_table
+    from edgeplanner.cli.terminal import text_table
     from edgeplanner.files.csv_export import write_csv
     from edgeplanner.optimize import solve
 
@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         lines = [
             " ".join([*result.reasons, found.summary, *today]),
             "",
-            *text_table(Sensitivity.HEADER, [row.cells for row in found.rows]),
+            text_table(Sensitivity.HEADER, [row.cells for row in found.rows]),
         ]
         print_text("\n".join([*lines, *(["", *case.provenance.notes] if case.provenance.notes else [])]))
     return EXIT_CODES[result.status]

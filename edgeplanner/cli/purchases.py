@@ -69,7 +69,7 @@ class _Progress:
 
 def _as_text(found: PurchaseList) -> str:
     from edgeplanner.analysis.spending import item_name
-    from edgeplanner.cli.text_table import text_table
+    from edgeplanner.cli.terminal import text_table
     from edgeplanner.domain.assumed import assumption_notice
     from edgeplanner.domain.numbers import format_number
     from edgeplanner.domain.units import with_unit
@@ -83,13 +83,13 @@ def _as_text(found: PurchaseList) -> str:
             [item_name(case, p.key), case.level_name(p.level), p.price, p.loss, p.verdict, found.instead_words(p)]
             for p in found.purchases
         ]
-        lines += ["", *text_table(header, rows)]
+        lines += ["", text_table(header, rows)]
     if found.spending:
         lines += ["", found.spending.summary]
         changed = [row for row in found.spending.rows if row.change != "kept"]
         changes = [[r.name, r.change, r.level_name_before, r.level_name_after, r.price_change] for r in changed]
         header = ["Purchase", "Change", "Before", "After", with_unit("Money", units.currency)]
-        lines += ["", *text_table(header, changes), ""] if changes else []
+        lines += ["", text_table(header, changes), ""] if changes else []
     if found.result.gap is not None and not found.result.gap <= 1e-4:
         lines.append(f"The plan is proven to within {format_number(100 * found.result.gap, 2)}% only.")
     return "\n".join([*lines, *filter(None, (found.restriction_summary, assumption_notice(case)))]).strip()

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from edgeplanner.cli.common import EXIT_CODES, add_case_arguments, check_csv_target, print_text, read_case
 from edgeplanner.cli.log_flags import add_period_flags, progress_printer
 from edgeplanner.cli.source_flags import add_delay_flags, add_text_flags, delay_sources
-from edgeplanner.cli.text_table import text_table
+from edgeplanner.cli.terminal import text_table
 
 if TYPE_CHECKING:
     from edgeplanner.domain.case import Case
@@ -69,7 +69,7 @@ def _as_text(replay: Replay) -> str:
     from edgeplanner.replay.wording import CAVEAT, ap_rows, verdict
 
     rows = [row for row in ap_rows(replay) if row[2]]
-    lines = text_table(_HEADINGS, list(map(_cells, rows[:_APS_SHOWN])))
+    lines = [text_table(_HEADINGS, list(map(_cells, rows[:_APS_SHOWN])))]
     if len(rows) > _APS_SHOWN:
         lines.append(f"and {len(rows) - _APS_SHOWN:,} more; --json lists all")
     remarks = [*(f"Check: {warning}" for warning in replay.warnings), *(f"- {n}" for n in (*replay.notes, CAVEAT))]

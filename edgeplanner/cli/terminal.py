@@ -6,6 +6,8 @@ import sys
 import time
 from collections.abc import Sequence
 
+from edgeplanner.domain.numbers import format_number
+
 _SECONDS_BETWEEN_LINES = 1.0
 
 
@@ -26,13 +28,13 @@ def text_table(header: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
     columns = []
     for title, *values in zip(header, *rows, strict=True):
         cells = [title, *map(_cell, values)]
-        justify = str.ljust if all(isinstance(value, str) for value in values) else str.rjust
-        if any(cells[1:]):
+        justify = str.ljust if any(isinstance(value, str) for value in values) else str.rjust
+        if any(value not in ("", None) for value in values):
             columns.append([justify(cell, max(map(len, cells))) for cell in cells])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
 
 
 def _cell(value: object) -> str:
-    if isinstance(value, float):
-        return f"{value:,.2f}" if abs(value) >= 1 else f"{round(value, 9):.3g}"
-    return "-" if value is None else str(value)
+    if value is None or isinstance(value, int | float):
+        return format_number(value and round(value, 9))
+    return " ".join(str(value).split())

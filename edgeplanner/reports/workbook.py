@@ -77,7 +77,7 @@ def _add_summary(sheet: Any, report: Report) -> None:
     numbers = plan_numbers(result, report.unhardened, report.case.units)
     blocks: list[Sequence[tuple[str, Any]]] = [
         [("Scenario", request.scenario_name), ("Recommendation", wording.recommendation(report))],
-        list(numbers.values()),
+        [(number.label, number.value) for number in numbers.values()],
         _under("Findings", [*wording.findings(report), wording.insurance(report), wording.caution(report)]),
         _under("Broken limits", [breach.message for breach in result.evaluation.breaches] if result.evaluation else []),
         _under("Stress tests", [test.verdict for test in report.stress_tests]),

@@ -62,10 +62,10 @@ class PurchasesPanel(AnalysisPanel):
 
     def refresh(self) -> None:
         workspace, result = self.workspace, self.workspace.result
-        if not same_plan(result, self.found and self.found.result):
+        if not same_plan(result, self.found.result if self.found else None):
             self.runner.cancel()
             self._show_alternative(None)
-            self.found = result and list_purchases(result)
+            self.found = list_purchases(result) if result else None
             self._finished_for, self._halted, self._problem = None, False, ""
         elif result and self.found and result is not self.found.result:
             self.found = replace(self.found, result=result)  # it may have new labels, or be settled now
@@ -125,7 +125,7 @@ class PurchasesPanel(AnalysisPanel):
 
     def _finished(self, found: object) -> None:
         self._reported(found)
-        self._finished_for = self.found and self.found.result
+        self._finished_for = self.found.result if self.found else None
         if same_plan(self._finished_for, self.workspace.result):
             self.workspace.purchases = self.found
 
@@ -139,9 +139,8 @@ class PurchasesPanel(AnalysisPanel):
         if len(self._shown) and all(now is before for now, before in zip(shown, self._shown, strict=True)):
             return
         self._shown = shown
-        if found is None:
-            rows, colours = Rows([], [], [], {}), ()
-        else:
+        rows, colours = Rows([], [], [], {}), tuple[str, ...]()
+        if found is not None:
             rows = change_rows(found.spending) if found.spending and self._on_changes else purchase_rows(found)
             colours = tuple(level_colours(found.result.case.level_count, theme.name))
         self.table.set_rows(*rows[:3], {cell: colours[level] for cell, level in rows.levels.items()})
