@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 
-def secant(point: int) -> tuple[int, int]:
-    """The slope and the intercept of the line through x² at `point` and at `point` + 1."""
+def secant(point: Any) -> tuple[Any, Any]:
+    """The slope and the intercept of the line through x² at `point` and at `point` + 1, or arrays of them."""
     return 2 * point + 1, -point * (point + 1)
 
 

@@ -119,7 +119,7 @@ def budget_shortage(case: Case, minima: Minima) -> Cause | None:
     budget = _round_up(least.pricing.payment, 5 - math.floor(math.log10(least.pricing.payment)))
     paid = data.price_at(least.pricing.item_level) > 0
     links, segments = paid[: data.link_count], paid[data.link_count :]
-    helped = links | ((data.sum_over_path(segments * 1.0) > 0) & (least.pricing.link_workload > 0))
+    helped = links | ((data.sum_over_path(segments.astype(np.float64)) > 0) & (least.pricing.link_workload > 0))
     aps = [case.aps[index] for index in np.unique(data.link_ap[helped])]
     bought = listed(
         [counted(int(kind.sum()), noun) for kind, noun in ((links, "link"), (segments, "segment")) if kind.any()]
@@ -138,7 +138,8 @@ def budget_shortage(case: Case, minima: Minima) -> Cause | None:
 
 
 def _overfull(parts: Sequence[Any], loads: Floats | Ints, capacities: Ints) -> list[tuple[Any, int]]:
-    return [(parts[index], int(loads[index] - capacities[index])) for index in np.flatnonzero(loads > capacities)]
+    over = np.flatnonzero(loads > capacities).tolist()
+    return [(parts[index], int(loads[index] - capacities[index])) for index in over]
 
 
 def _en_reasons(case: Case, grown: list[tuple[Site, int]]) -> list[str]:

@@ -83,7 +83,7 @@ class DecisionModel:
         model, data = self.model, self._data
         model.used = Var(np.flatnonzero(self._problem.counts_links[data.link_ap]).tolist(), within=Binary)
         model.links_in_use = ConstraintList()
-        for ap in np.flatnonzero(self._problem.counts_links):
+        for ap in np.flatnonzero(self._problem.counts_links).tolist():
             for k in self._links_of(ap):
                 model.links_in_use.add(model.x[k] <= int(data.max_load[k]) * model.used[k])
             model.links_in_use.add(quicksum(model.used[k] for k in self._links_of(ap)) <= data.max_links[ap])

@@ -45,7 +45,7 @@ def solve_flow_milp(
         program.rows(1, (0, flow[limit.arcs], limit.linear), load_effect, high=limit.most)
 
     while True:
-        values, bound = program.solve_whole(gap, links_of and _LINK_CHOICE_NODES, clock)
+        values, bound = program.solve_whole(gap, None if links_of is None else _LINK_CHOICE_NODES, clock)
         if values is None:
             return None, bound * scale
         whole = np.rint(values[flow]).astype(np.int64)

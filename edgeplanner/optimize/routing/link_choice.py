@@ -63,7 +63,7 @@ class LinkChoice:
         return best._replace(bound=max(relaxed.bound, *(self._bound(network, each) for each in (relaxed, best))))
 
     def _used(self, network: Network, flow: Ints) -> Flags:
-        return flow[: network.unmet.start].reshape(-1, self._data.link_count).any(axis=0)
+        return flow[: network.unmet.start].reshape(-1, self._data.link_count).max(axis=0) > 0
 
     def _fits(self, usable: Flags) -> bool:
         return bool((self._data.sum_by_ap(usable) <= self._data.max_links).all())

@@ -42,7 +42,8 @@ def find_survivors(model: StochasticModel, relaxed: Relaxed, cutoff: float) -> S
         # The larger root of quadratic·x² + linear·x = ceiling, in whichever form does not cancel.
         most = np.where(linear > 0, 2 * ceiling / (linear + root), (root - linear) / (2 * quadratic))
     most = np.clip(np.floor(np.nan_to_num(most, nan=np.inf, posinf=np.inf) + 1e-6), near, top)
-    return Survivors(*np.nonzero(room >= 0), most.astype(np.int64), near.astype(np.int64))
+    item, item_level = np.nonzero(room >= 0)
+    return Survivors(item, item_level, most.astype(np.int64), near.astype(np.int64))
 
 
 def whole_model(data: CaseArrays, scenarios: int) -> Any:

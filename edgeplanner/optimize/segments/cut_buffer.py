@@ -34,7 +34,7 @@ class Cuts(NamedTuple):
 
 
 @helper
-def add_term(cuts, column, value):
+def add_term(cuts: Cuts, column: int, value: float) -> None:
     if column == NONE or value == 0:
         return
     if cuts.dense[column] == 0:
@@ -46,7 +46,7 @@ def add_term(cuts, column, value):
 
 
 @helper
-def row_value(cuts, point):
+def row_value(cuts: Cuts, point: Floats) -> float:
     total = 0.0
     for position in range(cuts.counts[1]):
         total += cuts.dense[cuts.touched[position]] * point[cuts.touched[position]]
@@ -54,7 +54,7 @@ def row_value(cuts, point):
 
 
 @helper
-def keep_row(cuts, limit):
+def keep_row(cuts: Cuts, limit: float) -> None:
     row = cuts.counts[0]
     end = cuts.start[row]
     for position in range(cuts.counts[1]):
@@ -68,7 +68,7 @@ def keep_row(cuts, limit):
 
 
 @helper
-def drop_row(cuts):
+def drop_row(cuts: Cuts) -> None:
     for position in range(cuts.counts[1]):
         cuts.dense[cuts.touched[position]] = 0.0
     cuts.counts[1] = 0

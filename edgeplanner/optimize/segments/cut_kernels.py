@@ -18,7 +18,9 @@ _DELAY_SLACK_MS = 2e-7
 
 
 @kernel
-def separate(net: Network, state: State, spikes: Floats, tolerance: float, cuts: Cuts):
+def separate(
+    net: Network, state: State, spikes: Floats, tolerance: float, cuts: Cuts
+) -> tuple[int, float, float, float]:
     """Fill `cuts`, leaving out rows worth under `tolerance` unit-ms. `spikes` are the layers' duals, or all 0.
 
     Returns how many limits the point breaks, and three amounts of delay that it leaves out: by missing rows, by
@@ -36,7 +38,7 @@ def separate(net: Network, state: State, spikes: Floats, tolerance: float, cuts:
 
 
 @helper
-def _link_cuts(net, state, tolerance, cuts):
+def _link_cuts(net: Network, state: State, tolerance: float, cuts: Cuts) -> tuple[int, float]:
     """x ≤ most·switch, and secants of d̂ux²."""
     point, broken, missing = state.point, 0, 0.0
     for link in range(len(net.min_delay)):
@@ -58,7 +60,7 @@ def _link_cuts(net, state, tolerance, cuts):
 
 
 @helper
-def _add_secant(net, state, link, cuts):
+def _add_secant(net: Network, state: State, link: int, cuts: Cuts) -> float:
     """Returns its constant. With a switch there is none: that part is paid in proportion to the switch."""
     switch, congestion = net.link_switch[link], net.congestion[link]
     used = 1.0 if switch == NONE else max(state.point[switch], TINY)
@@ -69,7 +71,7 @@ def _add_secant(net, state, link, cuts):
 
 
 @helper
-def _spike_cuts(net, state, spikes, tolerance, cuts):
+def _spike_cuts(net: Network, state: State, spikes: Floats, tolerance: float, cuts: Cuts) -> tuple[float, float, float]:
     """excess ≥ d̂ Σ (1 − h)y − (1 − h)β, for each layer."""
     point = state.point
     beta, beta_low, beta_high = point[net.beta], state.low[net.beta], state.high[net.beta]
@@ -132,7 +134,7 @@ def _spike_cuts(net, state, spikes, tolerance, cuts):
 
 
 @helper
-def _delay_cuts(net, state, cuts):
+def _delay_cuts(net: Network, state: State, cuts: Cuts) -> int:
     """An AP's delay, under the spikes that are worst for it at this point, must be within its limit."""
     weights, layers, streams = state.scratch[0], state.scratch[1], state.scratch[2]
     broken = 0
@@ -176,6 +178,6 @@ def _delay_cuts(net, state, cuts):
 
 
 @helper
-def _add_stream(net, stream, factor, cuts):
+def _add_stream(net: Network, stream: int, factor: float, cuts: Cuts) -> None:
     for member in range(net.first_member[stream], net.first_member[stream + 1]):
         add_term(cuts, net.member_link[member], factor)

@@ -17,8 +17,8 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.optimize.compiling import helper
-from edgeplanner.optimize.segments.cut_buffer import add_term
-from edgeplanner.optimize.segments.layout import NONE
+from edgeplanner.optimize.segments.cut_buffer import Cuts, add_term
+from edgeplanner.optimize.segments.layout import NONE, Network
 
 TINY = 1e-9
 _NEARLY_WHOLE = 1e-3
@@ -40,12 +40,12 @@ class State(NamedTuple):
 
 
 @helper
-def is_fractional(h):
+def is_fractional(h: float) -> bool:
     return _NEARLY_WHOLE < h < 1 - _NEARLY_WHOLE
 
 
 @helper
-def estimate(net, state, stream, h):
+def estimate(net: Network, state: State, stream: int, h: float) -> tuple[float, float]:
     """McCormick's estimate, and how much of it to take from the stream's own links.
 
     The rest comes from the AP's other links: what they do not carry when h = 1, this stream does.
@@ -69,7 +69,7 @@ def estimate(net, state, stream, h):
 
 
 @helper
-def add_estimate(net, state, stream, step, factor, curved, cuts):
+def add_estimate(net: Network, state: State, stream: int, step: int, factor: float, curved: bool, cuts: Cuts) -> float:
     """Add `factor` times the estimate to the row, and return its constant."""
     if state.stream_load[stream] <= TINY:
         return 0.0
@@ -91,7 +91,7 @@ def add_estimate(net, state, stream, step, factor, curved, cuts):
 
 
 @helper
-def _product(state, link, t, curved):
+def _product(state: State, link: int, t: float, curved: bool) -> tuple[float, float, float, float]:
     """An estimate of x·t, as its factors of x, x², t and 1."""
     x, least, most = state.point[link], state.low[link], state.high[link]
     by_load, by_t, fixed = (1.0, most, -most) if x - most * (1 - t) > least * t else (0.0, least, 0.0)
@@ -108,14 +108,14 @@ def _product(state, link, t, curved):
 
 
 @helper
-def _widest_swing(state, link, t):
+def _widest_swing(state: State, link: int, t: float) -> float:
     """The standard deviation at which the workload reaches a bound, and McCormick's estimate takes over."""
     x = state.point[link]
     return min((x - state.low[link]) * t, (state.high[link] - x) * (1 - t)) / np.sqrt(t * (1 - t))
 
 
 @helper
-def choose_swings(net, state, spikes):
+def choose_swings(net: Network, state: State, spikes: Floats) -> None:
     """A swing σ costs d̂uσ², and saves in proportion to σ on each fractional layer. `spikes` are those layers' duals."""
     widest, pull = state.scratch[0], state.scratch[1]
     for ap in range(len(net.allowance)):
@@ -143,7 +143,7 @@ def choose_swings(net, state, spikes):
 
 
 @helper
-def _balance(widest, pull, count):
+def _balance(widest: Floats, pull: Floats, count: int) -> tuple[float, float]:
     """The σ that equals the summed pull of the layers that allow more than σ, and the share of those at σ."""
     above, ceiling = 0.0, np.inf
     while True:

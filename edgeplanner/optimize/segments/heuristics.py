@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from edgeplanner.domain.arrays import Floats
+from edgeplanner.domain.arrays import Flags, Floats
 from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.segments.branching import Branching, either_side, fractional
 from edgeplanner.optimize.segments.relaxation import Box, Relaxation, Solution
@@ -19,6 +19,8 @@ _ROUTING_PRECISION = 1e-5
 _NEAR = 0.003
 _NEIGHBOURHOOD_NODES = 15
 _BETA_MARGIN = 0.05
+_SURE = 0.99
+_AGREE = 0.1
 
 
 class Heuristics:
@@ -110,7 +112,7 @@ class Heuristics:
             point = solution.point
         self._incumbent.offer(layout.levels_of(steps), point[layout.workloads].round().astype(np.int64))
 
-    def _steps_for(self, point: Floats, wanted) -> Floats:
+    def _steps_for(self, point: Floats, wanted: Flags) -> Floats:
         """The wanted steps, then those that save more than they cost, best value first, while the budget lasts."""
         layout, data, price = self._layout, self._layout.data, self._layout.step_price
         excess = data.deviation * data.item_loads(point[layout.workloads]) - point[layout.beta]
@@ -122,7 +124,3 @@ class Heuristics:
             if not steps[step] and (is_first[step] or steps[step - 1]) and price[step] <= left:
                 steps[step], left = 1.0, left - price[step]
         return steps
-
-
-_SURE = 0.99
-_AGREE = 0.1

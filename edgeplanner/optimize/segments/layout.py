@@ -12,6 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edgeplanner.domain.arrays import CaseArrays, Floats, Ints
 from edgeplanner.optimize.problem import Problem
@@ -73,8 +74,8 @@ class Layout:
         self.switched_links = np.flatnonzero(crowded[data.link_ap] & (data.max_load > 0))
 
         self.overflows = math.isfinite(problem.overflow_price)
-        sizes = (data.link_count, data.ap_count, len(self.step_item), len(self.switched_links), 1)
-        sizes += (data.link_count, len(thickness), self.overflows * (data.en_count + data.segment_count))
+        sizes = [data.link_count, data.ap_count, len(self.step_item), len(self.switched_links), 1]
+        sizes += [data.link_count, len(thickness), self.overflows * (data.en_count + data.segment_count)]
         ends = np.cumsum((0, *sizes)).tolist()
         self.workloads, self.unmet, self.steps, self.switches, _, self.squares, self.excess, self.overflow = (
             slice(start, end) for start, end in pairwise(ends)
@@ -143,7 +144,7 @@ class Layout:
         """By the demand of the APs across each item, and by the capacity of their ENs and of the item itself."""
         data, item, link = self.data, self.crossed_item, self.crossing_link
 
-        def total(site_of_link: Ints, amounts: Ints) -> Floats:
+        def total(site_of_link: Ints, amounts: Ints) -> NDArray:
             items, sites = np.divmod(np.unique(item * len(amounts) + site_of_link[link]), len(amounts))
             return np.bincount(items, amounts[sites], data.item_count)
 
@@ -165,8 +166,8 @@ class Layout:
                 layers.append((item, exposure[level] - exposure[above], price[above] - price[level], above))
             if exposure[ladder[-1]] > 0:
                 layers.append((item, exposure[ladder[-1]], 0.0, NONE))
-        item, thickness, price, above = np.array(layers, np.float64).reshape(-1, 4).T.copy()
-        return item.astype(np.int64), thickness, price, above.astype(np.int64)
+        items, thickness, step_price, next_level = np.array(layers, np.float64).reshape(-1, 4).T.copy()
+        return items.astype(np.int64), thickness, step_price, next_level.astype(np.int64)
 
     def _streams(self) -> dict[str, Ints]:
         data = self.data

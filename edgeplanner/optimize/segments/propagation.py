@@ -22,7 +22,7 @@ def propagate(net: Network, low: Floats, high: Floats) -> bool:
 
 
 @helper
-def _narrow_steps(net, low, high):
+def _narrow_steps(net: Network, low: Floats, high: Floats) -> bool:
     """A step needs the ones below it, and the money for them all."""
     left = net.free_budget
     for item in range(len(net.deviation)):
@@ -44,7 +44,7 @@ def _narrow_steps(net, low, high):
 
 
 @helper
-def _narrow_switches(net, ap, low, high):
+def _narrow_switches(net: Network, ap: int, low: Floats, high: Floats) -> None:
     """A switch is on exactly when its link carries workload."""
     used = 0.0
     for link in range(net.first_link[ap], net.first_link[ap + 1]):
@@ -59,7 +59,7 @@ def _narrow_switches(net, ap, low, high):
 
 
 @helper
-def _narrow_workloads(net, ap, low, high):
+def _narrow_workloads(net: Network, ap: int, low: Floats, high: Floats) -> None:
     """The workloads and the unmet units add up to the demand."""
     unmet = net.unmet + ap
     above, below = net.max_served[ap] - low[unmet], high[unmet] - net.max_served[ap]

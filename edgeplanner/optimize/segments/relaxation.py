@@ -57,7 +57,7 @@ class Checkpoint(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """No plan in the box costs less than `bound`. It is false, with no point, if that reached the cutoff or HiGHS failed."""
+    """No plan in the box costs less than `bound`. False, with no point, at the cutoff or if HiGHS failed."""
 
     bound: float
     point: Floats = np.zeros(0)

@@ -44,7 +44,7 @@ class SegmentSearch:
         incumbent, relaxation = self._incumbent, self._relaxation
         self._resume()
         root = Start(Box(*self._layout.widest_bounds()), relaxation.blank)
-        tree = self.tree = Tree(
+        tree = self._tree = Tree(
             relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans
         )
         while not (incumbent.proven or tree.finished or self._effort_is_spent(patient)):
@@ -73,7 +73,7 @@ class SegmentSearch:
         return incumbent.bounded_effort and work > _SETTLING_WORK and incumbent.within(incumbent.required_gap)
 
     def _look_for_plans(self, solution: Solution, start: Start) -> None:
-        heuristics, relaxation = self._heuristics, self._relaxation
+        heuristics = self._heuristics
         if self._branching.levels_are_whole(solution.point):
             heuristics.round_workloads(solution, start)
             heuristics.route(solution.point[self._layout.steps].round())

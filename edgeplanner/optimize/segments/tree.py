@@ -15,7 +15,6 @@ from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation
 
 # Going straight on to a child saves loading an LP. It is done while the child is this near the lowest bound, as a
 # share of the way to the cutoff.
-_QC = True
 _PLUNGE = 0.5
 _PRECISION = 0.1
 _LOOSEST_PRECISION = 3e-4
@@ -93,7 +92,7 @@ class Tree:
         self.nodes += 1
         relaxation.restore(node.start.checkpoint)
         precision = min(_PRECISION * max(1 - node.bound / cutoff, 0.1 * gap), _LOOSEST_PRECISION)
-        solution = relaxation.solve(box, cutoff, precision, curved=_QC or not self._quick)
+        solution = relaxation.solve(box, cutoff, precision)
         if solution and self._branching.levels_are_whole(solution.point):
             solution = relaxation.solve(box, cutoff, min(precision, 0.01 * gap))
         if node.branches and not self._quick:
