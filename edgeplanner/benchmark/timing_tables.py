@@ -62,14 +62,14 @@ def checkout_table(cases: NamedCases, other: Path, request: Request, peer_cap: f
         except InputError as error:
             yield _row(name, f"refused: {error}", *[""] * 7)
             continue
-        comparable = ours.status in _FINISHED and not _contradict(ours, theirs)
-        if comparable:
+        disagree = _contradict(ours, theirs)
+        if ours.status in _FINISHED and not disagree:
             ratios.append(theirs.seconds / ours.seconds)
             capped |= theirs.status not in _FINISHED
         yield _row(
             name, _cell(ours.cost, ".2f") or ours.status, _cell(ours.gap, ".4%"), _cell(ours.seconds, ".3f"),
             _cell(ours.peak_megabytes, ".0f"), _cell(theirs.cost, ".2f") or theirs.status, _cell(theirs.gap, ".4%"),
-            _cell(theirs.seconds, ".3f"), "the results disagree" if _contradict(ours, theirs) else _ratio(theirs, ours, 2),
+            _cell(theirs.seconds, ".3f"), "the results disagree" if disagree else _ratio(theirs, ours, 2),
         )  # fmt: skip
     if ratios:
         yield _row(f"geometric mean of {len(ratios)}", *[""] * 7, f"{'at least ' * capped}{geometric_mean(ratios):.2f}")

@@ -1,6 +1,6 @@
 """The rows that tie the APs together, all as "at most": each EN's capacity, the budget, counts and cover cuts.
 
-A which counts something over the whole plan: hardened links, links at one level, or unmet units. It has a row for its
+A count adds something up over the whole plan: hardened links, links at one level, or unmet units. It has a row for its
 upper limit and a negated row for its lower one. They bind only once the tree has branched on them, which it does
 because many links are near substitutes: closing one at a time would barely move the bound.
 """
@@ -27,7 +27,7 @@ class Region:
 
 
 class LinkingRows:
-    """`by_level[link, level]` and `by_unmet` say what a choice uses of the budget's row and of each tally's."""
+    """`by_level[link, level]` and `by_unmet` say what a choice uses of the budget's row and of each count's."""
 
     def __init__(self, problem: Problem, covers: Sequence[Cover] = ()) -> None:
         data = problem.data
@@ -49,7 +49,7 @@ class LinkingRows:
         ]
         self.whole = Region(problem.choices, np.concatenate(limits))
         self.first_cover = self.ens + len(self.by_unmet)
-        self._ramps = [self._unit_ramps(cover, data.max_load) for cover in covers]
+        self._ramps = [self.unit_ramps(cover, data.max_load) for cover in covers]
         paid = problem.extra_price[problem.extra_price > 0]
         typical_demand = max(1.0, float(data.max_served.mean()))
         scales = np.where(unmet, max(1.0, typical_demand / 50), 1.0)
@@ -92,14 +92,14 @@ class LinkingRows:
         ramps = np.concatenate(rows)
         return ramps[np.argsort(ramps[:, 0], kind="stable")]
 
-    def _unit_ramps(self, cover: Cover, max_load: Ints) -> Floats:
+    def unit_ramps(self, cover: Cover, max_load: Ints) -> Floats:
         links = np.flatnonzero(self._link_en == cover.en)
         ones = np.ones(len(links))
         ramps = np.column_stack([links, cover.starts(links), cover.excess * ones, ones])
         return ramps[ramps[:, 1] < max_load[links]]
 
     def split(self, region: Region, which: int, count: int) -> tuple[Region, Region]:
-        """The plans in which the tally is at most the count, and those in which it is more."""
+        """The plans in which that count is at most `count`, and those in which it is more."""
         fewer, more = region.limits.copy(), region.limits.copy()
         row = self.ens + 1 + which
         fewer[row], more[row + self.counts] = count, -(count + 1)

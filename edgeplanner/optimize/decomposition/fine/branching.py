@@ -7,19 +7,19 @@ not been tried yet is tried, by solving both parts (strong branching).
 from __future__ import annotations
 
 import math
-import os
 from collections import defaultdict
 
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
 from edgeplanner.optimize.decomposition.fine.solutions import ON_COUNT, ON_LEVEL
 
-P = lambda n, d: float(os.environ.get(n, d))
-_TRIALS = P("TR", 4)
-_RELIABLE = P("REL", 1)
-_BETA_SHARE = P("BS", 0.3)
-_LEAST_GAIN = P("LG", 0.01)
+_TRIALS = 4  # of strong branching, at each node
+_RELIABLE = 1  # the trials after which a pseudocost is trusted
+# What a node's value lacks of the target counts as at most this share of it, as the first plans can be far off.
+_MOST_LACKING = 5e-4
+# These two are shares of what it lacks. β is split first while its interval costs the bound more than the one.
+_BETA_SHARE = 0.3
+_LEAST_GAIN = 0.01
 
-P_LK = P("LK", 5e-4)
 Split = list[float]  # a row of the table in `solutions`
 
 
@@ -31,7 +31,7 @@ class Brancher:
 
     def children(self, node: Node, target: float, trials: int = _TRIALS) -> list[Node]:
         """Both parts of the best split, solved. There are none if there is nothing to split."""
-        lacking = min(target - node.value, P_LK * abs(node.value))
+        lacking = min(target - node.value, _MOST_LACKING * abs(node.value))
         if node.low < node.high and (not len(node.splits) or node.beta_error > _BETA_SHARE * lacking):
             return self._split_beta(node, target)
         floor = _LEAST_GAIN * max(lacking, 1e-9)

@@ -13,7 +13,7 @@ def add_broken_cuts(solver: NodeSolver, data: CaseArrays, node: Node) -> int:
     used = node.solution[node.solution[:, 3] > 0]
     covers = broken_covers(data, used[:, 1].astype(np.int64), used[:, 3].astype(np.int64), used[:, 4])
     if covers:
-        ramps = [solver.rows._unit_ramps(cover, data.max_load) for cover in covers]
+        ramps = [solver.rows.unit_ramps(cover, data.max_load) for cover in covers]
         numbered = [np.column_stack([each, np.full(len(each), number)]) for number, each in enumerate(ramps)]
         solver.add_cuts(np.concatenate(numbered), np.array([cover.limit for cover in covers], np.float64))
     return len(covers)

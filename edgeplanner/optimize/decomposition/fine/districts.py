@@ -11,13 +11,13 @@ import numpy as np
 
 from edgeplanner.domain.arrays import CaseArrays, Flags, Ints
 from edgeplanner.domain.evaluation import price
-from edgeplanner.optimize.decomposition.fine.branching import P
 from edgeplanner.optimize.decomposition.spike_cost import best_beta
 from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.problem import Problem
 
-DISTRICT_APS = int(P("DA", 40))
-_TRADING_APS = int(P("DT", 15))
+_DISTRICT_APS = 40
+_TRADING_APS = 15
+_GAP_SHARE = 0.2
 _BY_AP = ("demand", "min_served", "max_served", "unmet_penalty", "max_delay_ms", "max_links")
 _BY_LINK = ("min_delay", "load_impact", "deviation", "price", "exposure", "allowed", "existing_level", "base_level")
 
@@ -25,7 +25,7 @@ _BY_LINK = ("min_delay", "load_impact", "deviation", "price", "exposure", "allow
 def district_around(data: CaseArrays, seed_ap: int, in_use: Flags, traders: Ints) -> Flags:
     """The APs nearest to the seed through the links in use, and the first few traders."""
     inside = np.arange(data.ap_count) == seed_ap
-    while (room := DISTRICT_APS - int(inside.sum())) > 0:
+    while (room := _DISTRICT_APS - int(inside.sum())) > 0:
         reached = data.sum_by_en(1.0 * inside[data.link_ap])
         pull = data.sum_by_ap(reached[data.link_en] * (0.1 + in_use)) * ~inside
         nearest = np.argsort(-pull, kind="stable")[: min(room, int(inside.sum()) + 4)]
@@ -37,7 +37,7 @@ def district_around(data: CaseArrays, seed_ap: int, in_use: Flags, traders: Ints
 
 
 class District(Incumbent):
-    """The incumbent of the district's own problem. Its cost is taken at the best plan's β, and moves with that plan's."""
+    """The incumbent of the district's own problem. Its cost is taken at the β of the whole case's best plan."""
 
     def __init__(self, whole: Incumbent, aps: Flags) -> None:
         assert whole.plan is not None
@@ -50,7 +50,7 @@ class District(Incumbent):
         spikes = own.uncertainty_budget * self.beta + own.exposure_at(self.plan[0]) @ np.maximum(weight - self.beta, 0)
         self.cost = pricing.cost - pricing.spike_cost + float(spikes)
         # Γβ is the whole case's, so the gap is taken as the district's share of the whole case's gap.
-        self.gap *= P("DG", 0.2) * whole.cost * aps.mean() / max(self.cost, 1e-9)
+        self.gap *= _GAP_SHARE * whole.cost * aps.mean() / max(self.cost, 1e-9)
 
     def offer(self, levels: Ints, workloads: Ints) -> None:
         all_levels, all_workloads = (values.copy() for values in self._outside)

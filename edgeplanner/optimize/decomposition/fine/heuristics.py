@@ -7,9 +7,9 @@ import math
 import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
-from edgeplanner.optimize.decomposition.fine.branching import Brancher, P
+from edgeplanner.optimize.decomposition.fine.branching import Brancher
 from edgeplanner.optimize.decomposition.fine.cuts import add_broken_cuts
-from edgeplanner.optimize.decomposition.fine.districts import DISTRICT_APS, District, district_around
+from edgeplanner.optimize.decomposition.fine.districts import District, district_around
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
 from edgeplanner.optimize.decomposition.fine.solutions import KIND, ON_COUNT, SHARE, WEIGHT
 from edgeplanner.optimize.decomposition.fine.tables import LEVEL, LINK, LOAD
@@ -18,18 +18,23 @@ from edgeplanner.optimize.decomposition.spike_cost import best_beta
 from edgeplanner.optimize.incumbent import Incumbent
 
 # The share of all work that they may take. It shrinks while they find nothing.
-_FIRST_SHARE, _LEAST_SHARE = P("DS", 0.5), P("DL", 0.1)
-_CORE_SLACK = P("CS", 0.01)  # of a typical AP's cost
-_NODES, _NODES_PER_AP = P("CN", 40), P("CA", 1)
+_FIRST_SHARE, _LEAST_SHARE = 0.5, 0.1
+_LARGE_APS = 120  # past this, a case is planned a district at a time
+_CORE_SLACK = 0.01  # of a typical AP's cost
+_NODES, _NODES_PER_AP = 40, 1  # of a small tree
 # A plunge goes on while its node is within this share of the way from the best bound to the target.
-_PLUNGE_REACH = P("PL", 0.3)
+_PLUNGE_REACH = 0.3
+_FREE_DIVE_STEPS = 25  # after these, a dive fixes the levels that are whole
+_ROUNDED_ONE_IN = 6  # of the fractional choices, at each step of a dive
+_STEEPEST_STEP = 1e-4  # a step that raises the LP's value by a larger share is taken back
+_DISTRICT_CUT_ROUNDS = 4
 
 
 class Heuristics:
     def __init__(self, incumbent: Incumbent, solver: NodeSolver, brancher: Brancher) -> None:
         self._incumbent, self._solver, self._brancher = incumbent, solver, brancher
         self._work, self._share, self._calls = 0.0, _FIRST_SHARE, 0
-        self._large = incumbent.problem.data.ap_count > 3 * DISTRICT_APS
+        self._large = incumbent.problem.data.ap_count > _LARGE_APS
         self._random = np.random.default_rng(0)
 
     def consider(self, node: Node) -> None:
@@ -45,12 +50,6 @@ class Heuristics:
         else:
             start = self._shared_with_incumbent(node) if self._calls % 2 and incumbent.plan else self._core(node)
             _plunge(incumbent, solver, self._brancher, start)
-        if P("LOG", 0):
-            print(
-                "heur",
-                self._calls,
-                f"{work / 1e9:.2f} +{(solver.work - work) / 1e9:.2f} {cost:.4f} -> {incumbent.cost:.4f} b {node.bound:.4f} n {solver.solved}",
-            )
         self._calls, self._work = self._calls + 1, self._work + solver.work - work
         self._share = _FIRST_SHARE if incumbent.cost < cost else max(_LEAST_SHARE, 0.7 * self._share)
 
@@ -100,13 +99,13 @@ class Heuristics:
         while len(splits := node.splits[node.splits[:, KIND] != ON_COUNT]):
             splits = splits[np.lexsort((-abs(splits[:, SHARE] - 0.5), splits[:, KIND]))].tolist()
             levels, frozen = self._shares(node).argmax(axis=1), node.child()
-            if node.depth > near.depth + P("FZ", 25):
+            if node.depth > near.depth + _FREE_DIVE_STEPS:
                 self._fix_levels(frozen, ~self._disagreeing(node, levels), levels)
             rounded = frozen
-            for split in splits[: 1 + len(splits) // int(P("MF", 6))]:
+            for split in splits[: 1 + len(splits) // _ROUNDED_ONE_IN]:
                 rounded = brancher.part(rounded, split, above=split[SHARE] > 0.5)
             rounded.depth = node.depth + 1
-            if solver.solve(rounded, target).value > node.value * (1 + P("DJ", 1e-4)):
+            if solver.solve(rounded, target).value > node.value * (1 + _STEEPEST_STEP):
                 parts = (solver.solve(brancher.part(node, splits[0], above), target) for above in (False, True))
                 rounded = min(parts, key=lambda part: part.value)
             node = rounded
@@ -130,7 +129,7 @@ def _replan(district: District) -> float:
     solver = NodeSolver(district)
     node = solver.root()
     node.low = node.high = district.beta
-    for _ in range(int(P("DC", 4))):
+    for _ in range(_DISTRICT_CUT_ROUNDS):
         if not len(solver.solve(node, district.target).splits) or not add_broken_cuts(
             solver, district.problem.data, node
         ):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
-from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.domain.arrays import Floats
 from edgeplanner.optimize.decomposition.fine import node_kernels as kernels
 from edgeplanner.optimize.decomposition.fine.solutions import read_solution
 from edgeplanner.optimize.decomposition.fine.tables import Model
@@ -17,9 +17,9 @@ from edgeplanner.optimize.decomposition.pricing import Pricer
 from edgeplanner.optimize.decomposition.spike_cost import NO_SPIKES, beta_range
 from edgeplanner.optimize.incumbent import Incumbent
 
-_NODE_WORK = 100_000
+_NODE_WORK = 100_000  # spent in Python
 _MOST_ROUNDS = 200
-_MOST_LISTED = int(os.environ.get("ML", 30))
+_MOST_LISTED = 30  # columns of one AP
 _NO_ROWS = np.zeros((0, 5))
 
 
@@ -29,10 +29,10 @@ class Node:
 
     low: float
     high: float
-    ranges: Ints  # links × levels × the least and most workload
+    ranges: NDArray[np.int32]  # links × levels × the least and most workload
     limits: Floats  # of the linking rows before the cuts, in the LP's scale
     prices: Floats
-    columns: Ints  # entries, as `solve_node` gives them
+    columns: NDArray[np.int32]  # entries, as `solve_node` gives them
     listing: Floats
     bound: float
     depth: int = 0
@@ -77,8 +77,8 @@ class NodeSolver:
         self.cut_limits = np.zeros(0)
         pricer = Pricer(problem, rows, incumbent.clock)
         self._model = Model(
-            pricer.links, pricer.levels, pricer.aps, np.zeros(data.ap_count), data.link_en, data.base_level, data.unmet_penalty,
-            np.ascontiguousarray(rows.by_level), rows.by_unmet, rows.units, np.zeros((0, 5)),
+            pricer.links, pricer.levels, pricer.aps, np.zeros(data.ap_count), data.link_en, data.base_level,
+            data.unmet_penalty, np.ascontiguousarray(rows.by_level), rows.by_unmet, rows.units, np.zeros((0, 5)),
             np.zeros(data.link_count + 1, np.int64), data.en_count, float(pricer.constant(NO_SPIKES)),
             float(data.delay_penalty), float(data.uncertainty_budget),
         )  # fmt: skip

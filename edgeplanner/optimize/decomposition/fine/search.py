@@ -11,7 +11,7 @@ from edgeplanner.domain.arrays import CaseArrays
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.decomposition import pricing
 from edgeplanner.optimize.decomposition.column_pool import ColumnPool
-from edgeplanner.optimize.decomposition.fine.branching import Brancher, P
+from edgeplanner.optimize.decomposition.fine.branching import Brancher
 from edgeplanner.optimize.decomposition.fine.cuts import add_broken_cuts
 from edgeplanner.optimize.decomposition.fine.heuristics import Heuristics
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
@@ -23,11 +23,10 @@ from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.problem import Problem
 
 # Cuts and plans are sought where the interval of β takes less than this share off the LP's value.
-_NARROW = P("NB", 1e-3)
-_CUT_ROUNDS = P("CR", 15)
+_NARROW = 1e-3
+_CUT_ROUNDS = 15
 # The work after which a solve with bounded effort stops: some 15 seconds.
 _MOST_WORK = 15e9
-LOG = P("LOG", 0)
 
 
 class FineSearch:
@@ -52,7 +51,8 @@ class FineSearch:
         if solver.solved:
             incumbent.raise_bound(self._open.bound)
         if not incumbent.within(incumbent.required_gap):
-            # Pricing gave up on some node, or no plan has turned up. The MILPs of the other search can deal with both.
+            # Pricing gave up on some node, or the effort ran out early. The coarse search has MILPs for such cases.
+            incumbent.gap = incumbent.required_gap
             Search(incumbent).run()
 
     def warm_state(self) -> WarmState | None:
@@ -70,11 +70,6 @@ class FineSearch:
 
     def _work_on(self, node: Node) -> None:
         incumbent, solver = self._incumbent, self._solver
-        self.it = getattr(self, "it", 0) + 1
-        if LOG and self.it % LOG == 0:
-            print(
-                f"    {solver.work / 1e9:.2f} n {solver.solved} cost {incumbent.cost:.4f} b {node.bound:.4f} v {node.value:.4f} gap {1 - node.bound / incumbent.cost:.4%} err {node.beta_error:.4f} [{node.low:.4f},{node.high:.4f}] d {node.depth} sp {len(node.splits)} cuts {len(solver.cut_limits)} listed {(node.listing < 0).sum()} e {len(node.columns)}"
-            )
         if node.beta_error < _NARROW * node.value < math.inf:
             if self._cut_rounds < _CUT_ROUNDS:
                 self._cut_rounds += 1

@@ -23,7 +23,7 @@ class OpenNodes:
         self._closed_bound = math.inf
 
     def __bool__(self) -> bool:
-        return bool(self._stack) or (bool(self._heap) and self._heap[0][0] < self._incumbent.target)
+        return bool(self._stack or (self._heap and self._heap[0][0] < self._incumbent.target))
 
     @property
     def bound(self) -> float:
