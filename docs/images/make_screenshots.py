@@ -18,23 +18,24 @@ from PySide6.QtCore import QPoint, QSize, QTimer, QUrl
 from PySide6.QtWebEngineWidgets import QWebEngineView
 from PySide6.QtWidgets import QApplication, QMenu, QToolButton, QWidget
 
+from edgeplanner.domain.project import Project
 from edgeplanner.files.plan_csv import write_plan
 from edgeplanner.gui.app import ensure_application
 from edgeplanner.gui.importing import ImportDialog
 from edgeplanner.gui.launch import open_window
 from edgeplanner.gui.map import MapView
+from edgeplanner.gui.plan.budget_cut import add_cut_scenario
 from edgeplanner.gui.selfcheck import wait_until
 from edgeplanner.gui.shell.documents import read_source
 from edgeplanner.gui.shell.window import MainWindow
 from edgeplanner.gui.widgets.theme import THEMES, set_theme
 
 HERE = Path(__file__).resolve().parent
-MANUAL_FOLDER = HERE
-SITE_LIST = HERE.parents[1] / "resources/samples/sample_places.csv"
+SAMPLE = HERE.parents[1] / "resources/samples/americas"
 SCREEN = QSize(1366, 768)
 PAINT_SECONDS = 0.4
 PATIENCE_SECONDS = 600
-TIGHT_DELAY_MS, OTHER_BUDGET = "14", "50"
+KEPT_SHARE, FITTED_UNTIL = 0.6, "2025-03-06"
 DIALOGS = ("Duplicate", "Online Map Tiles", "About")
 
 Views = Iterator[tuple[str, QWidget]]  # each is ready for its picture until the next is asked for
@@ -53,8 +54,8 @@ def settle(condition):
 
 
 def rest(window: MainWindow) -> MainWindow:
-    runner = getattr(window.tabs.show_panel(window.tabs.current_title), "runner", None)
-    settle(lambda: not window.solver.busy and window.map.view.is_settled and not (runner and runner.running))
+    runners = window.study.runner, getattr(window.tabs.current_panel, "runner", window.study.runner)
+    settle(lambda: window.map.view.is_settled and not (window.solver.busy or any(each.running for each in runners)))
     return window
 
 
@@ -63,30 +64,43 @@ def tab(window: MainWindow, title: str) -> MainWindow:
     return rest(window)
 
 
-def run_tab(window: MainWindow, title: str) -> MainWindow:
-    window.tabs.show_panel(title).run_button.click()
-    return rest(window)
-
-
-def manual_views(window: MainWindow, scratch: Path) -> Views:
-    workspace, fields = window.workspace, window.sidebar.form.fields
+def tutorial_views(window: MainWindow, scratch: Path) -> Views:
+    """The tutorial's three jobs, in its order."""
+    workspace = window.workspace
     window.tips.dismiss.click()
-    yield "window", tab(window, "Actual cost")
-    fields["max_delay_ms"].submit(TIGHT_DELAY_MS)
-    yield "infeasible", tab(window, "Plan")
-    workspace.undo_stack.undo()
-    window.tabs.show_panel("Explain").pages.buttons[3].click()
-    yield "explain", rest(window)
-    window.enlarge_tabs.setChecked(True)
-    yield "schemes", run_tab(window, "Schemes")
-    yield "sweep", run_tab(window, "Sweeps")
-    window.enlarge_tabs.setChecked(False)
-    yield from report_view(window, scratch)
-    workspace.edit_project("Duplicate", workspace.project.with_duplicate(0, f"Budget {OTHER_BUDGET}"))
-    fields["budget"].submit(OTHER_BUDGET)
-    yield "scenarios", tab(window, "Compare scenarios")
+    tab(window, "Actual cost")
+    window.study.start()
+    yield "window", rest(window)
+
+    add_cut_scenario(workspace, workspace.result.plan, KEPT_SHARE * workspace.case.parameters.budget)
+    yield "cut", tab(window, "Purchases")
     yield from presentation_view(window)
-    yield from import_view(window)
+
+    workspace.switch_scenario(0)
+    rest(window)
+    ens = workspace.case.ens
+    window.tabs.show_panel("Outages").show_failure([next((en for en in ens if en.name == "Dallas"), ens[0]).id])
+    yield "outage", rest(window)
+
+
+def measured_views(window: MainWindow, scratch: Path) -> Views:
+    dialog = ImportDialog([SAMPLE / "sites.csv", SAMPLE / "synthetic_delays.csv.gz"], window)
+    dialog.resize(1200, 690)
+    dialog.show()
+    settle(lambda: not dialog.is_busy)
+    form = dialog.form
+    form.calibration.until.setText(FITTED_UNTIL)
+    form.times.setCurrentIndex(form.times.findData("one-way"))
+    form.times.changed.emit()
+    form.setCurrentIndex(2)
+    settle(lambda: not dialog.is_busy and dialog.pane.map.is_settled)
+    yield "import", dialog
+    dialog.import_button.click()
+    settle(lambda: dialog.case is not None)
+    window.workspace.open(Project.of(dialog.case))
+    rest(window).study.start()
+    yield "replay", tab(window, "Replay")
+    yield from report_view(window, scratch)
 
 
 def report_view(window: MainWindow, scratch: Path) -> Views:
@@ -114,38 +128,32 @@ def presentation_view(window: MainWindow) -> Views:
     shown.close()
 
 
-def import_view(window: MainWindow) -> Views:
-    dialog = ImportDialog([SITE_LIST], window)
-    dialog.resize(1200, 690)
-    dialog.show()
-    settle(lambda: not dialog.is_busy and dialog.pane.map.is_settled)
-    yield "import", dialog
-    dialog.reject()
-
-
 def other_views(window: MainWindow, scratch: Path) -> Views:
-    """What the manual has no picture of. It goes on from the two scenarios that `manual_views` leaves."""
-    base = window.workspace.project.scenarios[0].result
-    if base and base.plan:
-        write_plan(base.case, base.plan, scratch / "plan.csv")
-        window.tabs.show_panel("Check a plan").load(scratch / "plan.csv")
-    window.tips.show()
+    """What the manual has no picture of. It goes on from the two scenarios that `tutorial_views` leaves."""
+    base, fields = window.workspace.project.scenarios[0].result, window.sidebar.form.fields
+    write_plan(base.case, base.plan, scratch / "plan.csv")
+    window.tabs.show_panel("Check a plan").load(scratch / "plan.csv")
     for title in window.tabs.titles:
-        yield f"tab {title}", tab(window, title)
-        window.tips.hide()
-        for button in window.tabs.currentWidget().findChildren(QToolButton):
+        if title in ("Schemes", "Sweeps"):
+            window.tabs.show_panel(title).run_button.click()
+        yield f"page {title}", tab(window, title)
+        for button in window.tabs.current_panel.findChildren(QToolButton):
             if button.menu() and button.isVisible():
                 yield from menu_view(f"menu {title} {button.text()}", button.menu())
-    for page in window.tabs.show_panel("Explain").pages.buttons[:-1]:
+    for page in window.tabs.show_panel("Explain").pages.buttons:
         page.click()
         yield f"explain {page.text()}", rest(window)
     window.map.editing.setChecked(True)
     yield "editing", tab(window, "Sites")
     window.map.editing.setChecked(False)
+    fields["max_delay_ms"].submit(f"{0.6 * base.evaluation.ap_worst_delay_ms.max():.3g}")
+    yield "infeasible", tab(window, "Purchases")
+    window.workspace.undo_stack.undo()
     window.solver.set_auto_solve(False)
-    window.sidebar.form.fields["uncertainty_budget"].submit("1.5")
-    window.sidebar.form.fields["budget"].submit("-1")
+    fields["uncertainty_budget"].submit("1.5")
+    fields["budget"].submit("-1")
     yield "stale", tab(window, "Schemes")
+    window.solver.set_auto_solve(True)
     for action in window.menuBar().actions():
         yield from menu_view("menu " + action.iconText(), action.menu())
 
@@ -191,12 +199,15 @@ def shoot(source: str, folder: Path, everything: bool) -> None:
         window = open_window(*read_source(source))
         window.resize(SCREEN)
         try:
-            for view in manual_views(window, Path(scratch)):
+            for view in tutorial_views(window, Path(scratch)):
                 save(*view)
             if everything:
                 for view in other_views(window, Path(scratch)):
                     save(*view)
                 shoot_dialogs(window, save)
+            if source == SAMPLE.name:
+                for view in measured_views(window, Path(scratch)):
+                    save(*view)
         finally:
             window.shutdown(keep_autosave=False)
             window.hide()
@@ -211,7 +222,7 @@ def main() -> None:
         parser.error("a CASE needs --all FOLDER")
     ensure_application()
     for source in arguments.cases or ["americas"]:
-        shoot(source, arguments.all / Path(source).stem if arguments.all else MANUAL_FOLDER, bool(arguments.all))
+        shoot(source, arguments.all / Path(source).stem if arguments.all else HERE, bool(arguments.all))
 
 
 if __name__ == "__main__":

@@ -75,10 +75,10 @@ def _purchases(report: Report) -> str:
     assert plan is not None
     bought = Counter(each.level for each in report.purchases.purchases)
     used = counted(sum(row.workload > 0 for row in plan.rows), "link")
-    levels = [f"{case.level_name(level)} on {bought[level]:,}" for level in sorted(bought, reverse=True)]
+    levels = [f"{bought[level]:,} × {case.level_name(level)}" for level in sorted(bought, reverse=True)]
     sentence = f"It routes the workload over {used}."
     if bought:
-        sentence = f"It puts {listed(levels)}. The workload runs over {used}."
+        sentence = f"It buys {listed(levels)}, and routes the workload over {used}."
     if kept := len(plan.levels) - bought.total():
         sentence += f" It keeps the existing hardening of {counted(kept, 'item' if case.segments else 'link')}."
     return sentence
@@ -185,7 +185,10 @@ def assumptions(report: Report) -> list[str]:
         "and for each millisecond of delay on each unit of workload.",
         f"The worst case has spikes worth {spiking} whole {things} at once, placed where they "
         "hurt most. Hardening removes a share of a spike, but not the minimum delay or the delay from load.",
-        *(f"The {listed(kinds)}: {words}." for words, kinds in known.items()),
+        *(
+            f"From the measurements: {listed(kinds)}{f' ({words})' * (words != 'measured')}."
+            for words, kinds in known.items()
+        ),
         rules and f"The case has {listed(rules)}.",
     ]
     return [sentence for sentence in sentences if isinstance(sentence, str)]

@@ -69,6 +69,6 @@ class BudgetCutDialog(QDialog):
 def add_cut_scenario(workspace: Workspace, approved: Plan, budget: float) -> None:
     project, case = workspace.project, workspace.case
     share = 1 - budget / case.parameters.budget if case.parameters.budget else 0.0
-    project = project.with_duplicate(project.current, project.free_name(f"Budget cut by {format_percent(share)}"))
+    project = project.with_duplicate(project.current, project.free_name(f"Cut by {format_percent(share)}"))
     cut = case.within(approved).with_settings(budget=budget)
     workspace.edit_project("Cut the budget", project.with_case(project.current, cut))

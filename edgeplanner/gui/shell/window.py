@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QByteArray, QMimeData, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
@@ -98,7 +98,8 @@ class MainWindow(QMainWindow):
             exports.exported.connect(self._announce_export)
 
     def _lay_out(self) -> None:
-        for button in (action_button(self.enlarge_tabs, "Enlarge"), action_button(self.present)):
+        self._enlarge_button = action_button(self.enlarge_tabs, "Enlarge")
+        for button in (self._enlarge_button, action_button(self.present)):
             button.setAutoRaise(True)
             self.tabs.corner.addWidget(button)
         # Banners take their room from the foot of the map, so that no toolbar or table moves under the pointer.
@@ -179,6 +180,9 @@ class MainWindow(QMainWindow):
 
     def _enlarge_tabs(self, enlarged: bool) -> None:
         self._map_area.setHidden(enlarged)
+        # The button moves from under the pointer, which Qt does not notice: it would stay lit.
+        self._enlarge_button.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False)
+        QApplication.sendEvent(self._enlarge_button, QEvent(QEvent.Type.Leave))
         layout = (self._main if enlarged else self._map_area).layout()
         assert layout is not None
         for banner in self._banners:

@@ -26,7 +26,7 @@ from edgeplanner.importing.sources import Source
 _CAUSES = {
     "lost": ("No answer came.", "lost"),
     "negative": ("The time is negative, which points to a clock error.", "negative"),
-    "zero": ("A time of 0 between two sites stands for a lost ping.", "of 0, taken as lost"),
+    "zero": ("A time of 0 between two sites stands for a lost ping.", "reading 0 ms"),
     "light": ("The time is faster than light in fibre between the two sites.", "faster than light"),
     "undated": ("It has no timestamp that can be read.", "with no timestamp"),
 }

@@ -42,7 +42,7 @@ def test_a_budget_cut_from_the_first_click_to_the_file_for_finance(qtbot, make_w
     press(qtbot, panel.cut_button)
     assert typed[0][0] is False and typed[1] == (True, "6")
     settle(qtbot, window, panel)
-    assert workspace.scenario.name == "Budget cut by 40%" and "Planning afresh would cost" in panel.status.text
+    assert workspace.scenario.name == "Cut by 40%" and "Planning afresh would cost" in panel.status.text
     *rows, total = export(qtbot, panel, answers, tmp_path / "cut.csv")
     assert "dropped" in {row["change"] for row in rows} <= {"dropped", "lowered", "kept"}
     assert all(row["ap"] and row["en"] and row["name"] and row["currency"] == "€" for row in rows)

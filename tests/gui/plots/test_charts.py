@@ -188,3 +188,10 @@ def test_a_hidden_chart_takes_the_new_theme_when_it_is_shown(plot):
     set_theme("dark")
     plot.show()
     assert plot.grab().toImage().pixelColor(3, 3).name() == DARK.surface
+
+
+def test_a_cost_that_never_varies_is_not_called_a_mean(qtbot):
+    plot = shown(qtbot, DistributionPlot())
+    plot.resize(*SIZE)
+    plot.show_samples([Sample("Varied", np.array([1.0, 3.0])), Sample("Same", np.array([5.0, 5.0]))])
+    assert [entry.text for entry in plot.legend.entries] == ["Varied: mean 2", "Same: 5 every time"]
