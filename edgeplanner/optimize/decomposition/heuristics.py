@@ -20,6 +20,7 @@ _NARROWINGS = 4
 _MAX_TIGHTENINGS = 30
 # A plan this share of the gap above the relaxation leaves the rest of the gap for the proof.
 _GOOD_ENOUGH = 0.5
+_GOOD_ENOUGH_DIVE = 0.9  # a MILP seldom beats a dive that came this close
 _OPTIONS = {"mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False, "mip_allow_restart": False}
 
 
@@ -39,9 +40,9 @@ class Heuristics:
         self._latest, self._seen = relaxed, self._seen + 1
         if self.lowest is None or relaxed.value < self.lowest.value * (1 - 0.25 * self._incumbent.gap - 1e-4):
             self.lowest = relaxed
-            if not self._satisfied_with(relaxed):
-                self._improve(relaxed, view.neighbourhood(0.05, free_all=False), _PLAN_NODES)
             self._dive(relaxed)
+            if not self._satisfied_with(relaxed, _GOOD_ENOUGH_DIVE):
+                self._improve(relaxed, view.neighbourhood(0.05, free_all=False), _PLAN_NODES)
         elif self._seen >= self._next_dive:
             self._next_dive = self._seen + 8 + self._seen // 3
             self._dive(relaxed)
@@ -67,11 +68,10 @@ class Heuristics:
         choices = next((each for each in wider if model_size(problem.data, each) <= most_rows), near)
         self._improve(relaxed, choices, effort * _PLAN_NODES)
 
-    def _satisfied_with(self, relaxed: RelaxedSolution) -> bool:
+    def _satisfied_with(self, relaxed: RelaxedSolution, share: float = _GOOD_ENOUGH) -> bool:
         incumbent = self._incumbent
         return (
-            incumbent.plan is not None
-            and incumbent.cost - _GOOD_ENOUGH * (incumbent.cost - incumbent.target) <= relaxed.value
+            incumbent.plan is not None and incumbent.cost - share * (incumbent.cost - incumbent.target) <= relaxed.value
         )
 
     def _dive(self, relaxed: RelaxedSolution) -> None:
