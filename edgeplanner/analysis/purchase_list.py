@@ -92,7 +92,7 @@ class PurchaseList:
             )
         if extra <= 1e-9 * afresh.cost:
             return "Planning afresh would cost no less."
-        share = format_percent(extra / afresh.cost if afresh.cost else None)
+        share = format_percent(extra / (afresh.cost + extra))
         return (
             f"Planning afresh would cost {units.cost(extra, 3)} ({share}) less, with {beyond} beyond the approved plan."
         )

@@ -6,11 +6,10 @@ import threading
 from typing import Any
 
 import highspy
-from pyomo.contrib.solver.solvers.highs import Highs
-from pyomo.version import version
 
 from edgeplanner.domain.errors import InputError
 from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.pyomo_names import Highs, version
 
 _ROWS_BETWEEN_CLOCK_CHECKS = 2000
 _PRIVATE_NAMES = ("_model", "_objective", "_pyomo_var_to_solver_var_map", "_solver_model", "_vars")

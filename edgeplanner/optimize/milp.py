@@ -10,10 +10,10 @@ from typing import Any
 
 import highspy
 import numpy as np
-from pyomo.core import Objective, value
 
 from edgeplanner.optimize.clock import LATE_THREAD, Clock, OutOfTime
 from edgeplanner.optimize.highs_loading import load_into_highs
+from edgeplanner.optimize.pyomo_names import Objective, value
 
 DEFAULT_SOLVER = "highs"
 _GRACE_SECONDS = 0.25

@@ -13,12 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
-from pyomo.contrib.solver.common.factory import SolverFactory as ModernFactory
-from pyomo.core import Objective, Var, value
-from pyomo.opt import SolverFactory as LegacyFactory
-
 from edgeplanner.domain.errors import InputError
 from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.pyomo_names import LegacyFactory, ModernFactory, Objective, Var, value
 
 # Pyomo's older interfaces have no common names for the gap and the time limit.
 _LEGACY_OPTIONS = {"cbc": ("ratioGap", "seconds"), "glpk": ("mipgap", "tmlim"), "cplex": ("mipgap", "timelimit")}

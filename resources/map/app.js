@@ -84,11 +84,12 @@ class MapApp {
 
     const isWork = changes.stale || changes.overlay || changes.reveal || "network" in changes || "selection" in changes;
     if (isNewSubject || isWork) this.camera.isNewSubject = isNewSubject;
+    // First, since a banner that comes with the edit would otherwise make the map fit the new sites.
+    if (state.editing && "network" in changes && !isNewSubject) this.camera.hold();
     this.camera.resized();
     const before = this.#layers.content.view;
     if (changes.view) this.camera.copy(changes.view);
     else if (isNewSubject || changes.fit) this.camera.fit();
-    else if (state.editing && "network" in changes) this.camera.hold();
     if (changes.reveal && this.network) {
       this.camera.reveal(this.network.find(changes.reveal).flatMap((part) => part.ends ?? [part]));
     }

@@ -11,11 +11,19 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, NonNegativeReals, Var, quicksum
 
 from edgeplanner.domain.arrays import NO_LIMIT, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.pyomo_names import (
+    Binary,
+    ConcreteModel,
+    ConstraintList,
+    NonNegativeIntegers,
+    NonNegativeReals,
+    Var,
+    quicksum,
+)
 
 
 class Load(NamedTuple):

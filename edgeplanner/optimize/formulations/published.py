@@ -7,11 +7,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from pyomo.core import Binary, Block, ConstraintList, NonNegativeReals, Objective, Var, quicksum
-
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.formulations.decisions import DecisionModel, Load
 from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.pyomo_names import Binary, Block, ConstraintList, NonNegativeReals, Objective, Var, quicksum
 
 
 class PublishedModel(DecisionModel):

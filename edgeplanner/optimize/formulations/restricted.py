@@ -12,12 +12,20 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, Objective, VarList
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from edgeplanner.domain.arrays import CaseArrays, Ints
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.problem import Choices, Problem
+from edgeplanner.optimize.pyomo_names import (
+    Binary,
+    ConcreteModel,
+    ConstraintList,
+    LinearExpression,
+    MonomialTermExpression,
+    NonNegativeIntegers,
+    Objective,
+    VarList,
+)
 from edgeplanner.optimize.secants import secant
 
 _MAX_SECANTS = 24

@@ -6,11 +6,11 @@ from collections import defaultdict
 from typing import Any
 
 import numpy as np
-from pyomo.core import ConstraintList, NonNegativeReals, Objective, Var, VarList, quicksum
 
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.formulations.decisions import DecisionModel
 from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.pyomo_names import ConstraintList, NonNegativeReals, Objective, Var, VarList, quicksum
 from edgeplanner.optimize.secants import secant
 
 

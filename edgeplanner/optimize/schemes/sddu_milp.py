@@ -6,10 +6,18 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, ConstraintList, NonNegativeIntegers, NonNegativeReals, Objective, VarList
 
 from edgeplanner.domain.arrays import NO_LIMIT, CaseArrays, Flags, Ints
 from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.pyomo_names import (
+    Binary,
+    ConcreteModel,
+    ConstraintList,
+    NonNegativeIntegers,
+    NonNegativeReals,
+    Objective,
+    VarList,
+)
 from edgeplanner.optimize.routing.network import delay_allowance, limited_aps, price_scale
 from edgeplanner.optimize.schemes.sddu_bound import Relaxed
 from edgeplanner.optimize.schemes.sddu_model import StochasticModel, draw_severities

@@ -42,7 +42,8 @@ def test_the_report_is_made_in_the_background_with_the_users_comparison(
     qtbot, exports, solved_workspace, answers, tmp_path
 ):
     options = StressOptions("burst", scenarios=7, reroute=False)
-    solved_workspace.comparison = compare(solved_workspace.case, ("fast", "ro-nh"), options)
+    result = solved_workspace.result
+    solved_workspace.comparison = compare(result.case, ("fast", "ro-nh"), options, solved=[result])
     answers.paths.append(tmp_path / "r.html")
     with qtbot.waitSignal(exports.exported, timeout=SOLVE_TIMEOUT_MS):
         exports.by_suffix[".html"].trigger()
