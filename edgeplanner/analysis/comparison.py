@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -16,11 +15,11 @@ from edgeplanner.analysis.executors import Executor
 from edgeplanner.analysis.stress import StressOptions
 from edgeplanner.analysis.stress_runs import Actuals, calm_workload, run_scenarios
 from edgeplanner.domain.arrays import Ints
-from edgeplanner.domain.case import Case, LinkKey
+from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.evaluation import evaluate
 from edgeplanner.domain.methods import DEFAULT_GAP, DEFAULT_METHOD, DEFAULT_SDDU_SCENARIOS, METHODS
-from edgeplanner.domain.plan import Plan, PlanRow
+from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.optimize import routing
 from edgeplanner.optimize.schemes import check_sampling
@@ -122,14 +121,6 @@ def stress_against_no_hardening(
     run.add_result(optimize.solve(run.case, "nh"))
     run.stress(["plan", "nh"], run.reference(aim or plan))
     return run.finish()
-
-
-def common_aim(case: Case, plans: Iterable[Plan]) -> Plan:
-    """The plans' workloads together, on this case's links. A storm that aims at them favours none of the plans."""
-    workload: Counter[LinkKey] = Counter()
-    for plan in plans:
-        workload.update({row.key: row.workload for row in plan.rows if row.key in case.link_index})
-    return Plan(tuple(PlanRow(*key, 0, units) for key, units in workload.items()))
 
 
 def _checked(methods: Sequence[str]) -> tuple[str, ...]:

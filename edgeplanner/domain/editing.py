@@ -32,7 +32,7 @@ from edgeplanner.domain.typical import (
 )
 
 __all__ = [
-    "NO_RULES", "add_level", "add_links", "add_segments", "add_sites", "adopt_plan", "edit_items", "edit_links",
+    "NO_RULES", "add_level", "add_links", "add_segments", "add_sites", "adopt_plan", "edit_items",
     "edit_sites", "free_segment_id", "free_site_id", "name_level", "remove", "remove_top_level", "segments_at",
     "set_in_service", "typical_segment", "typical_site",
 ]  # fmt: skip
@@ -111,9 +111,6 @@ def edit_items(case: Case, edits: Mapping[Any, Values]) -> Case:
         except InputError as error:
             raise InputError(error.problem) from None  # without the column of a file
     return _with_backbone(replace(case, links=links), case.sites, links, segments)
-
-
-edit_links = edit_items
 
 
 def add_sites(case: Case, sites: Sequence[Site]) -> Case:

@@ -1,24 +1,13 @@
-"""What depends on a segment, and what becomes of the links when segments are cut."""
+"""Which segments fail together, and what becomes of the links when segments are cut."""
 
 from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
 
-from edgeplanner.domain.backbone import Backbone, Path
+from edgeplanner.domain.backbone import Backbone
 from edgeplanner.domain.case import Case
-from edgeplanner.domain.elements import Link, LinkKey
 from edgeplanner.domain.errors import InputError
-
-
-def links_across(case: Case, segment_ids: Collection[str]) -> list[Link]:
-    wanted = set(segment_ids)
-    return [link for link in case.links if not wanted.isdisjoint(link.path)]
-
-
-def quickest_paths(case: Case, keys: Collection[LinkKey]) -> dict[LinkKey, Path | None]:
-    """None for a pair that the segments do not connect."""
-    return {key: case.backbone.quickest_path(*key) for key in keys}
 
 
 def risk_groups(case: Case) -> dict[str, tuple[str, ...]]:

@@ -27,7 +27,7 @@ def test_a_new_ap_beside_an_old_one_gets_the_same_partners_and_delays():
 
 def test_moving_a_site_changes_estimated_delays_and_no_others():
     measured, estimated = CASE.links[:2]
-    case = editing.edit_links(CASE, {measured.key: {"delay_source": "measured"}})
+    case = editing.edit_items(CASE, {measured.key: {"delay_source": "measured"}})
     moved = editing.edit_sites(case, {"AP1": {"lat": 60}})
     assert moved.links[0].min_delay_ms == measured.min_delay_ms
     assert moved.links[1].min_delay_ms > estimated.min_delay_ms + 20
@@ -35,7 +35,7 @@ def test_moving_a_site_changes_estimated_delays_and_no_others():
 
 
 def test_a_typed_delay_is_no_longer_called_an_estimate():
-    assert editing.edit_links(CASE, {CASE.links[0].key: {"min_delay_ms": 9}}).links[0].delay_source == ""
+    assert editing.edit_items(CASE, {CASE.links[0].key: {"min_delay_ms": 9}}).links[0].delay_source == ""
 
 
 def test_a_network_can_be_built_from_nothing():
@@ -58,7 +58,7 @@ def test_levels_come_and_go_but_not_from_under_a_pin():
     assert taller.links[0].impacts == (0.1, 0.5, 0.9, 0.95)
     assert editing.remove_top_level(taller) == CASE
     with pytest.raises(InputError, match="pinned to level 3"):
-        editing.remove_top_level(editing.edit_links(CASE, {CASE.links[0].key: {"pinned_level": 3}}))
+        editing.remove_top_level(editing.edit_items(CASE, {CASE.links[0].key: {"pinned_level": 3}}))
 
 
 def routes(case):

@@ -32,7 +32,7 @@ def test_a_scenario_keeps_its_value_while_the_base_passes_through_it():
 
 def test_changes_to_what_the_base_has_lost_are_passed_over():
     grown = editing.add_sites(CASE, [editing.typical_site(CASE, "New", "ap", 40, -95)])
-    project = with_variant(editing.edit_links(grown, {LINK: {"pinned_level": 3}, ("AP1", "EN2"): {"pinned_level": 3}}))
+    project = with_variant(editing.edit_items(grown, {LINK: {"pinned_level": 3}, ("AP1", "EN2"): {"pinned_level": 3}}))
     case = project.scenarios[1].changes.apply(editing.remove_top_level(editing.remove(CASE, ["EN1"])))
     assert {link.en for link in case.links if link.ap == "New"} == {"EN2", "EN3"}
     assert case.level_count == 2
@@ -40,8 +40,8 @@ def test_changes_to_what_the_base_has_lost_are_passed_over():
 
 
 def test_a_scenarios_pin_wins_over_a_ban_in_the_base():
-    project = with_variant(editing.edit_links(CASE, {LINK: {"pinned_level": 2}}))
-    link = project.with_case(0, editing.edit_links(CASE, {LINK: {"forbid_hardening": True}})).scenarios[1].case.links[0]
+    project = with_variant(editing.edit_items(CASE, {LINK: {"pinned_level": 2}}))
+    link = project.with_case(0, editing.edit_items(CASE, {LINK: {"forbid_hardening": True}})).scenarios[1].case.links[0]
     assert (link.pinned_level, link.forbid_hardening) == (2, False)
 
 
@@ -71,6 +71,6 @@ def test_an_unknown_name_lists_the_known_ones():
 
 def test_without_hardening_leaves_only_what_is_built_even_when_levels_are_free():
     rules = {LINK: {"existing_level": 2}, ("AP1", "EN2"): {"pinned_level": 3}}
-    data = without_hardening(editing.edit_links(CASE, rules).with_settings(cost_scale=0)).arrays
+    data = without_hardening(editing.edit_items(CASE, rules).with_settings(cost_scale=0)).arrays
     assert data.allowed.sum(axis=1).tolist() == [1] * 12
     assert data.allowed.argmax(axis=1).tolist() == [2] + [0] * 11

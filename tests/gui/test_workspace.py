@@ -32,7 +32,7 @@ def add_site(case, number, text):
 
 CASE_EDITS = (
     lambda case, n, text: case.with_settings(**{one_of(SETTINGS, n): n / 100}),
-    lambda case, n, text: editing.edit_links(case, {one_of(case.links, n).key: one_of(RULES, n // 3)}),
+    lambda case, n, text: editing.edit_items(case, {one_of(case.links, n).key: one_of(RULES, n // 3)}),
     lambda case, n, text: editing.edit_sites(case, {one_of(case.sites, n).id: {"name": text, "lat": n}}),
     lambda case, n, text: editing.remove(case, [one_of(case.sites, n).id]),
     lambda case, n, text: editing.remove(case, links=[one_of(case.links, n).key]),

@@ -10,6 +10,7 @@ from edgeplanner.gui.exports import ExportActions
 from edgeplanner.gui.map import MapView
 from edgeplanner.gui.widgets.theme import set_theme
 from edgeplanner.maps.palette import surface_colours
+from edgeplanner.optimize import solve
 from tests.gui.driving import SOLVE_TIMEOUT_MS
 from tests.gui.map.driving import describe
 
@@ -42,7 +43,8 @@ def test_the_report_is_made_in_the_background_with_the_users_comparison(
     qtbot, exports, solved_workspace, answers, tmp_path
 ):
     options = StressOptions("burst", scenarios=7, reroute=False)
-    result = solved_workspace.result
+    result = solve(solved_workspace.case, settle=True)
+    solved_workspace.set_result(result, solved_workspace.unhardened)
     solved_workspace.comparison = compare(result.case, ("fast", "ro-nh"), options, solved=[result])
     answers.paths.append(tmp_path / "r.html")
     with qtbot.waitSignal(exports.exported, timeout=SOLVE_TIMEOUT_MS):

@@ -35,11 +35,11 @@ def cases_of(workspace):
 
 def test_a_level_that_scenarios_use_stays_and_they_are_named(on_the_base, answers):
     using = {
-        "Pinned": editing.edit_links(BASE, {LINK: {"pinned_level": 3}}),
-        "Built": editing.edit_links(GROWN, {("New", "EN2"): {"existing_level": 3}}),
+        "Pinned": editing.edit_items(BASE, {LINK: {"pinned_level": 3}}),
+        "Built": editing.edit_items(GROWN, {("New", "EN2"): {"existing_level": 3}}),
         "Taller": editing.add_level(BASE),
     }
-    workspace, levels = on_the_base(**using, Lower=editing.edit_links(BASE, {LINK: {"pinned_level": 2}}))
+    workspace, levels = on_the_base(**using, Lower=editing.edit_items(BASE, {LINK: {"pinned_level": 2}}))
     before = cases_of(workspace)
     levels.remove_action.trigger()
     assert (cases_of(workspace), workspace.undo_stack.count()) == (before, 0)
