@@ -89,6 +89,7 @@ def measured_views(window: MainWindow, scratch: Path) -> Views:
     dialog.show()
     settle(lambda: not dialog.is_busy)
     form = dialog.form
+    form.name.setText("Practice network")
     form.calibration.until.setText(FITTED_UNTIL)
     form.times.setCurrentIndex(form.times.findData("one-way"))
     form.times.changed.emit()

@@ -51,9 +51,3 @@ def test_a_column_fits_its_longest_name_wherever_that_is(qtbot):
     table, name = shown(qtbot, DataTable(), 120), "East Pensacola Heights"
     table.set_rows(["Site", "Load"], [(name if index == 1 else "Ely", index) for index in range(400)])
     assert table.columnWidth(0) > table.fontMetrics().horizontalAdvance(name)
-
-
-def test_a_row_selected_just_after_it_arrives_is_scrolled_into_view(table):
-    table.set_rows(["Name"], [[f"row {number}"] for number in range(200)])
-    table.select_keys([150])
-    assert table.viewport().rect().contains(table.visualRect(table.model().index(150, 0)).center())

@@ -112,7 +112,7 @@ class DistributionPlot(Chart):
         mean = self.units.money(float(np.mean(sample.costs)))
         # Storms that cover every busy link are all alike to a plan that hardens none of them.
         constant = len(sample.costs) > 1 and np.allclose(sample.costs, sample.costs[0], rtol=1e-9)
-        facts = [] if self._boxes else [f"{mean} every time" if constant else f"mean {mean}"]
+        facts = [] if self._boxes else [f"{'always' if constant else 'mean'} {mean}"]
         facts += [f"{format_percent(sample.breach_share)} break a limit"] if sample.breach_share else []
         return f"{name}: {', '.join(facts)}" if facts else name
 

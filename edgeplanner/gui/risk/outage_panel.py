@@ -130,6 +130,8 @@ class OutagePanel(Panel):
                 self.ranking = value
                 show_ranking(self.table, value)
                 self.table.select_keys(self._lost)
+                if value.done:
+                    self.table.scroll_to_selection()
         elif isinstance(value, str):
             self._activity = value
         else:

@@ -145,8 +145,11 @@ class DataTable(QTableView):
 
     def select_keys(self, keys: Iterable[Hashable]) -> None:
         self._selected = set(keys)
-        if rows := self._restore_selection():
-            self.updateGeometries()  # new rows reach the scroll bar only later, and it would stop short of them
+        if self._restore_selection():
+            self.scroll_to_selection()
+
+    def scroll_to_selection(self) -> None:
+        if rows := self.selected_rows():
             self.scrollTo(self.rows_model.index(rows[0], max(0, self.columnAt(0))))
 
     def copy(self) -> None:

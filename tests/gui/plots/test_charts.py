@@ -194,4 +194,4 @@ def test_a_cost_that_never_varies_is_not_called_a_mean(qtbot):
     plot = shown(qtbot, DistributionPlot())
     plot.resize(*SIZE)
     plot.show_samples([Sample("Varied", np.array([1.0, 3.0])), Sample("Same", np.array([5.0, 5.0]))])
-    assert [entry.text for entry in plot.legend.entries] == ["Varied: mean 2", "Same: 5 every time"]
+    assert [entry.text for entry in plot.legend.entries] == ["Varied: mean 2", "Same: always 5"]
