@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -26,7 +26,15 @@ _PLACE_DIGITS = 6
 _DELAY_DIGITS = 9
 
 
-def place_of(site: Site) -> Place:
+class Located(Protocol):
+    @property
+    def lat(self) -> float: ...
+
+    @property
+    def lon(self) -> float: ...
+
+
+def place_of(site: Located) -> Place:
     """Sites at one place are joined."""
     return round(site.lat, _PLACE_DIGITS), round(site.lon, _PLACE_DIGITS)
 

@@ -35,8 +35,8 @@ def import_network(
     if options.get("traces"):
         options["traces"] = Path(options["traces"])
     files = {"topology": topology, "backbone": sites if backbone is True else backbone, "ap_sites": ap_sites}
-    others = {name: as_source(file) for name, file in files.items() if file}
-    chosen = ImportOptions(as_source(sites), delays=as_sources(delays), times=times, **others, **options)
+    options |= {name: as_source(file) for name, file in files.items() if file}
+    chosen = ImportOptions(as_source(sites), delays=as_sources(delays), times=times, **options)
     design = design_network(choose_sites(chosen, _ignore), chosen, _ignore)
     for warning in design.findings.to_check:
         on_note(warning)

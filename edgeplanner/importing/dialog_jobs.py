@@ -56,7 +56,7 @@ def preview(options: ImportOptions, report: Report) -> Outlook:
         on_progress(ImportProgress("Preparing the preview"))
         report(_site_preview(draft))
         design = design_network(draft, options, on_progress)
-        segments = design.backbone and segment_preview(design.backbone.layout, design.backbone)
+        segments = segment_preview(design.backbone.layout, design.backbone) if design.backbone else None
         outlook = Outlook(design.summary, findings=design.findings, segments=segments)
     except InputError as error:
         outlook = _outlook_so_far(str(error), draft, options, on_progress) if draft else Outlook(problem=str(error))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.geography import FIBRE_MS_PER_KM, distance_km
@@ -131,7 +132,7 @@ def _estimate(
     """Pairs that are not links teach too, if they are no longer than links. Only links have a path in a topology."""
     km = links.km
     wanted = SitePairs(links.start, links.end, links.expected_ms if links.by_topology else km)
-    columns = [values[~links.is_local] for values in (*wanted, *fit)]
+    columns: list[NDArray[Any]] = [values[~links.is_local] for values in (*wanted, *fit)]
     if not links.by_topology and np.isnan(fit.spike_ms[~links.is_local]).any():
         start, end = pairs.ends
         pair_km = km_between(links.sites, start, end)

@@ -69,7 +69,8 @@ def ap_histories(
         strict=True,
     )
     return tuple(
-        ApHistory(ap.id, *own, *over_time) for ap, own, over_time in zip(case.aps, numbers, series, strict=True)
+        ApHistory(ap.id, demand, promise, limit, share, *over_time)
+        for ap, (demand, promise, limit, share), over_time in zip(case.aps, numbers, series, strict=True)
     )
 
 
@@ -79,7 +80,10 @@ def link_histories(
     data, measured = case.arrays, np.flatnonzero(log.counts)
     worst = data.min_delay + _along_links(data, data.deviation * data.exposure_at(data.existing_level))
     over = np.bincount(log.link, log.delay > worst[log.link] + DELAY_TOLERANCE_MS, data.link_count)
-    starts, bounds = means.window * width, np.searchsorted(means.link, np.arange(data.link_count + 1))
+    starts, bounds = (
+        means.window.astype(np.float64) * width,
+        np.searchsorted(means.link, np.arange(data.link_count + 1)),
+    )
     most = min(_MOST_OF_ONE_LINK, _MOST_SAMPLES_KEPT // len(measured) + 1)
     histories = {}
     for k in measured.tolist():

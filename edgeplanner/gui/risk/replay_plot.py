@@ -92,7 +92,7 @@ class ReplayPlot(Chart):
         highest = max(ap.promise_ms, *(values.max() for values in shown))
         in_view = [ms for name, ms, _ in levels if name not in self.hidden_series and ms <= 3 * highest]
         top = self._set_range(pane, np.concatenate(shown), in_view)
-        entries = []
+        entries: list[LegendEntry] = []
         for name, values, colour, width in series:
             entries.insert(0, LegendEntry(name, self._pen(colour, 2), key=name))
             if name not in self.hidden_series:

@@ -79,7 +79,7 @@ def _trial(earlier: LinkLog, later: WindowMeans, link_ap: Ints, route: Router, c
         is_judged = (workload > 0) & (earlier.counts > 0) & (np.bincount(later.link, minlength=len(link_ap)) > 0)
         if not is_judged.any():
             continue
-        means = WindowMeans(*(values[is_judged[later.link]] for values in later))
+        means = later.where(is_judged[later.link])
         windows, judged = ap_windows(means, link_ap), np.flatnonzero(is_judged)
         promises = np.array([np.bincount(link_ap[judged], workload[judged] * each[judged]) for each in worst]).T
         totals = windows.by_ap(windows.sum(workload[means.link] * means.delay), len(promises))

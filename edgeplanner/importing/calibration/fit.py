@@ -123,7 +123,7 @@ def without_load(log: LinkLog, slopes: Floats, least_ms: Floats) -> LinkLog:
     """The samples as they would be on an idle link, so that the model does not count their load twice."""
     added = np.nan_to_num(slopes[log.link] * log.load.clip(min=0))
     idle = {name: np.maximum(getattr(log, name) - added, least_ms[log.link]) for name in ("delay", "low", "high")}
-    return replace(log, **idle)  # type: ignore[arg-type]
+    return replace(log, **idle)
 
 
 def share_spiking_together(log: LinkLog, fit: LinkFit, percentile: float) -> float | None:

@@ -28,6 +28,9 @@ class WindowMeans(NamedTuple):
     window: Ints
     delay: Floats
 
+    def where(self, kept: Flags) -> WindowMeans:
+        return WindowMeans(self.link[kept], self.window[kept], self.delay[kept])
+
 
 class ApWindows(NamedTuple):
     """The windows in which each measured link of an AP has a sample, AP by AP and in order of time."""

@@ -29,7 +29,7 @@ class Levels(NamedTuple):
 def levels(layout: Layout, spike_cost: Floats, findings: Findings) -> Levels:
     """`spike_cost` is what each segment's whole spike would cost, unhardened, under a likely routing."""
     spans = layout.spans
-    count = next((len(given) for span in spans if (given := span.costs or span.impacts)), len(_LEVEL_IMPACTS))
+    count = next((len(own) for span in spans if (own := span.costs or span.impacts)), len(_LEVEL_IMPACTS))
     usual_impacts = np.linspace(0.5, 0.9, count).round(3) if count != len(_LEVEL_IMPACTS) else np.array(_LEVEL_IMPACTS)
     impacts = np.array([span.impacts or usual_impacts for span in spans])
     size = _FIXED_SHARE + (1 - _FIXED_SHARE) * layout.km / max(float(np.median(layout.km)), 1e-9)

@@ -39,7 +39,7 @@ def chained(parts: Sequence[Floats], across_gaps: bool) -> list[Floats]:
             if not across_gaps:
                 gaps[np.count_nonzero(gaps <= _JOINT_KM, axis=(1, 2)) != 2] = np.inf
             gaps[:, ~is_left] = np.inf
-            side, part, end = np.unravel_index(gaps.argmin(), gaps.shape)
+            side, part, end = map(int, np.unravel_index(gaps.argmin(), gaps.shape))
             if np.isinf(gaps[side, part, end]):
                 break
             onward, is_left[part] = parts[part][::-1] if end else parts[part], False

@@ -41,5 +41,5 @@ def test_a_topology_becomes_segments_in_the_preview_and_in_the_plan(qtbot, make_
     assert [segment.risk_groups for segment in case.segments] == [("river",), (), ("river",)]
     assert case.links[0].path == ("S2", "S3", "S1") and plan.levels["S1"] >= 1
     describe_when(
-        qtbot, window.map_view, lambda seen: segments_of(seen).get("S1", {}).get("level") == plan.levels["S1"]
+        qtbot, window.map.view, lambda seen: segments_of(seen).get("S1", {}).get("level") == plan.levels["S1"]
     )

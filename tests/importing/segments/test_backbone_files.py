@@ -38,7 +38,8 @@ def features(*pairs):
 def placemark(name, shape):
     corners = [shape["coordinates"]] if shape["type"] == "Point" else shape["coordinates"]
     text = " ".join(f"{lon},{lat},0" for lon, lat in corners)
-    return f"<Placemark><name>{name}</name><{shape['type']}><coordinates>{text}</coordinates></{shape['type']}></Placemark>"
+    kind = shape["type"]
+    return f"<Placemark><name>{name}</name><{kind}><coordinates>{text}</coordinates></{kind}></Placemark>"
 
 
 def each(template, items):
@@ -47,7 +48,8 @@ def each(template, items):
 
 NODES = [(name, *at) for name, at in AT.items()]
 WHOLE_NETWORKS = {
-    "net.graphml": '<graphml><key id="y" for="node" attr.name="Latitude"/><key id="x" for="node" attr.name="Longitude"/>'
+    "net.graphml": '<graphml><key id="y" for="node" attr.name="Latitude"/>'
+    + '<key id="x" for="node" attr.name="Longitude"/>'
     + "<graph>"
     + each('<node id="{}"><data key="y">{}</data><data key="x">{}</data></node>', NODES)
     + each('<edge id="0" source="{}" target="{}"/>', EDGES)
@@ -139,7 +141,7 @@ def test_the_defaults_are_marked_and_make_hardening_pay(save, tmp_path):
     assert case.links[0].min_delay_ms == pytest.approx(0.1 + 2 * 143 * 1.5 * 0.005, abs=0.01)
     result = solve(case)
     assert result.plan.levels["S2"] >= 1 and "S3" not in result.plan.levels
-    assert evaluate(case, result.plan).total_cost < solve(case.with_settings(budget=0)).cost
+    assert evaluate(case, result.plan).cost < solve(case.with_settings(budget=0)).cost
     write_case_folder(case, tmp_path / "case")
     again = read_case_folder(tmp_path / "case")
     assert (again.sites, again.links, again.segments) == (case.sites, case.links, case.segments)

@@ -94,7 +94,7 @@ def test_segments_that_the_log_cannot_tell_apart_or_never_sees_are_named(measure
 def test_segments_that_spike_together_call_for_a_larger_uncertainty_budget(measure):
     cases = (measure(log_of(EVERY_PAIR, shares)).case for shares in (together, apart))
     all_at_once, one_by_one = (case.parameters.uncertainty_budget for case in cases)
-    assert all_at_once >= len(SPIKES) > one_by_one >= 1
+    assert all_at_once >= len(SPIKES) and 1 <= one_by_one <= 2
 
 
 @pytest.mark.parametrize("coverage", [0.8, 0.95])
@@ -102,5 +102,5 @@ def test_the_promise_holds_as_often_as_asked_in_a_replay(coverage, measure):
     case = measure(log_of(EVERY_PAIR, smooth, hours=1000), coverage=coverage, until=moment(600)).case
     for plan_of in (case.with_settings(budget=0), case):
         plan = solve(plan_of).plan
-        assert replay_plan(plan_of, plan).covered_share == pytest.approx(coverage, abs=0.05)
+        assert replay_plan(plan_of, plan).score.covered_share == pytest.approx(coverage, abs=0.05)
     assert plan.levels
