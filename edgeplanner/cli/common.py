@@ -5,10 +5,13 @@ from __future__ import annotations
 import argparse
 import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from edgeplanner.domain.case import Case
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.methods import DEFAULT_GAP
+
+if TYPE_CHECKING:
+    from edgeplanner.domain.case import Case
 
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130

@@ -39,9 +39,13 @@ def before_first_compile(notice: Callable[[bool], None]) -> None:
 
 
 def _compile_lazily(function: Callable[..., Any], **options: bool) -> Any:
-    from numba import njit
+    from numba import njit, types
 
-    return njit(nogil=True, error_model="numpy", **options)(function)
+    compiled = njit(nogil=True, error_model="numpy", **options)(function)
+    # Numba would compile a function afresh for each constant that it is called with.
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda args, keywords: template(tuple(map(types.unliteral, args)), keywords)
+    return compiled
 
 
 class _OptionalCache:
@@ -56,10 +60,14 @@ class _OptionalCache:
         return self._disk and self._disk.cache_path
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.runtime import rtsys
+
         self._disk = self._disk or _disk_cache(self._function)
         if self._disk:
             try:
-                if (found := self._disk.load_overload(signature, context)) is not None:
+                # Numba's public `load_overload` first imports its whole compiler. Cached code needs only the runtime.
+                rtsys.initialize(context)
+                if (found := self._disk._load_overload(signature, context)) is not None:
                     return found
             except _CACHE_ERRORS:
                 self.flush()

@@ -76,8 +76,9 @@ def result_of(case: Case, method: str, incumbent: Incumbent, gap: float, *, sett
 
 def load_kernels() -> None:
     """Load every solver that the method `fast` may need, so that no later solve waits for one."""
-    from edgeplanner.optimize import diagnosis, segments  # noqa: F401
+    from edgeplanner.optimize import diagnosis, milp, segments  # noqa: F401
     from edgeplanner.optimize.decomposition.fine import search as fine
+    from edgeplanner.optimize.formulations import restricted  # noqa: F401
 
     fine.load_kernels()
     segments.load_kernels()

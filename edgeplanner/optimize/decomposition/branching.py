@@ -1,4 +1,4 @@
-"""Where to cut a region in two so that a fractional mix lies in neither part."""
+"""Where to cut a region in two so that a fractional solution lies in neither part."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ _CLEARLY_FRACTIONAL = 0.01
 
 
 def branches(relaxation: Relaxation, relaxed: RelaxedSolution) -> tuple[Region, ...]:
-    """On a tally, else on a level, else on a workload. The part nearer to the mix comes first; a plan has none."""
+    """On a count, else on a level, else on a workload. The part nearer to the LP's solution comes first."""
     if relaxed.fractional is None:
         return ()
     region, rows = relaxed.priced.region, relaxation.rows

@@ -41,7 +41,7 @@ class Cover:
 
 
 def broken_covers(data: CaseArrays, links: Ints, loads: Ints, weights: Floats) -> list[Cover]:
-    """The covers that the entries of a mix break most."""
+    """The covers that the entries of a fractional solution break most."""
     found = []
     for en in np.unique(data.link_en[links[weights < 1 - 1e-6]]):
         here = data.link_en[links] == en

@@ -1,17 +1,24 @@
-"""Plans, and the exact finish, from small Pyomo MILPs on the choices that the relaxation points to."""
+"""Plans from dives, and from small MILPs on the choices that the relaxation points to. The exact finish is one too.
+
+Pyomo is imported with the first MILP, because many solves need none and take less time than the import.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from edgeplanner.optimize.decomposition.branching import branches
 from edgeplanner.optimize.decomposition.relaxation import Relaxation, RelaxedSolution
 from edgeplanner.optimize.decomposition.rounding import Rounding
-from edgeplanner.optimize.formulations.restricted import RestrictedModel, model_size
+from edgeplanner.optimize.formulations.restricted_size import model_size
 from edgeplanner.optimize.incumbent import Incumbent
-from edgeplanner.optimize.milp import MilpOutcome, solve_milp, tolerances_for
 from edgeplanner.optimize.problem import Choices
+
+if TYPE_CHECKING:
+    from edgeplanner.optimize.formulations.restricted import RestrictedModel
+    from edgeplanner.optimize.milp import MilpOutcome
 
 _PLAN_NODES = 20
 _DIVE_STEPS = 200
@@ -32,7 +39,7 @@ class Heuristics:
         self._seen, self._next_dive = 0, 8
 
     def consider(self, relaxed: RelaxedSolution) -> None:
-        """Look for a plan near a mix: hard if it is the lowest yet, and otherwise only now and then."""
+        """Look for a plan near the LP's solution: hard if it is the lowest yet, and otherwise only now and then."""
         if relaxed.fractional is None:
             return
         view = Rounding(self._problem, relaxed.fractional)
@@ -48,12 +55,12 @@ class Heuristics:
             self._dive(relaxed)
 
     def start_again(self, relaxed: RelaxedSolution) -> None:
-        """The rows have changed, so earlier mixes no longer compare."""
+        """The rows have changed, so earlier solutions no longer compare."""
         self.lowest = self._latest = None
         self.consider(relaxed)
 
     def plan_widely(self, effort: int) -> None:
-        """Free every AP, with the best plan's choices, the latest mix's, and others of a low reduced cost."""
+        """Free every AP, with the best plan's choices, the latest solution's, and others of a low reduced cost."""
         problem, incumbent, relaxed = self._problem, self._incumbent, self._latest
         if relaxed is None or relaxed.fractional is None or self._satisfied_with(relaxed):
             return
@@ -75,7 +82,7 @@ class Heuristics:
         )
 
     def _dive(self, relaxed: RelaxedSolution) -> None:
-        """Follow the branches nearest to the mix until it is a plan, or can no longer beat the best one."""
+        """Follow the branches nearest to the solution until it is a plan, or can no longer beat the best one."""
         relaxation, incumbent = self._relaxation, self._incumbent
         for _ in range(_DIVE_STEPS):
             if relaxed.fractional is None or self._satisfied_with(relaxed):
@@ -94,13 +101,13 @@ class Heuristics:
 
     def _improve(self, relaxed: RelaxedSolution, choices: Choices, nodes: int) -> None:
         beta = relaxed.priced.spike.beta
-        restricted = RestrictedModel(self._problem, choices, (beta, beta), self._incumbent.clock)
+        restricted = self._model(choices, (beta, beta))
         self._run(restricted, 0.2 * self._incumbent.gap, nodes, lambda: self._satisfied_with(relaxed))
 
     def finish(self, choices: Choices, beta_range: tuple[float, float], nodes: int) -> float:
         """A lower bound on the plans within these choices and this range: their optimum, if the nodes suffice."""
         incumbent = self._incumbent
-        restricted = RestrictedModel(self._problem, choices, beta_range, incumbent.clock)
+        restricted = self._model(choices, beta_range)
         bound = -math.inf
 
         def raise_bound(found: float) -> None:
@@ -114,6 +121,11 @@ class Heuristics:
                 break
         return bound
 
+    def _model(self, choices: Choices, beta_range: tuple[float, float]) -> RestrictedModel:
+        from edgeplanner.optimize.formulations.restricted import RestrictedModel
+
+        return RestrictedModel(self._problem, choices, beta_range, self._incumbent.clock)
+
     def _run(
         self,
         restricted: RestrictedModel,
@@ -122,6 +134,8 @@ class Heuristics:
         done: Callable[[], bool],
         on_bound: Callable[[float], None] | None = None,
     ) -> MilpOutcome:
+        from edgeplanner.optimize.milp import MilpOutcome, solve_milp, tolerances_for
+
         incumbent = self._incumbent
         if restricted.contradictory:
             return MilpOutcome(None, math.inf)

@@ -65,7 +65,7 @@ class Relaxation:
     def solve(self, spike: SpikeCost, region: Region, prices: Floats, target: float, *, prove: bool) -> RelaxedSolution:
         """Starts at the given prices, and stops early once the relaxation reaches the target.
 
-        With `prove` the work goes into the bound. Without, it goes into the fractional, and the bound may be weak.
+        With `prove` the work goes into the bound. Without, it goes into the solution, and the bound may be weak.
         """
         usable = self._usable(region)
         wanted = precision = self.accuracy * self._rough_cost(spike)
@@ -102,7 +102,7 @@ class Relaxation:
         )
 
     def add_covers(self, relaxed: RelaxedSolution) -> RelaxedSolution:
-        """Cut off the mix, round after round while that pays. Earlier regions and prices no longer fit the rows."""
+        """Cut off the solution in rounds, while that pays. Earlier regions and prices no longer fit the rows."""
         for _ in range(_CUT_ROUNDS if math.isinf(self.problem.overflow_price) else 0):
             fractional, first, prices = relaxed.fractional, self.rows.first_cover, relaxed.priced.prices
             new = (

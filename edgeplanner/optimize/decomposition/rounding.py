@@ -1,4 +1,4 @@
-"""What a mix of columns says about each link: a plan if it is whole, or else the choices near it."""
+"""What a solution of the master LP says about each link: a plan if it is whole, or else the choices near it."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Rounding:
         self.shares[self._base] += self.idle
 
     def rounded(self) -> tuple[Ints, Ints]:
-        """A plan if the mix is whole. Otherwise it may break a limit."""
+        """A plan if the solution is whole. Otherwise it may break a limit."""
         return self.shares.argmax(axis=1), self.loads.round().astype(np.int64)
 
     def _fractional_aps(self) -> Flags:
@@ -39,9 +39,9 @@ class Rounding:
         return data.sum_by_ap(self.idle < 1 - WHOLE) > data.max_links
 
     def neighbourhood(self, reach: float, *, free_all: bool) -> Choices:
-        """The levels in the mix, with their workloads widened by a share of the AP's demand.
+        """The levels in the solution, with their workloads widened by a share of the AP's demand.
 
-        An AP whose fractional is whole keeps exactly that, unless `free_all`.
+        An AP whose part of it is whole keeps exactly that, unless `free_all`.
         """
         data, fractional = self._problem.data, self._fractional
         low, high = np.full(data.price.shape, data.max_served.max() + 1), np.full(data.price.shape, -1)

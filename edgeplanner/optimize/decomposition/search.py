@@ -16,7 +16,7 @@ from edgeplanner.optimize.decomposition.relaxation import Relaxation, RelaxedSol
 from edgeplanner.optimize.decomposition.spike_cost import NO_SPIKES, SpikeCost, best_beta, beta_range
 from edgeplanner.optimize.decomposition.tree import Node, Tree
 from edgeplanner.optimize.decomposition.warm_state import Interval, WarmState
-from edgeplanner.optimize.formulations.restricted import model_size
+from edgeplanner.optimize.formulations.restricted_size import model_size
 from edgeplanner.optimize.incumbent import Incumbent
 
 _MAX_BETA_STEPS = 25

@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from edgeplanner.domain.arrays import CaseArrays, Ints
+from edgeplanner.domain.arrays import Ints
 from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.formulations.restricted_size import MAX_SECANTS
 from edgeplanner.optimize.problem import Choices, Problem
 from edgeplanner.optimize.pyomo_names import (
     Binary,
@@ -27,8 +28,6 @@ from edgeplanner.optimize.pyomo_names import (
     VarList,
 )
 from edgeplanner.optimize.secants import secant
-
-_MAX_SECANTS = 24
 
 # A linear expression as (coefficient, variable) pairs, where None stands for the constant 1.
 Terms = list[tuple[float, Any]]
@@ -58,7 +57,7 @@ class RestrictedModel:
         *,
         all_secants: bool = False,
     ) -> None:
-        self._most_secants = math.inf if all_secants else _MAX_SECANTS
+        self._most_secants = math.inf if all_secants else MAX_SECANTS
         self._problem, self._data, self._choices, self._beta_range = problem, problem.data, choices, beta_range
         model = self.model = ConcreteModel()
         model.switches, model.loads, model.reals = (
@@ -106,7 +105,7 @@ class RestrictedModel:
         before = len(self._secants)
         for option in self._options:
             load = round(_value(option.load))
-            if option.square and load and option.high - option.low > _MAX_SECANTS:
+            if option.square and load and option.high - option.low > MAX_SECANTS:
                 self._add_secants(option, (load - 1, load))
         return len(self._secants) > before
 
@@ -251,14 +250,6 @@ class RestrictedModel:
         # Scaled up, so that a solver's tolerance cannot buy a level that the budget does not cover.
         scale = 100 / max((price for price, _ in payment if price > 0), default=1.0)
         self._require(None, _times(scale, payment), scale * problem.free_budget)
-
-
-def model_size(data: CaseArrays, choices: Choices) -> int:
-    """Roughly the number of rows that the model of these choices has."""
-    most = np.where(data.deviation * data.load_impact > 0, _MAX_SECANTS, 2)[:, None]
-    spans = np.minimum(choices.high - choices.low + 1, most) * choices.open
-    per_link = spans.sum(axis=1)
-    return int(per_link[per_link > 1].sum())
 
 
 def _times(factor: float, terms: Terms) -> Terms:

@@ -17,7 +17,7 @@ _RELIABLE = 1  # the trials after which a pseudocost is trusted
 # What a node's value lacks of the target counts as at most this share of it, as the first plans can be far off.
 _MOST_LACKING = 5e-4
 # These two are shares of what it lacks. β is split first while its interval costs the bound more than the one.
-_BETA_SHARE = 0.3
+_BETA_SHARE = 0.6
 _LEAST_GAIN = 0.01
 
 Split = list[float]  # a row of the table in `solutions`

@@ -19,7 +19,7 @@ from edgeplanner.optimize.incumbent import Incumbent
 
 _NODE_WORK = 100_000  # spent in Python
 _MOST_ROUNDS = 200
-_MOST_LISTED = 30  # columns of one AP
+_MOST_LISTED = 12  # columns of one AP
 _NO_ROWS = np.zeros((0, 5))
 
 

@@ -248,7 +248,7 @@ def maximise(lp: Lp, count: int, prices: Floats, cutoff: float, weights: Floats)
         # The long-step ratio test: an AP with no other basic column just changes its key, while L still rises.
         step = 0.0
         while True:
-            owner = np.argmin(steps)
+            owner = int(np.argmin(steps))
             column, key = rivals[owner] if steps[owner] < wall else _SLACK, basis.keys[owner]
             if column >= 0:
                 reach = max(step, (values[column] - values[key]) / (rates[key] - rates[column]))

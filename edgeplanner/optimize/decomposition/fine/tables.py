@@ -1,4 +1,4 @@
-"""Compiled code: a node's columns, as the tree hands them down, as the LP holds them, and as pricing sees their rows."""
+"""Compiled code: a node's columns, as the tree hands them down and as the LP holds them, and the prices for more."""
 
 import math
 from typing import NamedTuple
