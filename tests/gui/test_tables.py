@@ -51,3 +51,9 @@ def test_a_column_fits_its_longest_name_wherever_that_is(qtbot):
     table, name = shown(qtbot, DataTable(), 120), "East Pensacola Heights"
     table.set_rows(["Site", "Load"], [(name if index == 1 else "Ely", index) for index in range(400)])
     assert table.columnWidth(0) > table.fontMetrics().horizontalAdvance(name)
+
+
+def test_a_column_is_as_wide_as_its_widest_name_not_its_longest(table):
+    table.resize(60, 200)
+    table.set_rows(["N"], [["illilllilli"], ["WWWWWWWWW"]])
+    assert table.columnWidth(0) > table.fontMetrics().horizontalAdvance("WWWWWWWWW")

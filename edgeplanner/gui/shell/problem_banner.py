@@ -127,4 +127,4 @@ def _describe_outcome(outcome: Result | None, last_cost: float | None) -> str:
         return "What that gives up has not been worked out. You can undo it."
     change = outcome.cost / last_cost - 1 if last_cost else 0
     against = f", {format_percent(round(abs(change), 3))} {'above' if change > 0 else 'below'} the last plan"
-    return f"With it, about: {describe_service(outcome)}{against if round(change, 3) else ''}."
+    return f"Then expect about: {describe_service(outcome)}{against if round(change, 3) else ''}."

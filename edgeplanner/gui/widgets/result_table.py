@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from heapq import nlargest
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ _MIN_WRAPPED_WIDTH = 130
 _WRAPPED_PADDING = 6
 _CELL_PADDING = 17
 _SWATCH_WIDTH = 16
+_NAMES_MEASURED = 20  # of those with the most letters, since letters differ in width
 
 
 class DataTable(QTableView):
@@ -150,6 +152,7 @@ class DataTable(QTableView):
 
     def scroll_to_selection(self) -> None:
         if rows := self.selected_rows():
+            self.updateGeometries()  # new rows reach the scroll bar only later, and it would stop short of them
             self.scrollTo(self.rows_model.index(rows[0], max(0, self.columnAt(0))))
 
     def copy(self) -> None:
@@ -234,10 +237,9 @@ class DataTable(QTableView):
             self._widths, self._sized_by_user = [0] * len(model.header), False
         for column, title in enumerate(model.header):
             longest = max((model.text(row[column], column) for row in sample), key=len, default="")
-            if sample and isinstance(
-                sample[0][column], str
-            ):  # names vary too much for a sample, and are quick to count
-                longest = max((row[column] for row in model.rows if isinstance(row[column], str)), key=len)
+            if sample and isinstance(sample[0][column], str):  # names vary too much for a sample
+                names = {row[column] for row in model.rows if isinstance(row[column], str)}
+                longest = max(nlargest(_NAMES_MEASURED, names, key=len), key=measure)
             if self.horizontalHeader().stretchLastSection() and column == len(model.header) - 1:
                 longest = ""
             width = max(measure(title), measure(longest) + _SWATCH_WIDTH * (column in with_swatch)) + _CELL_PADDING

@@ -80,7 +80,7 @@ def test_a_fix_says_what_it_gives_up_and_the_headline_then_says_the_same(qtbot, 
     workspace.change_settings({"max_delay_ms": 0.001})
     wait_until_idle(qtbot, window.solver)
     promise = banner.message.text()
-    assert "With it, about: " in promise and "the last plan" in promise
+    assert "Then expect about: " in promise and "the last plan" in promise
     assert [part.mapTo(window, QPoint()) for part in (window.map, window.tabs)] == places
     press(qtbot, banner.button)
     wait_until_idle(qtbot, window.solver)
