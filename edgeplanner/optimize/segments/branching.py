@@ -11,11 +11,13 @@ from edgeplanner.domain.arrays import Floats, Ints
 from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
 
 _WHOLE = 1e-6
-_RELIABLE_TRIALS = 5
+# A probe adds no rows, so it says less than a real branch does. It only stands in until there has been one.
+_RELIABLE_TRIALS = 1
 _PROBES = 4
 _PROBE_ITERATIONS = 40
-_BETA = 0.2
-_BFORCE = 3.0
+# β is split at once when its range hides this many times the gap that is left. Otherwise it competes by its score.
+_URGENT_BETA_SLACK = 3.0
+_BETA_WEIGHT = 0.2
 DOWN, UP = 0, 1
 
 
@@ -35,7 +37,6 @@ class Branching:
         self._relaxation, self._layout = relaxation, relaxation.layout
         self._gains = np.zeros((2, self._layout.decision_count))
         self._trials = np.zeros((2, self._layout.decision_count))
-        self.betas = 0
 
     def learn(self, branch: Branch, gain: float) -> None:
         if branch.distance > 1e-4:
@@ -56,7 +57,7 @@ class Branching:
         if not len(candidates):
             return self._off_rejected_plan(point, box)
         room = cutoff - solution.bound
-        if solution.beta_slack >= _BFORCE * min(room, 0.01 * solution.bound) > 0:
+        if solution.beta_slack >= _URGENT_BETA_SLACK * min(room, 0.01 * solution.bound) > 0:
             return self._split_beta(point, box, solution.beta_slack)
 
         above = point[candidates] - np.floor(point[candidates])
@@ -70,7 +71,7 @@ class Branching:
         best = int(_score(gains, room).argmax())
         beta_gain = solution.beta_slack * (self._gains[:, layout.beta].sum() + 0.3)
         beta_gain /= self._trials[:, layout.beta].sum() + 1
-        if _BETA * _score(np.full(2, beta_gain), room) > _score(gains[:, best], room):
+        if _BETA_WEIGHT * _score(np.full(2, beta_gain), room) > _score(gains[:, best], room):
             return self._split_beta(point, box, solution.beta_slack)
         branches = either_side(candidates[best], point)
         return branches if gains[DOWN, best] < gains[UP, best] else branches[::-1]
@@ -78,7 +79,6 @@ class Branching:
     def _split_beta(self, point: Floats, box: Box, slack: float) -> list[Branch]:
         """At the solution's β, where both halves then estimate (1 − h)β exactly."""
         beta = self._layout.beta
-        self.betas += 1
         margin = 0.01 * (box.high[beta] - box.low[beta])
         limit = min(max(point[beta], box.low[beta] + margin), box.high[beta] - margin)
         return [Branch(beta, side, limit, slack) for side in (DOWN, UP)]

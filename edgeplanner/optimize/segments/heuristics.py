@@ -6,21 +6,25 @@ import math
 
 import numpy as np
 
-from edgeplanner.domain.arrays import Flags, Floats
+from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.segments.branching import Branching, either_side, fractional
-from edgeplanner.optimize.segments.relaxation import Box, Relaxation, Solution
+from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
 from edgeplanner.optimize.segments.tree import Start, Tree
 
+# Precisions are shares of the cost. Steps are compared roughly, and only the best are routed finely.
+_DIVE_PRECISION, _ROUGH_PRECISION, _FINE_PRECISION = 1e-3, 2e-4, 1e-5
 _DIVE_BATCHES = 8
-_DIVE_PRECISION = 1e-3
-_ROUTING_PRECISION = 1e-5
 # Steps this much dearer than the best plan may still lead to a better one, as the workload and the steps settle.
 _NEAR = 0.003
+_SURE = 0.99  # the LP's value of a step that it has as good as taken
+_AGREE = 0.1  # how far the LP's value of a step may be from the best plan's, for the two to agree
 _NEIGHBOURHOOD_NODES = 15
 _BETA_MARGIN = 0.05
-_SURE = 0.99
-_AGREE = 0.1
+# The share of the cost that rounding in batches may lose, if it rounds one workload of every AP.
+_ROUNDING_LOSS = 1e-3
+
+Solved = tuple[Solution, Start]
 
 
 class Heuristics:
@@ -79,38 +83,60 @@ class Heuristics:
 
     def route(self, steps: Floats) -> None:
         """Find the best workloads for the steps, then the steps for those workloads, and so on while that helps."""
-        relaxation, best = self._relaxation, None
+        best: Solved | None = None
         while (key := np.packbits(steps > 0.5).tobytes()) not in self._routed:
             self._routed.add(key)
             box = self._whole.narrowed(self._layout.steps, steps, steps)
-            relaxation.restore(self._routing)
             cutoff = min((1 + _NEAR) * self._cutoff(), best[0].bound if best else math.inf)
-            if not (solution := relaxation.solve(box, cutoff, _ROUTING_PRECISION, curved=False)):
+            if not (routed := self._reroute(box, self._routing, cutoff, _ROUGH_PRECISION)):
                 break
-            self._routing = relaxation.checkpoint()
-            best, steps = (solution, Start(box, self._routing)), self._steps_for(solution.point, steps < 0)
-        if best and best[0].bound < self._cutoff():
+            best, self._routing = routed, routed[1].checkpoint
+            steps = self._steps_for(routed[0].point, steps < 0)
+        if best and best[0].bound < self._cutoff() and (best := self._reroute(*best[1], self._cutoff())):
             self.round_workloads(*best)
 
     def round_workloads(self, solution: Solution, start: Start) -> None:
-        """For a solution whose steps are whole. One switch or workload at a time goes to the cheaper side."""
-        layout, relaxation, point = self._layout, self._relaxation, solution.point
+        """For a solution whose steps are whole. Switches go first, then workloads: many at once while that is cheap."""
+        layout, point = self._layout, solution.point
         steps = point[layout.steps].round()
-        box, checkpoint = start.box.narrowed(layout.steps, steps, steps), start.checkpoint
+        start, batch = Start(start.box.narrowed(layout.steps, steps, steps), start.checkpoint), layout.data.ap_count
         while len(left := fractional(point, layout.switches)) or len(left := fractional(point, layout.workloads)):
-            column = left[np.abs(point[left] - point[left].round()).argmin()]
-            fine, cutoff, rounded = solution.bound * (1 + 10 * _ROUTING_PRECISION), self._cutoff(), None
-            for branch in sorted(either_side(column, point), key=lambda branch: branch.distance):
-                relaxation.restore(checkpoint)
-                if trial := relaxation.solve(narrower := branch.applied(box), cutoff, _ROUTING_PRECISION, curved=False):
-                    cutoff, rounded = trial.bound, (trial, narrower, relaxation.checkpoint())
-                    if trial.bound <= fine:
-                        break
-            if rounded is None:
+            left = left[np.argsort(np.abs(point[left] - point[left].round()), kind="stable")]
+            batch = min(batch, len(left) // 2)
+            if batch > 1:
+                rounded = self._round_together(left[:batch], solution, start)
+                batch = 2 * batch if rounded else batch // 2
+            elif rounded := self._round_one(left[0], solution, start):
+                batch = 2
+            else:
                 return
-            solution, box, checkpoint = rounded
+            solution, start = rounded or (solution, start)
             point = solution.point
         self._incumbent.offer(layout.levels_of(steps), point[layout.workloads].round().astype(np.int64))
+
+    def _round_together(self, chosen: Ints, solution: Solution, start: Start) -> Solved | None:
+        values = solution.point[chosen]
+        whole, up = values.round(), values.round() > values
+        box = start.box.narrowed(chosen, np.where(up, whole, -np.inf), np.where(up, np.inf, whole))
+        cheap = solution.bound * (1 + _ROUNDING_LOSS * len(chosen) / self._layout.data.ap_count)
+        return self._reroute(box, start.checkpoint, min(math.nextafter(cheap, math.inf), self._cutoff()))
+
+    def _round_one(self, column: int, solution: Solution, start: Start) -> Solved | None:
+        """To the nearer side if that is cheap, and otherwise to the cheaper side."""
+        cutoff, rounded = self._cutoff(), None
+        for branch in sorted(either_side(column, solution.point), key=lambda branch: branch.distance):
+            if trial := self._reroute(branch.applied(start.box), start.checkpoint, cutoff):
+                cutoff, rounded = trial[0].bound, trial
+                if cutoff <= solution.bound * (1 + 10 * _FINE_PRECISION):
+                    break
+        return rounded
+
+    def _reroute(
+        self, box: Box, checkpoint: Checkpoint, cutoff: float, precision: float = _FINE_PRECISION
+    ) -> Solved | None:
+        self._relaxation.restore(checkpoint)
+        solution = self._relaxation.solve(box, cutoff, precision, curved=False)
+        return (solution, Start(box, self._relaxation.checkpoint())) if solution else None
 
     def _steps_for(self, point: Floats, wanted: Flags) -> Floats:
         """The wanted steps, then those that save more than they cost, best value first, while the budget lasts."""

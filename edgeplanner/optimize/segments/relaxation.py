@@ -28,9 +28,10 @@ _ITERATIONS_PER_START = 10
 _QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 _CAREFUL = {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0}
 _DEVEX = 1
-_TAIL = 0.1
-_CURVE_SHARE = 0.3
-_BETA_SHARE = 0.2
+# Rounds tail off when one closes less than this share of the way to the cutoff. An exacting precision never does.
+_TAIL, _EXACTING = 0.1, 2e-5
+_CURVE_SHARE = 0.3  # about how much of their violation the curved rows add to the bound
+_BETA_SHARE = 0.2  # missing rows do not matter while they hide under this share of what the range of β does
 _LEAST_SPIKE = 0.3
 
 
@@ -135,16 +136,14 @@ class Relaxation:
             broken, missing, by_curves, by_beta = separate(layout.network, state, spikes, tolerance, self._cuts)
             progress = bound - solution.bound
             solution = Solution(bound, state.point, rho * by_beta)
-            # More rows are wasted on a box that is about to be split for its range of β.
-            precise = rho * (missing + _CURVE_SHARE * by_curves) <= max(allowed, _BETA_SHARE * rho * by_beta)
-            precise |= (
-                round_ > 1
-                and progress < _TAIL * (cutoff - bound)
-                and self._incumbent.plan is not None
-                and precision > 2e-5
-            )
+            left_out = rho * (missing + _CURVE_SHARE * by_curves)
+            has_plan = self._incumbent.plan is not None
+            tailing_off = round_ > 1 and has_plan and precision > _EXACTING and progress < _TAIL * (cutoff - bound)
+            # More rows are wasted on a box that will be split anyway.
+            will_split = tailing_off or left_out <= _BETA_SHARE * solution.beta_slack
+            enough = not broken if left_out <= allowed else will_split and (not broken or (curved and has_plan))
             stalled = round_ > 0 and self.iterations == before
-            if (precise and not broken) or stalled or round_ == _MOST_ROUNDS - 1:
+            if enough or stalled or round_ == _MOST_ROUNDS - 1:
                 break
             if round_:
                 self._drop_idle_rows()

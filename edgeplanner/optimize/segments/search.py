@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+
+import numpy as np
 
 from edgeplanner.domain.case import Case, Link, Parameters, Site
+from edgeplanner.domain.methods import DEFAULT_GAP
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.problem import Problem
@@ -18,12 +21,14 @@ from edgeplanner.optimize.segments.relaxation import Box, Relaxation, Solution
 from edgeplanner.optimize.segments.tree import Start, Tree
 from edgeplanner.optimize.segments.warm_state import SegmentWarmState
 
-# In the units of `Relaxation.work`, of which a second holds about twenty million.
-_SETTLING_WORK = 100e6
+# Work is that of `Relaxation`, of which a second holds thirty to sixty million. Settling stops short of its aim after
+# so much work, if it has proven the gap beside it.
+_SETTLING_LIMITS = ((100e6, DEFAULT_GAP), (500e6, 0.01), (2000e6, 1.0))
 _IMPATIENT_WORK = 40e6
-_FOLLOWING_SHARE = 0.15
-_DIVING_SHARE = 0.5
-_NEIGHBOURHOOD_SHARE = 0.15
+# Each heuristic's share of all the work. A run that finds no better plan counts several times over.
+_FOLLOWING_SHARE, _DIVING_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.5, 0.15
+_FRUITLESS = 3
+# A solution is a guide to good steps only once the range of β hides less than this share of its cost.
 _NARROW = 0.003
 
 
@@ -43,6 +48,8 @@ class SegmentSearch:
         """Until the incumbent is proven. An impatient search stops sooner, once it has a plan."""
         incumbent, relaxation = self._incumbent, self._relaxation
         self._resume()
+        if incumbent.plan is None:  # on a large case this gives a plan long before the root is solved
+            self._heuristics.route(np.zeros(len(self._layout.step_item)))
         root = Start(Box(*self._layout.widest_bounds()), relaxation.blank)
         tree = self._tree = Tree(
             relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans
@@ -70,7 +77,7 @@ class SegmentSearch:
             return False
         if not patient:
             return work > _IMPATIENT_WORK
-        return incumbent.bounded_effort and work > _SETTLING_WORK and incumbent.within(incumbent.required_gap)
+        return incumbent.bounded_effort and any(work > most and incumbent.within(gap) for most, gap in _SETTLING_LIMITS)
 
     def _look_for_plans(self, solution: Solution, start: Start) -> None:
         heuristics = self._heuristics
@@ -84,12 +91,15 @@ class SegmentSearch:
         elif solution.beta_slack < _NARROW * solution.bound:
             self._run_within(_NEIGHBOURHOOD_SHARE, heuristics.search_neighbourhood, solution, start)
 
-    def _run_within(self, share: float, heuristic: Callable[[Solution, Start], None], *node: Any) -> None:
+    def _run_within(
+        self, share: float, heuristic: Callable[[Solution, Start], None], solution: Solution, start: Start
+    ) -> None:
         """If it has had less than its share of all the work so far."""
-        before = self._relaxation.work
+        before, cost = self._relaxation.work, self._incumbent.cost
         if self._spent[heuristic.__name__] < share * before:
-            heuristic(*node)
-            self._spent[heuristic.__name__] += self._relaxation.work - before
+            heuristic(solution, start)
+            fruitless = self._incumbent.cost == cost < math.inf
+            self._spent[heuristic.__name__] += (self._relaxation.work - before) * (_FRUITLESS if fruitless else 1)
 
 
 @cache

@@ -16,8 +16,8 @@ from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation
 # Going straight on to a child saves loading an LP. It is done while the child is this near the lowest bound, as a
 # share of the way to the cutoff.
 _PLUNGE = 0.5
-_PRECISION = 0.1
-_LOOSEST_PRECISION = 3e-4
+# A node may leave out rows worth this share of its way to the cutoff, and at most this share of the cost.
+_PRECISION, _LOOSEST_PRECISION = 0.1, 3e-4
 _CHECKPOINT_BYTES = 300e6
 
 
@@ -38,7 +38,10 @@ class Node(NamedTuple):
 
 
 class Tree:
-    """`on_solution` sees each node's LP solution, and may use the relaxation to make plans of it."""
+    """`on_solution` sees each node's LP solution, and may use the relaxation to make plans of it.
+
+    A `quick` tree is a heuristic's: it goes depth first, and neither probes nor teaches the branching.
+    """
 
     def __init__(
         self,

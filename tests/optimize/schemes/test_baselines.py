@@ -6,6 +6,8 @@ import pytest
 
 from edgeplanner import InputError, solve
 from edgeplanner.domain.generator import generate_case
+from tests.benchmarks.backbones import backbone_case
+from tests.optimize.segments import tiny as tiny_with_segments
 from tests.optimize.tiny import enumerated_optimum, tiny_case
 
 SCHEMES = ("nh", "ro-nh", "rand", "sddu")
@@ -35,6 +37,26 @@ def test_the_objective_is_the_optimum_of_the_schemes_own_model(method, ignored, 
             assert result.status == "optimal"
             assert result.objective == pytest.approx(best)
             assert result.lower_bound <= best + 1e-6 <= result.cost + 2e-6
+
+
+@pytest.mark.parametrize("method", ["nh", "ro-nh"])
+def test_with_segments_the_objective_is_the_optimum_of_the_schemes_own_model(method):
+    def unhardened(item, **changes):
+        changes |= {"max_deviation_ms": 0} if method == "nh" else {}
+        return replace(item, forbid_hardening=item.pinned_level is None, **changes)
+
+    for seed in range(12):
+        case = tiny_with_segments.tiny_case(seed, "everything")
+        links = tuple(unhardened(link, load_impact=0) for link in case.links)
+        own = replace(case, links=links, segments=tuple(map(unhardened, case.segments)))
+        best, result = tiny_with_segments.enumerated_optimum(own), solve(case, method, gap=0)
+        assert (math.inf if result.status == "infeasible" else result.objective) == pytest.approx(best)
+
+
+def test_rand_hardens_segments_within_the_budget():
+    case = backbone_case(10, 0)
+    result = solve(case, "rand")
+    assert result.plan.segments and 0 < result.payment <= case.parameters.budget
 
 
 @pytest.mark.parametrize("method", SCHEMES)

@@ -12,6 +12,7 @@ from edgeplanner.optimize.schemes import sddu
 from edgeplanner.optimize.schemes.sddu_bound import LagrangianBound
 from edgeplanner.optimize.schemes.sddu_model import StochasticModel, draw_severities
 from tests.optimize.routing.direct_milp import direct_cost
+from tests.optimize.segments import tiny as tiny_with_segments
 from tests.optimize.tiny import tiny_case
 
 SCENARIOS = 3
@@ -25,15 +26,19 @@ def enumerated_mean_cost(case, severities):
     unmet = data.demand - loads @ by_ap
     share = np.array([ap.max_unmet_share for ap in case.aps])
     fits = ((unmet >= 0) & (unmet <= share * data.demand + 1e-9)).all(1) & (loads @ by_en <= data.capacity).all(1)
+    fits &= ((loads > 0) @ by_ap <= [ap.max_links or math.inf for ap in case.aps]).all(1)
+    crosses = np.array([[each.id in link.path for each in case.segments] for link in case.links], float)
+    fits &= (loads @ crosses <= [each.capacity or math.inf for each in case.segments]).all(1)
     loads, unmet_cost = loads[fits], unmet[fits] @ data.unmet_penalty
     for choice in product(*map(np.flatnonzero, data.allowed)):
         levels = np.array(choice, int)
-        spike = data.deviation * (data.exposure_at(levels) + data.load_impact * loads)
+        own, shared = np.split(data.deviation * data.exposure_at(levels), [data.link_count])
+        spike = own + crosses @ shared + data.link_deviation * data.load_impact * loads
         delays = ((data.min_delay + severities[:, None, None] * spike) * loads) @ by_ap
         allowed = (delays <= data.max_delay_ms * data.demand + 1e-9).all(2)
         costs = np.where(allowed, unmet_cost + data.delay_penalty * delays.sum(2), math.inf)
         if data.payment(levels) <= data.budget + 1e-9:
-            best = min(best, data.payment(levels) + costs.min(1, initial=math.inf).mean())
+            best = min(best, data.payment(levels) / data.purchase_life + costs.min(1, initial=math.inf).mean())
     return best
 
 
@@ -48,7 +53,7 @@ def assert_exact(case, seed):
         return
     assert result.status == "optimal"
     assert result.objective == pytest.approx(best)
-    model = StochasticModel(case.arrays, severities, Clock(), exact=True)
+    model = StochasticModel(case.arrays.per_period(), severities, Clock(), exact=True)
     relaxation = LagrangianBound(model, model.recourse(case.arrays.base_level))
     relaxation.ascend(100, math.inf)
     assert relaxation.best.bound <= best + 1e-5
@@ -60,12 +65,19 @@ def test_tiny_cases_equal_enumeration(flavour):
         assert_exact(tiny_case(seed, flavour), seed)
 
 
+@pytest.mark.parametrize("flavour", tiny_with_segments.FLAVOURS)
+def test_tiny_cases_with_segments_equal_enumeration(flavour):
+    for seed in range(3):
+        assert_exact(tiny_with_segments.tiny_case(seed, flavour), seed)
+
+
 def test_the_milp_alone_finds_the_best_levels(monkeypatch):
     monkeypatch.setattr(sddu, "_ASCENT_STEPS", (1,))
     monkeypatch.setattr(sddu, "_SINGLE_CHANGES", 0)
     monkeypatch.setattr(StochasticModel, "affordable_levels", lambda model, _: model.data.base_level)
     for seed in range(8):
         assert_exact(tiny_case(seed).with_settings(delay_penalty=1, budget=2.5), seed)
+        assert_exact(tiny_with_segments.tiny_case(seed, "everything"), seed)
 
 
 def test_the_objective_is_the_mean_of_a_workload_for_each_scenario():

@@ -1,11 +1,12 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgeplanner import WarmStart, solve
-from tests.optimize.segments.tiny import FLAVOURS, enumerated_optimum, tiny_case
+from tests.optimize.segments.tiny import FLAVOURS, enumerated_optimum, feasible_plans, tiny_case
 from tests.optimize.test_against_enumeration import check, edits
 
 tiny_cases = st.builds(tiny_case, st.integers(0, 10**6), st.sampled_from(FLAVOURS))
@@ -17,6 +18,22 @@ def test_gap_zero_equals_enumeration(flavour, method, seeds):
     for seed in range(seeds):
         case = tiny_case(seed, flavour)
         check(solve(case, method, gap=0), enumerated_optimum(case))
+
+
+@pytest.mark.parametrize("method", ["fast", "e-rddu", "rddu"])
+def test_a_cut_within_an_approved_plan_equals_enumeration(method):
+    restricted = 0
+    for seed in range(10):
+        case = tiny_case(seed, "hard-links").with_settings(budget=3, delay_penalty=1, cost_scale=1)
+        if (approved := solve(case.with_settings(uncertainty_budget=0.5, budget=4)).plan) is None:
+            continue
+        plans, prices = feasible_plans(case), np.array([(0, *item.costs) for item in case.items])
+        items = np.arange(len(prices))
+        no_dearer = (prices[items, plans.levels] <= prices[items, approved.to_arrays(case)[0]]).all(axis=1)
+        best = plans.cost[no_dearer].min(initial=math.inf)
+        check(solve(case, method, gap=0, within=approved), best)
+        restricted += best > enumerated_optimum(case)
+    assert restricted
 
 
 def test_the_seeds_hold_both_feasible_and_infeasible_cases():
