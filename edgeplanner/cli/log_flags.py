@@ -24,15 +24,15 @@ def add_calibration_flags(add: Callable[..., object]) -> None:
 
 
 def progress_printer() -> OnProgress:
-    """Prints the stage of a long read, once a second."""
-    last = time.monotonic()
+    """Prints the stage of a long read, at most once a second and only when there is news."""
+    last, shown = time.monotonic(), ""
 
     def show(progress: ImportProgress) -> None:
-        nonlocal last
-        if time.monotonic() - last >= 1:
-            last = time.monotonic()
-            done = "" if progress.fraction is None else f": {progress.fraction:.0%}"
-            print(f"{progress.stage}{done}", file=sys.stderr)
+        nonlocal last, shown
+        line = progress.stage + ("" if progress.fraction is None else f": {progress.fraction:.0%}")
+        if line != shown and time.monotonic() - last >= 1:
+            last, shown = time.monotonic(), line
+            print(line, file=sys.stderr)
 
     return show
 

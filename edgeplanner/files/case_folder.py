@@ -45,6 +45,8 @@ def read_case_folder(path: str | Path, *, on_note: OnNote = log_note) -> Case:
     sites = read_sites(sites_path, on_note)
     segments = read_segments(segments_path, sites, on_note) if segments_path.exists() else ()
     links = read_links(links_path, sites, segments, on_note)
+    if segments_path.exists() and not segments and any("path" in dict(link.extra) for link in links):
+        on_note(f"{segments_path.name} has no rows, so the column path of {links_path.name} plays no part in a plan.")
     if origins_path.exists():
         origins = read_origins(origins_path, on_note)
         sites, links, segments = origins.mark(sites), origins.mark(links), origins.mark(segments)

@@ -31,6 +31,7 @@ _SYMBOLS = PLAIN_CHARACTERS | str.maketrans("º˚′‘´″”“", "°°'''" +
 _WORDS = re.compile(r"NORTH|SOUTH|EAST|WEST|DEG")
 _WKT_POINT = re.compile(r"(?:SRID=\d+;)?POINT ?Z?M? ?\( ?(\S+) (\S+?)(?: \S+){0,2} ?\)")
 _GEOJSON_POINT = re.compile(r"""\{(?=.*["']Point["']).*["']coordinates["']: ?\[ ?([^\s,\]]+), ?([^\s,\]]+).*\}""")
+_WITH_EXPONENT = re.compile(r"(?=.*\dE[+-]\d)([+-]?\d+(?:\.\d+)?(?:E[+-]\d+)?), ?([+-]?\d+(?:\.\d+)?(?:E[+-]\d+)?)")
 # From the surest way to part two coordinates to the least sure.
 _SEPARATORS = tuple(map(re.compile, (r"[;/|]", r", ", r"(?<=[NSEW]),? ?", r",? ?(?=[NSEW])", r" ", r",(?=-)", r",")))
 _HEMISPHERES = {"lat_hemisphere": {"N", "S", "NORTH", "SOUTH"}, "lon_hemisphere": {"E", "W", "EAST", "WEST"}}
@@ -54,6 +55,8 @@ def parse_pair(text: str, lon_first: bool = False) -> tuple[float, float]:
     if point := _WKT_POINT.fullmatch(cell) or _GEOJSON_POINT.fullmatch(" ".join(text[:300].split())):
         return parse_position(point[2], point[1])
     cell = cell.strip("()[] ")
+    if plain := _WITH_EXPONENT.fullmatch(cell):  # its E is not east
+        return parse_position(plain[2], plain[1]) if lon_first else parse_position(plain[1], plain[2])
     for separator in _SEPARATORS:
         halves = [(cell[: cut.start()].strip(), cell[cut.end() :].strip()) for cut in separator.finditer(cell)]
         readings = [pair for pair in halves if all(map(_written_angle, pair))]

@@ -25,6 +25,8 @@ _JSON_GAP = re.compile(r"[\s\x1e\ufeff]+")
 
 def parse_json(text: str, path: Path) -> Any:
     """Numbers stay text, exactly as written, like the cells of any other table. JSON Lines become a list."""
+    if not text.strip():
+        raise InputError("It is empty. Export it again.", str(path))
     check_brackets(_JSON_STRING.sub("", text), path)
     decoder = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
     values: list[Any] = []

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -97,7 +98,8 @@ def parse_path(text: str, segments: IdMatcher) -> tuple[str, ...]:
 
 
 def parse_groups(text: str) -> tuple[str, ...]:
-    return tuple(filter(None, map(str.strip, GROUP_SEPARATORS.split(text))))
+    """An accent has two encodings that look alike, which must not make two groups of one."""
+    return tuple(filter(None, map(str.strip, GROUP_SEPARATORS.split(unicodedata.normalize("NFC", text)))))
 
 
 def require_segment(text: str, segments: IdMatcher) -> str:

@@ -246,7 +246,7 @@ def _make_table(
     _check_column_count(path, width)
     header = name_columns([*written, *[""] * width][:width])
     columns = [{cells[at] for _, cells in sample if at < len(cells)} for at in range(width)]
-    decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, columns, delimiter or ",")
+    decimals: list[DecimalMark] = [decimal] * width if decimal else _decimal_marks(header, columns, delimiter)
     table = Table(str(path), header, _fit(chain(sample, rows), width), None if found.is_data else found.row, decimals)
     table.header_cells, table.title = written[:width], " ".join(cell for _, cells in above for cell in cells if cell)
     table.repeated_headings = {cell for cell, times in Counter(written).items() if times > 1}
@@ -294,7 +294,7 @@ def _fit(rows: Iterable[Row], width: int) -> Iterator[Row]:
         yield row
 
 
-def _decimal_marks(header: Sequence[str], columns: Sequence[set[str]], delimiter: str) -> list[DecimalMark]:
+def _decimal_marks(header: Sequence[str], columns: Sequence[set[str]], delimiter: str | None) -> list[DecimalMark]:
     """Each column's own cells decide; failing that, the file's other columns; failing that, nothing is assumed."""
     shown = [
         {decimal_mark_shown(cell, column_key(heading) not in _NEVER_GROUPED) for cell in cells} - {None}
@@ -303,7 +303,10 @@ def _decimal_marks(header: Sequence[str], columns: Sequence[set[str]], delimiter
     in_file = set().union(*shown)
 
     def mark(own: set[str | None], cells: set[str]) -> DecimalMark:
-        if delimiter == "," and "." not in own | in_file and any("." in cell for cell in cells):
+        # A workbook's own numbers come with a point. They never end in 0, as the text 1.200 does.
+        is_text = not delimiter and any("." in cell and cell.endswith("0") for cell in cells)
+        has_points = any("." in cell for cell in cells)
+        if delimiter in (",", None) and "." not in own | in_file and has_points and not is_text:
             return None
         marks = own or in_file
         if len(marks) == 1:

@@ -37,7 +37,7 @@ _STATISTICS = {
     **dict.fromkeys(_set("median med"), Meaning("delay", 3)),
     **dict.fromkeys(_set("last current latest"), Meaning("delay", 0.5)),
 }
-_JITTER = _set("jitter jttr javg jmax ipdv pdv variation gigue")
+_JITTER = _set("jitter jttr javg jmax ipdv pdv variation gigue schwankung")
 _STDDEV = _set("dev mdev stdev stddev std sd sigma")
 _LOSS = _set("loss lost packetloss pktloss plr drop drops dropped verlust perte perda pérdida")
 _COUNTS = _set("packets packet pkts pkt count probes pings n num")

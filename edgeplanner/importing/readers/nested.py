@@ -164,7 +164,7 @@ class _Lists:
 
     def _add(self, item: dict[str, Any], name: str, inherited: Record) -> None:
         inner: list[tuple[str, Any]] = []
-        record = _record(item, inner)
+        record = _record(_with_named_rows(item), inner)
         is_measured = bool(inherited) and (_has_times([record]) or any(map(end_of, record)))
         shared = {key: text for key, text in inherited.items() if is_measured or not end_of(key)}
         self.records[name].append(record | {key: text for key, text in shared.items() if key not in record})
@@ -181,6 +181,15 @@ class _Lists:
                 self.visit(value, f"{name}.{key}".removeprefix("."), inherited | own)
 
 
+def _with_named_rows(item: dict[str, Any]) -> dict[str, Any]:
+    """InfluxDB gives each series its own `columns`, and its rows as bare lists."""
+    if not _is_row(item.get("columns")):
+        return item
+    header = list(map(_text, item["columns"]))
+    grids = {key: _grid(rows, header) for key, rows in item.items() if _is_grid(rows) and len(rows[0]) == len(header)}
+    return {key: grids.get(key, value) for key, value in item.items() if key != "columns"} if grids else item
+
+
 def _record(item: dict[str, Any], inner: list[tuple[str, Any]]) -> Record:
     """The values of an object. The lists of objects within it go to `inner`."""
     is_feature = item.get("type") == "Feature" or ("geometry" in item and "properties" in item)
@@ -189,6 +198,9 @@ def _record(item: dict[str, Any], inner: list[tuple[str, Any]]) -> Record:
         members = {key: value for key, value in item.items() if key not in ("type", "properties", "bbox")}
         item = {"geometry": item.get("geometry")} | members | (properties if isinstance(properties, dict) else {})
         item["geometry"] = members.get("geometry")
+    elif "type" in item and "lat" not in item and isinstance(centre := item.get("center"), dict):
+        # OpenStreetMap's Overpass puts a node's position in the record, and a building's one level down.
+        item = centre | {key: value for key, value in item.items() if key != "center"}
     shape = next((key for key, value in item.items() if is_geometry(value)), "geometry" if is_feature else None)
     record = _flat({key: value for key, value in item.items() if key != shape}, inner)
     if shape is None:

@@ -18,7 +18,7 @@ Fields = dict[str, list[int]]  # the columns of each field. Only repeated probes
 TIME_FIELDS = ("min", "delay", "max")
 SPREAD_FIELDS = ("max", "deviation", "jitter", "stddev")  # the first that a table has gives its spikes
 _STAMP_KEYS = ("timestamp", "datetime", "time", "date", "ts", "epoch")
-_STAMP_WORDS = {*_STAMP_KEYS, "unixtime", "clock", "at"}
+_STAMP_WORDS = {*_STAMP_KEYS, "unixtime", "unix", "utc", "stamp", "clock", "at", "when", "start", "started", "created"}
 _EPOCH = re.compile(r"1\d{9}(?:\d{3}){0,3}(?:\.\d+)?")
 _CLOCK = re.compile(r"\d\d?:\d\d(?::[\d.]+)?(?: ?[AP]M)?", re.IGNORECASE)
 _TIME_WITH_UNIT = re.compile(r"[<≈~]?[\d.,' ]*\d ?[a-zµμ]{0,12}", re.IGNORECASE)
@@ -60,7 +60,9 @@ def timestamp_columns(header: Sequence[str], columns: Sequence[Sequence[str]], f
 
 
 def _are_dates(cells: Sequence[str]) -> bool:
-    return not is_numeric(cells[0]) and looks_like_times(cells)
+    """Logs that were joined may have Unix times among their written dates."""
+    written = [cell for cell in cells if not _EPOCH.fullmatch(cell)]
+    return bool(written) and not is_numeric(written[0]) and looks_like_times(written)
 
 
 def _are_epochs(heading: str, cells: Sequence[str]) -> bool:

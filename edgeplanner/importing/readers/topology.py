@@ -15,10 +15,10 @@ from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import distance_km
 from edgeplanner.files.cells import heading_scale, is_missing, parse_number, parse_quantity, quoted
 from edgeplanner.files.limits import MAX_CELLS, check_cells
-from edgeplanner.files.records import IdMatcher, Record
+from edgeplanner.files.records import IdMatcher, Record, loosely
 from edgeplanner.files.table_reader import Table, find_columns
 from edgeplanner.importing.columns import apply_choices, guess_site_columns, is_known_heading
-from edgeplanner.importing.findings import Findings, OnProgress, Reading
+from edgeplanner.importing.findings import Findings, OnProgress, Reading, some_of
 from edgeplanner.importing.headings import end_of, is_round_trip, meaning_of, words_of
 from edgeplanner.importing.readers.any_table import (
     is_wanted,
@@ -88,7 +88,9 @@ def topology_of(tables: list[Table], source: Source) -> Topology:
     if node_table:
         nodes = [_node(node_table, node_columns, *row) for row in node_table.rows]
     else:
-        nodes = [Node(label, label, None, None, {}, 0) for label in dict.fromkeys(labels) if label]
+        spellings = {loosely(label): label for label in reversed(labels)}
+        names = dict.fromkeys(spellings[loosely(label)] for label in labels if label)
+        nodes = [Node(name, name, None, None, {}, 0) for name in names]
     index_of = _index_of(labels, nodes)
     drawn = (cells for _, cells in edge_table.rows if lines_in(cells))
     for label in (cells[columns[end]] for cells in drawn for end in ("source", "destination")):
@@ -97,7 +99,8 @@ def topology_of(tables: list[Table], source: Source) -> Topology:
     edges = _edges(edge_table, columns, index_of, findings)
     edges = _with_checked_lengths(edges, nodes, edge_table, columns, findings)
     if not edges and not (node_table and not labels):
-        first = next((f" Row {row}: {reason}" for _, row, reason in findings.skipped_rows()), "")
+        reasons = (f" Row {row}: {reason}" for _, row, reason in findings.skipped_rows())
+        first = next(reasons, " Add a row for each edge, with its two ends.")
         raise InputError(f"None of its edges can be used.{first}", edge_table.file)
     findings.notes += edge_table.notes
     findings.readings = named_apart([
@@ -218,11 +221,17 @@ def _edges(table: Table, columns: Mapping[str, int], index_of: Mapping[str, int]
         value = record.parse(name, parse_quantity, "min_delay_ms", table.decimals[columns[name]], scale)
         return value / 2 if is_round_trip(heading) else value
 
-    edges = []
+    edges, endless = [], []
     for number, cells in table.rows:
         try:
             record = Record(table, columns, cells)
             ends = record.text("source"), record.text("destination")
+            if not any(ends):  # such as a total, or a row of units
+                endless.append(str(number))
+                continue
+            if not all(ends):
+                problem = "The cell is empty. Name the node where the edge ends, or delete the row."
+                raise InputError(problem, column="destination" if ends[0] else "source")
             if unknown := [label for label in ends if label not in index_of]:
                 raise InputError(f"There is no node {quoted(unknown[0])}.")
             delay, worst, spike = (time(record, name) for name in ("delay", "max", "jitter"))
@@ -237,6 +246,9 @@ def _edges(table: Table, columns: Mapping[str, int], index_of: Mapping[str, int]
         else:
             values = delay, spike, length, _attributes(table, cells)
             edges.append(Edge(record.text("id"), index_of[ends[0]], index_of[ends[1]], *values, number))
+    if endless:
+        rows = f"row{'s' * (len(endless) > 1)} {some_of(endless)}"
+        findings.warnings.append(f"{Path(table.file).name} names no ends in {rows}, so no edge was made of that.")
     if "delay" in columns and is_round_trip(heading := table.header[columns["delay"]]):
         findings.notes.append(f"The edges' {heading} is a round trip, and was halved.")
     return edges

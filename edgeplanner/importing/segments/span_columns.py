@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from edgeplanner.domain.case import MAX_LEVELS
-from edgeplanner.domain.elements import GROUP_SEPARATORS
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.wording import counted
 from edgeplanner.files.cells import is_missing, parse_flag, quoted
 from edgeplanner.files.headers import column_key
+from edgeplanner.files.items_csv import parse_groups
 from edgeplanner.files.records import Record
 from edgeplanner.files.table_reader import find_columns
 from edgeplanner.importing.columns import apply_choices
@@ -70,14 +70,14 @@ class SpanColumns:
                 fix = " If the column is no capacity, leave it out (--backbone-column capacity=)."
                 problem = located.problem + fix * (error.column == "capacity")
                 raise InputError(problem, place_of(self._table), edge.row, located.column) from None
-            title, groups = record.text("title"), GROUP_SEPARATORS.split(record.text("risk_groups"))
+            title, groups = record.text("title"), parse_groups(record.text("risk_groups"))
             extra = tuple((name, str(record.cells[at])) for at, name in own if record.cells[at])
             if titles[title] > 1:  # such as "Untitled path". Its ends then name it better
                 title, extra = "", (*extra, ("given name", title)) if title else extra
             yield Span(
                 edge.start, edge.end, edge.row, edge.id * has_ids, title, None, edge.delay_ms, edge.spike_ms,
                 edge.length_km, *numbers,
-                tuple(dict.fromkeys(name for name in map(str.strip, groups) if not is_missing(name))),
+                tuple(dict.fromkeys(name for name in groups if not is_missing(name))),
                 self._is_in_service(record.text("in_service")), extra,
             ), record.cells  # fmt: skip
         if self._strange_states:

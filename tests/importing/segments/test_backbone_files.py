@@ -248,6 +248,21 @@ def test_pieces_that_each_have_an_edge_node_are_planned_with_a_warning(backbone)
     assert "in 2 pieces" in imported.warnings
 
 
+def test_an_edge_list_as_people_type_it_gives_the_same_backbone(backbone):
+    imported = backbone("from,to,km,srlg\nA,B,200,Brücke\nb,C,200,Bru\u0308cke\nＢ,D,300,\nc,d,350,\n,,1050,\n")
+    assert paths(imported.case) == PATHS and len(imported.case.sites) == 4
+    assert {segment.risk_groups for segment in imported.case.segments} == {("Brücke",), ()}
+    assert "edges.csv names no ends in row 6" in imported.warnings
+
+
+def test_paths_with_no_segments_left_are_pointed_out(backbone, tmp_path):
+    write_case_folder(backbone(EDGE_LIST).case, tmp_path / "case")
+    segments, notes = tmp_path / "case" / "segments.csv", []
+    segments.write_bytes(segments.read_bytes().splitlines()[0])
+    assert not read_case_folder(tmp_path / "case", on_note=notes.append).segments
+    assert "segments.csv has no rows, so the column path" in " ".join(notes)
+
+
 NODE_LINK = json.loads(WHOLE_NETWORKS["node_link.json"])
 
 
@@ -258,7 +273,7 @@ NODE_LINK = json.loads(WHOLE_NETWORKS["node_link.json"])
         ("from,to\nA,B\nB,C\nx,y\ny,z\nz,x\n", 4, "in pieces: nothing joins x"),
         ("id,from,to\np,A,B\nq,B,C\np,C,D\n", 4, "'p' is used in row 2 too. Give each segment"),
         ("from,to,delay\nA,B,2\nB,C,-2\nC,D,3\n", 3, "delay"),
-        ("from,to\nA,B\nB,\nC,D\n", 3, "no node"),
+        ("from,to\nA,B\nB,\nC,D\n", 3, "cell is empty. Name the node"),
         ("from,to,cost_1,cost_3\nA,B,1,2\n", 1, "no column cost_2"),
         (json.dumps(NODE_LINK | {"links": [*NODE_LINK["links"], {"source": "A", "target": "Z"}]}), 5, "'Z'.*Correct"),
         (features((line("A", "B"), {}), (line((5e6, 4e5), (6e6, 5e5)), {})), 2, "not in degrees"),

@@ -99,7 +99,7 @@ def test_segments_that_spike_together_call_for_a_larger_uncertainty_budget(measu
 
 @pytest.mark.parametrize("coverage", [0.8, 0.95])
 def test_the_promise_holds_as_often_as_asked_in_a_replay(coverage, measure):
-    case = measure(log_of(EVERY_PAIR, smooth, hours=1000), coverage=coverage, until=moment(600)).case
+    case = measure(log_of(EVERY_PAIR, smooth, hours=4000), coverage=coverage, until=moment(2400)).case
     for plan_of in (case.with_settings(budget=0), case):
         plan = solve(plan_of).plan
         assert replay_plan(plan_of, plan).score.covered_share == pytest.approx(coverage, abs=0.05)
