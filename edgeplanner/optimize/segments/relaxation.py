@@ -20,9 +20,9 @@ from edgeplanner.optimize.segments.rows import Rows, standing_rows
 _Status = highspy.HighsModelStatus
 _MOST_ROUNDS = 200
 # A row that has been slack at this many checkpoints running is dropped. It comes back if it is broken again.
-_IDLE_CHECKPOINTS = 3
+_IDLE_CHECKPOINTS = 2
 # One row must be worth this share of the precision asked for.
-_ROW_SHARE = 0.02
+_ROW_SHARE = 0.1
 _ITERATIONS_BETWEEN_HEARTBEATS = 500
 _ITERATIONS_PER_START = 10
 _QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
