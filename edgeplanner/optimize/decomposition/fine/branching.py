@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
-from edgeplanner.optimize.decomposition.fine.solutions import ON_COUNT, ON_LEVEL
+from edgeplanner.optimize.decomposition.fine.solutions import KIND, ON_COUNT, ON_LEVEL
 
 _TRIALS = 4  # of strong branching, at each node
 _RELIABLE = 1  # the trials after which a pseudocost is trusted
@@ -19,6 +19,7 @@ _MOST_LACKING = 5e-4
 # These two are shares of what it lacks. β is split first while its interval costs the bound more than the one.
 _BETA_SHARE = 0.6
 _LEAST_GAIN = 0.01
+_FEW_LEVELS = 2
 
 Split = list[float]  # a row of the table in `solutions`
 
@@ -35,9 +36,7 @@ class Brancher:
         if node.low < node.high and (not len(node.splits) or node.beta_error > _BETA_SHARE * lacking):
             return self._split_beta(node, target)
         floor = _LEAST_GAIN * max(lacking, 1e-9)
-        ranked = sorted(
-            ((self._expected(split, floor, lacking), split) for split in node.splits.tolist()), reverse=True
-        )
+        ranked = sorted(((self._expected(split, floor, lacking), split) for split in _candidates(node)), reverse=True)
         best_score, best_split, best_parts = -1.0, None, []
         for score, split in ranked:
             parts = []
@@ -102,3 +101,11 @@ class Brancher:
     def _rise(node: Node, part: Node, target: float) -> float:
         most = min(1.5 * (target - node.value), 0.003 * abs(node.value))
         return max(0.0, min((part.bound if part.value == math.inf else part.value) - node.value, most))
+
+
+def _candidates(node: Node) -> list[Split]:
+    """Where hardly any level is fractional, it is the budget that cuts one in two. Closing that link would only pass
+    the fraction on to a link of about the same price, so only a count will do."""
+    kinds = node.splits[:, KIND]
+    counts_only = (kinds == ON_COUNT).any() and (kinds == ON_LEVEL).sum() <= _FEW_LEVELS
+    return (node.splits[kinds == ON_COUNT] if counts_only else node.splits).tolist()

@@ -24,8 +24,8 @@ from edgeplanner.optimize.problem import Problem
 
 # Cuts and plans are sought where the interval of β takes less than this share off the LP's value.
 _NARROW = 1e-3
-_CUT_ROUNDS = 15
-# The work after which a solve with bounded effort stops: some 15 seconds.
+_LEAST_CUT_ROUNDS, _MOST_CUT_ROUNDS = 15, 80  # between these, one for each EN
+# The work after which a solve with bounded effort stops: some 20 seconds.
 _MOST_WORK = 15e9
 
 
@@ -36,7 +36,7 @@ class FineSearch:
         self._brancher = Brancher(self._solver)
         self._heuristics = Heuristics(incumbent, self._solver, self._brancher)
         self._open = OpenNodes(incumbent)
-        self._cut_rounds = 0
+        self._cut_rounds_left = min(max(incumbent.problem.data.en_count, _LEAST_CUT_ROUNDS), _MOST_CUT_ROUNDS)
 
     def run(self) -> None:
         incumbent, solver = self._incumbent, self._solver
@@ -71,8 +71,8 @@ class FineSearch:
     def _work_on(self, node: Node) -> None:
         incumbent, solver = self._incumbent, self._solver
         if node.beta_error < _NARROW * node.value < math.inf:
-            if self._cut_rounds < _CUT_ROUNDS:
-                self._cut_rounds += 1
+            if self._cut_rounds_left:
+                self._cut_rounds_left -= 1
                 if node.cut_count < len(solver.cut_limits) or add_broken_cuts(solver, incumbent.problem.data, node):
                     self._open.add(solver.solve(node, incumbent.target))
                     return
