@@ -130,19 +130,20 @@ def _site_preview(draft: Draft) -> SitePreview:
         place = place_in.get(id(cells))
         if place is None:
             return number, "a route" if lines_in(cells) else "unusable", "", "", "", *cells
-        role = _ROLE_LABELS.get(roles.get(place, ""), "left out")
+        role = _ROLE_LABELS.get(roles.get(place, ""), "junction" if place in draft.junctions else "left out")
         return number, role, place.name, f"{place.lat:.4f}, {place.lon:.4f}", place.id, *cells
 
     # Rows that are in the case come first, so that a filter brings any part of a long list into the preview.
     ordered = sorted(all_rows, key=lambda row: place_in.get(id(row[1])) not in roles)
     counts = (Counter(cells[at] for _, cells in all_rows) for at in range(len(table.header)))
-    lats, lons = positions(draft.listed).T
+    drawn = [place for place in draft.listed if place not in draft.junctions]  # those come with the backbone
+    lats, lons = positions(drawn).T
     points = Points(
         lats,
         lons,
-        [roles.get(place, "") for place in draft.listed],
-        [place.name for place in draft.listed],
-        np.array([place in roles for place in draft.listed], bool),
+        [roles.get(place, "") for place in drawn],
+        [place.name for place in drawn],
+        np.array([place in roles for place in drawn], bool),
     )
     return SitePreview(
         Columns(table.header, sites.headings),

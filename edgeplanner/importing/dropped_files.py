@@ -15,6 +15,7 @@ from edgeplanner.importing.formats import TOPOLOGY_FORMATS, format_of
 from edgeplanner.importing.headings import end_of, meaning_of
 from edgeplanner.importing.preview import Columns, FileOutline, Inputs
 from edgeplanner.importing.readers.any_table import FIRST_TABLE, is_wanted, tables_of
+from edgeplanner.importing.readers.shapes import lines_in
 from edgeplanner.importing.readers.time_columns import holds_values, timestamp_columns
 from edgeplanner.importing.site_tables import SiteTable
 from edgeplanner.importing.sources import Source
@@ -73,22 +74,34 @@ def _kinds_in(path: Path, on_progress: OnProgress) -> list[str]:
     try:
         if format_of(path) in TOPOLOGY_FORMATS:
             return ["topologies"]
-        kinds = {_kind_of(table) for table in _skimmed(Source(path), on_progress) if not table.is_hidden}
+        tables = [table for table in _skimmed(Source(path), on_progress) if not table.is_hidden]
+        kinds = set(map(_kind_of, tables))
     except InputError:
         return ["sites"]  # the preview will say what is wrong with it
-    if "edges" in kinds:
-        return ["topologies"]
-    found: list[str] = [kind for kind in ("sites", "delays") if kind in kinds]
-    if "routes" in kinds and not found:
+    # The lists within a route's record, such as its providers, have names too and are no sites.
+    has_points = any(_kind_of(table) == "sites" and _site_table(table).has_coordinates for table in tables)
+    if "routes" in kinds and not has_points:
         return ["routes"]
+    if "edges" in kinds:
+        is_drawn = any(lines_in(cells) for table in tables for _, cells in table.rows)
+        return ["routes" if is_drawn else "topologies"]
+    found: list[str] = [kind for kind in ("sites", "delays") if kind in kinds]
     return found or [next((kind for kind in ("topologies", "traces") if kind in kinds), "sites")]
 
 
+def _sample(table: Table) -> list[list[str]]:
+    return [cells[: len(table.header)] for _, cells in table.rows]
+
+
+def _site_table(table: Table) -> SiteTable:
+    return SiteTable(table, list(table.rows), *guess_site_columns(table.header, _sample(table)))
+
+
 def _kind_of(table: Table) -> str:
-    rows = list(table.rows)
-    sample = [cells[: len(table.header)] for _, cells in rows]
-    one = SiteTable(table, rows, *guess_site_columns(table.header, sample))
+    one, sample = _site_table(table), _sample(table)
     known = {"edges": "edges", "delays": "delays", "matrix": "delays", "trace": "traces", "routes": "routes"}
+    if one.has_ends and any(lines_in(cells) for _, cells in one.rows):
+        return "edges"
     if one.has_coordinates and not one.by_look and one.contents != "routes":
         return "sites"
     if one.contents in known:

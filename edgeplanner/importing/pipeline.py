@@ -40,6 +40,7 @@ class Draft:
     listed: list[Place]  # of both lists, before any filter
     chosen: list[Chosen]
     findings: Findings
+    junctions: frozenset[Place] = frozenset()
 
     def with_role(self, role: Role) -> list[Place]:
         return [place for place, given in self.chosen if given in (role, "both")]
@@ -62,7 +63,8 @@ def choose_sites(options: ImportOptions, on_progress: OnProgress) -> Draft:
     draft.findings.add(sites.findings)
     places = filter_places(sites, options, draft.findings)
     if options.backbone:
-        places = without_junctions(sites, places, options, draft.findings)
+        kept = without_junctions(sites, places, options, draft.findings)
+        draft.junctions, places = frozenset(places).difference(kept), kept
     if places:
         draft.chosen = assign_roles(sites, places, options, draft.findings, begin("Assigning roles", on_progress))
     if options.ap_sites:

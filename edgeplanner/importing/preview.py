@@ -22,7 +22,7 @@ class Inputs(NamedTuple):
     delays: list[Path]
     topologies: list[Path]
     traces: list[Path]
-    routes: list[Path]  # drawn lines, which are of use only as segments
+    routes: list[Path]  # drawn lines, which are meant as segments
 
 
 class Columns(NamedTuple):

@@ -22,6 +22,11 @@ def test_influxdb_series_take_their_ends_from_their_tags(run, save):
     ]
 
 
+def test_a_site_with_a_uuid_is_shown_by_its_name(run):
+    sites = "id,name,lat,lon,role\ne46bd164-0da7-4f7b-9678-f939e55ed11b,Darwin,-12,131,ap\nP,Perth,-32,116,en\n"
+    assert [site.label for site in run(sites).case.sites] == ["Darwin", "Perth (P)"]
+
+
 def test_overpass_buildings_are_sites_beside_its_nodes(run, save):
     node = {"type": "node", "id": 1, "lat": 52.1, "lon": 4.2, "tags": {"name": "A"}}
     building = {"type": "way", "id": 2, "center": {"lat": 52.5, "lon": 4.9}, "tags": {"name": "B"}}

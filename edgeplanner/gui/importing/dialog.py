@@ -31,6 +31,7 @@ TO_FILTERS = "Back to the filters"
 
 _TASKS = "edgeplanner.importing.dialog_jobs"
 _TYPING_PAUSE_MS = 250
+_LAYOUT_PAUSE_MS = 100
 _PATIENCE_SECONDS = 2.0  # a process that stops by itself keeps the files that it has read
 _WARNINGS_SHOWN = 2
 
@@ -102,7 +103,7 @@ class ImportDialog(QDialog):
         self.progress.setFixedSize(160, 6)
         self.stop_button = push_button("Stop", self._stop)
         self.import_button = push_button("Import", self._import, "primary")
-        self.form.setFixedWidth(self.form.tabBar().sizeHint().width() + 5 * self.fontMetrics().height())
+        self.form.setFixedWidth(self.form.tabBar().sizeHint().width() + self.fontMetrics().height())
         right = column(self._banner, self.pane)
         right.setStretch(1, 1)
         cancel = push_button("Cancel", self.reject)
@@ -191,8 +192,9 @@ class ImportDialog(QDialog):
             return
         unused = [f"Not used, for lack of a place: {some_of(self._unused)}."] if self._unused else []
         warnings = [*unused, *outlook.findings.to_check]
+        shown = [f"{'• ' * (len(warnings) > 1)}{warning}" for warning in warnings[:_WARNINGS_SHOWN]]
         more = ["There is more to check under Assumptions."] if len(warnings) > _WARNINGS_SHOWN else []
-        self._show_banner("\n".join([*warnings[:_WARNINGS_SHOWN], *more]), "warning")
+        self._show_banner("\n".join([*shown, *more]), "warning")
         self._rest(outlook.summary, True)
 
     def _show_problem(self, problem: str) -> None:
@@ -203,7 +205,10 @@ class ImportDialog(QDialog):
         self._rest("", False)
 
     def _show_banner(self, text: str, role: str) -> None:
-        self.message.setText(without_flags(text))
+        text = without_flags(text)
+        if len(text) > len(self.message.text()):  # a taller banner would push the southern sites off the map
+            QTimer.singleShot(_LAYOUT_PAUSE_MS, self.pane, self.pane.fit_map)
+        self.message.setText(text)
         set_role(self._banner, role)
         self._banner.setVisible(bool(text))
 

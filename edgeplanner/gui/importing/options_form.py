@@ -1,4 +1,4 @@
-"""The left side of the import dialog: four pages that together give an ImportOptions."""
+"""The left side of the import dialog: five pages that together give an ImportOptions."""
 
 from __future__ import annotations
 
@@ -40,6 +40,7 @@ class OptionsForm(QTabWidget):
         self._add_sites_page()
         self._add_filter_page()
         self._add_delays_page()
+        self._add_backbone_page()
         self._add_demand_page()
         self.files = {
             "sites": self.site_file, "ap_sites": self.ap_file, "delays": self.delay_files,
@@ -85,8 +86,10 @@ class OptionsForm(QTabWidget):
         for field, paths in (*fields, (self.traces, inputs.traces[:1])):
             if paths:
                 field.choose(paths)
-        if self.topology.path in inputs.routes:
+        if (self.topology.path or self.sites.path) in inputs.routes:
             self.topology_file.use_as_segments()
+        if inputs.topologies or inputs.routes:
+            self.setCurrentIndex(self._backbone_page)
         if inputs.delays:
             self.delays.choose([*self.delays.paths, *inputs.delays])
             if self.sites.path:
@@ -153,8 +156,6 @@ class OptionsForm(QTabWidget):
         )
 
     def _add_delays_page(self) -> None:
-        self.topology = PathField("Choose a topology, or drawn routes", _TABLES)
-        self.topology_file = TopologyFields(self.topology)
         self.delays = PathField("Choose a file of delays", _TABLES, several=True)
         times = [("Choose…", None), ("Round-trip (pings)", "round-trip"), ("One-way", "one-way")]
         self.times = Choice(times, "Round trips are halved.")
@@ -164,11 +165,6 @@ class OptionsForm(QTabWidget):
         self.date_order = Choice(orders, "Settles dates such as 01/02/2025.")
         self._delays_page = self._add_page(
             "Delays",
-            self.numbers["links_per_ap"],
-            "Backbone",
-            ("Topology", self.topology),
-            ("Use it for", self.topology_file.use),
-            self.topology_file,
             "Measured",
             _hint("Pairs, matrices, logs, or what monitoring tools export."),
             ("Files", self.delays),
@@ -180,6 +176,19 @@ class OptionsForm(QTabWidget):
             self.calibration,
             "Where nothing is measured",
             self.numbers["max_deviation_ms"],
+        )
+
+    def _add_backbone_page(self) -> None:
+        self.topology = PathField("Choose a topology, or drawn routes", _TABLES)
+        self.topology_file = TopologyFields(self.topology)
+        self._backbone_page = self._add_page(
+            "Backbone",
+            self.numbers["links_per_ap"],
+            "Topology",
+            _hint("Its paths give the delays. As shared segments, its edges are also what is hardened."),
+            ("File", self.topology),
+            ("Use it for", self.topology_file.use),
+            self.topology_file,
         )
 
     def _add_demand_page(self) -> None:

@@ -91,9 +91,14 @@ class PreviewPane(QSplitter):
         lats, lons, _, _, included = self._points = preview.points
         self._draw()
         bounds = [(axis.min(), axis.max()) for axis in (lats[included], lons[included]) if len(axis)]
-        if bounds != self._bounds and not (self._area or self._decisions):
-            self.map.fit()
+        if bounds != self._bounds:
+            self.fit_map()
         self._bounds = bounds
+
+    def fit_map(self) -> None:
+        """Unless the user has been pointing at it."""
+        if not (self._area or self._decisions):
+            self.map.fit()
 
     def show_segments(self, preview: SegmentPreview | None) -> None:
         self.tabs.setTabVisible(self._segments_tab, preview is not None)

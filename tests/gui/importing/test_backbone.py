@@ -16,7 +16,7 @@ def test_a_topology_becomes_segments_in_the_preview_and_in_the_plan(qtbot, make_
         dialog.add_paths([sites, edges])
         settle(qtbot, dialog)
         assert "segment" not in dialog.status.text() and not pane.tabs.isTabVisible(pane.tabs.indexOf(pane.segments))
-        form.setCurrentIndex(2)
+        assert form.tabText(form.currentIndex()) == "Backbone"
         pick(form.topology_file.use, "Shared segments")
         settle(qtbot, dialog)
         assert "edges.csv, row 3: The network is in pieces" in dialog.message.text()

@@ -229,7 +229,7 @@ def test_an_area_on_the_map_filters_the_rows(qtbot, open_dialog, save):
 def test_a_bad_number_is_named_and_infeasible_values_offer_their_repair(qtbot, open_dialog, save, answers):
     dialog = open_dialog(save("list.csv", LIST))
     settle(qtbot, dialog)
-    dialog.form.setCurrentIndex(3)
+    dialog.form.setCurrentIndex(4)
     enter(qtbot, dialog.form.numbers["capacity"], "lots")
     settle(qtbot, dialog)
     assert dialog.message.text().startswith("Capacity: 'lots' is not a number")

@@ -10,6 +10,7 @@ from edgeplanner.domain.paths import with_cut
 from edgeplanner.domain.provenance import origin_of
 from edgeplanner.files.case_folder import read_case_folder, write_case_folder
 from edgeplanner.importing.api import import_network
+from edgeplanner.importing.dropped_files import sort_files
 from edgeplanner.importing.options import Match
 from edgeplanner.importing.segments.routes import MOST_POINTS
 from edgeplanner.importing.sources import Source
@@ -261,6 +262,21 @@ def test_paths_with_no_segments_left_are_pointed_out(backbone, tmp_path):
     segments.write_bytes(segments.read_bytes().splitlines()[0])
     assert not read_case_folder(tmp_path / "case", on_note=notes.append).segments
     assert "segments.csv has no rows, so the column path" in " ".join(notes)
+
+
+def test_dropped_files_with_drawn_routes_are_meant_as_segments(save):
+    providers = {"networkProviders": [{"id": "1", "name": "Telecom"}]}
+    nodes = save("nodes.geojson", features(*((point(name), {"id": name} | providers) for name in AT)))
+    spans = save(
+        "spans.geojson", features(*((line(*pair), {"start": pair[0], "end": pair[1]} | providers) for pair in EDGES))
+    )
+    network = {
+        "nodes": [{"id": name, "location": point(name)} for name in AT],
+        "spans": [{"start": start, "end": end, "route": line(start, end)} for start, end in EDGES],
+    }
+    whole, bare = save("whole.json", json.dumps({"networks": [network]})), save("edges.csv", EDGE_LIST)
+    inputs = sort_files([spans, nodes, whole, bare], lambda _: None)
+    assert (inputs.sites, inputs.routes, inputs.topologies) == ([nodes], [spans, whole], [bare])
 
 
 NODE_LINK = json.loads(WHOLE_NETWORKS["node_link.json"])
