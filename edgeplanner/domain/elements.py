@@ -235,11 +235,11 @@ def key_order(key: ItemKey) -> tuple[str, ...]:
     return ("segment", key) if isinstance(key, str) else ("link", *key)
 
 
-_UUID = re.compile(r"[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}", re.IGNORECASE)
+UUID = re.compile(r"[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}", re.IGNORECASE)
 
 
 def _label(name: str, key: str) -> str:
-    if name and _UUID.match(key):  # which tells a reader nothing, and crowds out the name
+    if name and UUID.match(key):  # which tells a reader nothing, and crowds out the name
         return name
     return f"{name} ({key})" if name and name != key else key
 

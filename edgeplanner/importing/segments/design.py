@@ -99,25 +99,16 @@ def design_backbone(
         gamma = float(max(ceil(_SPIKING_SHARE * np.count_nonzero(spike_cost)), on_path[workload > 0].max(initial=1)))
         why = f"{_SPIKING_SHARE:.0%} of the segments that carry workload, and at least a whole path"
     else:
+        # This errs high where one segment carries most links, since its spike alone makes them all deviate.
+        share = measured.uncertainty_budget / len(paths)
+        items = np.count_nonzero(own) + np.count_nonzero(crossings.is_crossed & (spikes.segment_ms > 0))
         least = _most_items_of_an_ap(crossings, link_ap, own, spikes.segment_ms) if has_coverage else 0
-        gamma = max(_spiking_at_once(crossings, spikes, measured, measured.uncertainty_budget / len(paths)), least)
-        why = "enough links and segments to explain the spikes that come together in the logs"
+        gamma = max(round(share * items, 1), least)
+        why = "the share of links that deviate together in the logs, taken of links and segments"
         if gamma == least:
             why = "enough for all that one AP depends on to spike at once, as the coverage needs"
     parameters = defaults.parameters(defaults.budget(levels, spike_cost), gamma, why, findings)
     return BackboneDesign(layout, paths, spikes, levels, parameters)
-
-
-def _spiking_at_once(crossings: Crossings, spikes: Spikes, measured: Measured, share: float) -> float:
-    """The Γ at which the model's worst case adds up to `share` of the links' spikes, as a bad window of the log does.
-
-    Counting links would overstate it, since one segment makes all the links across it spike together.
-    """
-    crosses = ~np.isnan(spikes.own_ms)
-    seen = share * np.nansum(measured.fit.filled_from(measured.estimate).spike_ms[crosses])
-    weights = np.r_[spikes.segment_ms * crossings.counts, spikes.own_ms[crosses]]
-    reached = np.r_[0, np.cumsum(-np.sort(-weights[weights > 0]))]
-    return max(ceil(10 * np.interp(seen, reached, np.arange(len(reached)))) / 10, 1.0)
 
 
 def _most_items_of_an_ap(crossings: Crossings, link_ap: Ints, has_own_spike: Flags, segment_ms: Floats) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Floats
 from edgeplanner.domain.backbone import FIBRE_MS_PER_KM, ROUTE_FACTOR
-from edgeplanner.domain.elements import PATH_SEPARATOR
+from edgeplanner.domain.elements import PATH_SEPARATOR, UUID
 from edgeplanner.domain.errors import InputError
 from edgeplanner.domain.geography import FIBRE_MS_PER_KM as LIGHT_MS_PER_KM
 from edgeplanner.domain.wording import counted
@@ -164,6 +164,9 @@ def _finish_spans(layout: Layout, findings: Findings) -> None:
         findings.notes.append(
             f"{PATH_SEPARATOR} parts the segments of a path, so it was left out of {some_of(renamed)}."
         )
+    for span in layout.spans:
+        if UUID.fullmatch(span.id):  # a path of these could not be read
+            span.id, span.extra = "", (*span.extra, ("given id", span.id))
     ids, seen = UniqueIds(span.id for span in layout.spans), set()
     for number, span in enumerate(layout.spans, 1):
         if not span.id or span.id in seen or PATH_SEPARATOR in span.id:

@@ -279,6 +279,13 @@ def test_dropped_files_with_drawn_routes_are_meant_as_segments(save):
     assert (inputs.sites, inputs.routes, inputs.topologies) == ([nodes], [spans, whole], [bare])
 
 
+def test_uuids_give_way_to_short_ids_and_are_kept(backbone):
+    ids = [f"cf8771da-4f48-4763-a1f6-0ccb152f746{at}" for at in range(len(EDGES))]
+    case = backbone("id,from,to\n" + "".join(f"{key},{a},{b}\n" for key, (a, b) in zip(ids, EDGES, strict=True))).case
+    assert paths(case) == PATHS
+    assert [segment.extra for segment in case.segments] == [(("given id", key),) for key in ids]
+
+
 NODE_LINK = json.loads(WHOLE_NETWORKS["node_link.json"])
 
 

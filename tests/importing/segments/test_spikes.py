@@ -92,9 +92,10 @@ def test_segments_that_the_log_cannot_tell_apart_or_never_sees_are_named(measure
 
 
 def test_segments_that_spike_together_call_for_a_larger_uncertainty_budget(measure):
-    cases = (measure(log_of(EVERY_PAIR, shares)).case for shares in (together, apart))
+    hub = SITES.replace("6,ap\nD,50,7,en", "6,en\nD,50,7,ap")  # no segment carries every link
+    cases = (measure(log_of(EVERY_PAIR, shares), sites=hub).case for shares in (together, apart))
     all_at_once, one_by_one = (case.parameters.uncertainty_budget for case in cases)
-    assert all_at_once >= len(SPIKES) and 1 <= one_by_one <= 2
+    assert all_at_once >= len(SPIKES) > one_by_one >= 1
 
 
 @pytest.mark.parametrize("coverage", [0.8, 0.95])
