@@ -42,6 +42,7 @@ class Minima:
 
     def __init__(self, clock: Clock, beat: Callable[[], None]) -> None:
         self._clock, self._beat = clock, beat
+        self._roomy_plan: Pricing | None = None  # the last that `extra_capacity` found
 
     def hopeless_aps(self, case: Case) -> list[int]:
         """The APs that break their delay limit even with all capacity to themselves and hardening for free."""
@@ -66,12 +67,16 @@ class Minima:
         """The fewest units beyond the capacities of ENs and segments. The plan's loads say where they go."""
         data = _free_of_charge(unlimited_capacity(case), delay_penalty=0.0)
         data = replace(data, capacity=case.arrays.capacity, segment_capacity=case.arrays.segment_capacity)
-        return self._minimise(data, overflow_price=1.0, absolute_gap=_UNIT_GAP)
+        least = self._minimise(data, overflow_price=1.0, absolute_gap=_UNIT_GAP)
+        self._roomy_plan = least.pricing
+        return least
 
     def payment(self, case: Case) -> Minimum:
         """The least payment, or just any that is within the case's budget. The purchase life has no part in it."""
         unlimited = replace(_payment_only(case.arrays), budget=math.inf)
-        return self._minimise(unlimited, good_enough=case.arrays.spendable)
+        # Where the capacity is only just enough, a search with segments may be slow to find any other plan.
+        start = self._roomy_plan if case.segments else None
+        return self._minimise(unlimited, good_enough=case.arrays.spendable, start=start)
 
     def any_workloads(self, data: CaseArrays, *, give_up: bool = False) -> Ints | None:
         """Of some plan that keeps every limit. None if there is none or, with `give_up`, if none is found soon."""
@@ -87,11 +92,15 @@ class Minima:
         absolute_gap: float = 0.0,
         good_enough: float = 0.0,
         effort: float = math.inf,
+        start: Pricing | None = None,
     ) -> Minimum:
         problem = Problem.of(data, overflow_price)
         unit = problem.money_unit
         incumbent = _Rationed(problem, _GAP, self._clock, lambda _: self._beat())
         incumbent.absolute_gap, incumbent.good_enough, incumbent.left = absolute_gap / unit, good_enough / unit, effort
+        if start is not None:
+            levels = np.concatenate((start.item_level[problem.case_link], start.item_level[data.link_count :]))
+            incumbent.offer(levels, start.link_workload[problem.case_link])
         if not incumbent.solve_if_trivial():
             (SegmentSearch if data.segment_count else Search)(incumbent).run(patient=False)
         if incumbent.plan is None:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats, Ints
+from edgeplanner.optimize.segments.layout import fractional
 from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
 
-_WHOLE = 1e-6
 # A probe adds no rows, so it says less than a real branch does. It only stands in until there has been one.
 _RELIABLE_TRIALS = 1
 _PROBES = 4
@@ -99,11 +99,6 @@ class Branching:
         gains, trials = self._gains[:, candidates], self._trials[:, candidates]
         usual = (gains.sum() + 1e-3) / (trials.sum() + 1e-3)
         return np.where(trials > 0, gains / np.maximum(trials, 1), usual)
-
-
-def fractional(point: Floats, block: slice) -> Ints:
-    values = point[block]
-    return block.start + np.flatnonzero(np.abs(values - values.round()) > _WHOLE)
 
 
 def either_side(column: int, point: Floats) -> list[Branch]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.optimize.incumbent import Incumbent
-from edgeplanner.optimize.segments.branching import Branching, either_side, fractional
+from edgeplanner.optimize.segments.branching import Branching, either_side
+from edgeplanner.optimize.segments.layout import fractional
 from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
 from edgeplanner.optimize.segments.tree import Start, Tree
 
@@ -60,6 +61,35 @@ class Heuristics:
                 return
         self.route(point[layout.steps].round())
 
+    def overbuy(self, solution: Solution, _: Start) -> None:
+        """For tight delay limits: spend the whole budget, route, and give back what the plan can do without."""
+        layout, data, point = self._layout, self._layout.data, solution.point
+        spike = (data.deviation * data.item_loads(point[layout.workloads]))[layout.step_item] * layout.step_thickness
+        value = spike / np.maximum(layout.step_price, 1e-12)
+        steps = self._take_in_order(np.lexsort((-value, -point[layout.steps].round(2))))
+        box = self._whole.narrowed(layout.steps, steps, steps)
+        routed = self._reroute(box, self._routing, math.inf)
+        if routed and (workloads := self._whole_workloads(*routed, math.inf)) is not None:
+            self.trim(layout.levels_of(steps), workloads)
+
+    def trim(self, levels: Ints, workloads: Ints) -> None:
+        """Offer a plan without the steps that do not pay and that no limit needs, the dearest first."""
+        layout, problem = self._layout, self._incumbent.problem
+        carries = layout.data.item_loads(workloads) > 0
+        steps = layout.steps_of(levels) * carries[layout.step_item]
+        cost, is_last = problem.cost(layout.levels_of(steps), workloads), np.diff(layout.step_item, append=-1) != 0
+        taken = np.flatnonzero(steps)
+        for step in taken[np.argsort(-layout.step_price[taken], kind="stable")].tolist():
+            if is_last[step] or not steps[step + 1]:
+                self._relaxation.charge_pricing()
+                steps[step] = 0.0
+                if (lower := problem.cost(layout.levels_of(steps), workloads)) < cost:
+                    cost = lower
+                else:
+                    steps[step] = 1.0
+        self._incumbent.offer(layout.levels_of(steps), workloads)
+        self.route(steps)
+
     def search_neighbourhood(self, solution: Solution, _: Start) -> None:
         """Keep the steps on which the solution and the best plan agree, and give the rest a small tree (RINS)."""
         layout, plan = self._layout, self._incumbent.plan
@@ -96,7 +126,12 @@ class Heuristics:
             self.round_workloads(*best)
 
     def round_workloads(self, solution: Solution, start: Start) -> None:
-        """For a solution whose steps are whole. Switches go first, then workloads: many at once while that is cheap."""
+        """Make a plan of a solution whose steps are whole."""
+        if (workloads := self._whole_workloads(solution, start, self._cutoff())) is not None:
+            self._incumbent.offer(self._layout.levels_of(solution.point[self._layout.steps]), workloads)
+
+    def _whole_workloads(self, solution: Solution, start: Start, cutoff: float) -> Ints | None:
+        """Switches go first, then workloads: many at once while that is cheap."""
         layout, point = self._layout, solution.point
         steps = point[layout.steps].round()
         start, batch = Start(start.box.narrowed(layout.steps, steps, steps), start.checkpoint), layout.data.ap_count
@@ -104,26 +139,26 @@ class Heuristics:
             left = left[np.argsort(np.abs(point[left] - point[left].round()), kind="stable")]
             batch = min(batch, len(left) // 2)
             if batch > 1:
-                rounded = self._round_together(left[:batch], solution, start)
+                rounded = self._round_together(left[:batch], solution, start, cutoff)
                 batch = 2 * batch if rounded else batch // 2
-            elif rounded := self._round_one(left[0], solution, start):
+            elif rounded := self._round_one(left[0], solution, start, cutoff):
                 batch = 2
             else:
-                return
+                return None
             solution, start = rounded or (solution, start)
             point = solution.point
-        self._incumbent.offer(layout.levels_of(steps), point[layout.workloads].round().astype(np.int64))
+        return point[layout.workloads].round().astype(np.int64)
 
-    def _round_together(self, chosen: Ints, solution: Solution, start: Start) -> Solved | None:
+    def _round_together(self, chosen: Ints, solution: Solution, start: Start, cutoff: float) -> Solved | None:
         values = solution.point[chosen]
         whole, up = values.round(), values.round() > values
         box = start.box.narrowed(chosen, np.where(up, whole, -np.inf), np.where(up, np.inf, whole))
         cheap = solution.bound * (1 + _ROUNDING_LOSS * len(chosen) / self._layout.data.ap_count)
-        return self._reroute(box, start.checkpoint, min(math.nextafter(cheap, math.inf), self._cutoff()))
+        return self._reroute(box, start.checkpoint, min(math.nextafter(cheap, math.inf), cutoff))
 
-    def _round_one(self, column: int, solution: Solution, start: Start) -> Solved | None:
+    def _round_one(self, column: int, solution: Solution, start: Start, cutoff: float) -> Solved | None:
         """To the nearer side if that is cheap, and otherwise to the cheaper side."""
-        cutoff, rounded = self._cutoff(), None
+        rounded = None
         for branch in sorted(either_side(column, solution.point), key=lambda branch: branch.distance):
             if trial := self._reroute(branch.applied(start.box), start.checkpoint, cutoff):
                 cutoff, rounded = trial[0].bound, trial
@@ -144,9 +179,12 @@ class Heuristics:
         excess = data.deviation * data.item_loads(point[layout.workloads]) - point[layout.beta]
         saving = np.where(wanted, np.inf, data.delay_penalty * layout.step_thickness * excess[layout.step_item])
         worthwhile = np.flatnonzero(saving > price)
-        order = worthwhile[np.argsort(price[worthwhile] / saving[worthwhile], kind="stable")].tolist()
+        return self._take_in_order(worthwhile[np.argsort(price[worthwhile] / saving[worthwhile], kind="stable")])
+
+    def _take_in_order(self, order: Ints) -> Floats:
+        layout, price = self._layout, self._layout.step_price
         steps, left, is_first = np.zeros(len(price)), layout.network.free_budget, np.diff(layout.step_item, prepend=-1)
-        for step in order * 2:  # twice, for a step that is better value than the one it needs
+        for step in order.tolist() * 2:  # twice, for a step that is better value than the one it needs
             if not steps[step] and (is_first[step] or steps[step - 1]) and price[step] <= left:
                 steps[step], left = 1.0, left - price[step]
         return steps

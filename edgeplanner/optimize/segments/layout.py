@@ -19,6 +19,7 @@ from edgeplanner.optimize.problem import Problem
 
 NONE = -1
 _USUAL_DEMAND = 64
+_WHOLE = 1e-6
 
 
 class Network(NamedTuple):
@@ -188,6 +189,11 @@ class Layout:
 
 def columns(block: slice) -> Ints:
     return np.arange(block.start, block.stop)
+
+
+def fractional(point: Floats, block: slice) -> Ints:
+    values = point[block]
+    return block.start + np.flatnonzero(np.abs(values - values.round()) > _WHOLE)
 
 
 def _crossings(data: CaseArrays) -> tuple[Ints, Ints]:

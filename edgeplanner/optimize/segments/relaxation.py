@@ -13,18 +13,19 @@ from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.segments.cut_buffer import Cuts
 from edgeplanner.optimize.segments.cut_kernels import separate
 from edgeplanner.optimize.segments.envelopes import State
-from edgeplanner.optimize.segments.layout import Layout
+from edgeplanner.optimize.segments.layout import Layout, fractional
 from edgeplanner.optimize.segments.propagation import propagate
 from edgeplanner.optimize.segments.rows import Rows, standing_rows
 
 _Status = highspy.HighsModelStatus
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _PATIENT_ROUNDS = 200, 12
+_REAL_PROGRESS = 1e-5
 # A row that has been slack at this many checkpoints running is dropped. It comes back if it is broken again.
 _IDLE_CHECKPOINTS = 2
 # One row must be worth this share of the precision asked for.
 _ROW_SHARE = 0.1
 _ITERATIONS_BETWEEN_HEARTBEATS = 500
-_ITERATIONS_PER_START = 10
+_ITERATIONS_PER_START, _PRICING_WORK = 10, 5
 _QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 _CAREFUL = {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0}
 _DEVEX = 1
@@ -143,12 +144,20 @@ class Relaxation:
             will_split = tailing_off or left_out <= _BETA_SHARE * solution.beta_slack
             enough = not broken if left_out <= allowed else will_split and (not broken or (curved and has_plan))
             stalled = round_ > 0 and self.iterations == before
+            # While steps are fractional, the delay rows can go on being broken by less and less.
+            stalled |= round_ >= _PATIENT_ROUNDS and progress <= allowed and self._has_fractional_steps(state.point)
             if enough or stalled or round_ == _MOST_ROUNDS - 1:
                 break
-            if round_:
+            if round_ and progress > _REAL_PROGRESS * bound:  # on a level bound, dropped rows would return for ever
                 self._drop_idle_rows()
             self._add_cuts()
         return solution
+
+    def charge_pricing(self) -> None:
+        """Count the exact pricing of one plan as work too."""
+        self._incumbent.heartbeat()
+        self._incumbent.clock.check()
+        self.work += _PRICING_WORK * self.layout.column_count
 
     def reduced_costs(self) -> Floats:
         return np.array(self._answer.col_dual[: self.layout.decision_count]) / self._units
@@ -162,6 +171,9 @@ class Relaxation:
         status = self._iterate(cutoff, iterations)
         self._basis, self._loaded = checkpoint.basis, checkpoint
         return math.inf if status == _Status.kInfeasible else self._highs.getObjectiveValue()
+
+    def _has_fractional_steps(self, point: Floats) -> bool:
+        return len(fractional(point, self.layout.steps)) > 0
 
     def _read_point(self, box: Box) -> Floats:
         self._answer = self._highs.getSolution()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from edgeplanner.optimize.segments.branching import Branching
 from edgeplanner.optimize.segments.heuristics import Heuristics
 from edgeplanner.optimize.segments.layout import Layout
 from edgeplanner.optimize.segments.relaxation import Box, Relaxation, Solution
+from edgeplanner.optimize.segments.thrift import ThriftyIncumbent
 from edgeplanner.optimize.segments.tree import Start, Tree
 from edgeplanner.optimize.segments.warm_state import SegmentWarmState
 
@@ -25,9 +26,12 @@ from edgeplanner.optimize.segments.warm_state import SegmentWarmState
 # so much work, if it has proven the gap beside it.
 _SETTLING_LIMITS = ((100e6, DEFAULT_GAP), (500e6, 0.01), (2000e6, 1.0))
 _IMPATIENT_WORK = 40e6
+_THRIFT_RATIO = 2  # while there is no plan, the side problem has this many times the work of the real one
 # Each heuristic's share of all the work. A run that finds no better plan counts several times over.
-_FOLLOWING_SHARE, _DIVING_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.5, 0.15
+_FOLLOWING_SHARE, _RESCUE_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.25, 0.15
 _FRUITLESS = 3
+# The slower heuristics come to the rescue when the best plan is this far above a node's bound, or there is none.
+_FAR = 0.05
 # A solution is a guide to good steps only once the range of β hides less than this share of its cost.
 _NARROW = 0.003
 
@@ -43,20 +47,49 @@ class SegmentSearch:
         self._branching = Branching(self._relaxation)
         self._heuristics = Heuristics(self._relaxation, incumbent, self._branching)
         self._spent: Counter[str] = Counter()
+        root = Start(Box(*self._layout.widest_bounds()), self._relaxation.blank)
+        self._tree = Tree(
+            self._relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans
+        )
 
     def run(self, patient: bool = True) -> None:
         """Until the incumbent is proven. An impatient search stops sooner, once it has a plan."""
-        incumbent, relaxation = self._incumbent, self._relaxation
+        incumbent = self._incumbent
         self._resume()
-        if incumbent.plan is None:  # on a large case this gives a plan long before the root is solved
+        if incumbent.plan is not None and not patient:  # a diagnosis may bring a plan that buys everything
+            self._heuristics.trim(*incumbent.plan)
+        if incumbent.problem.data.delay_penalty == 0:
+            self._save_money(_IMPATIENT_WORK)
+        while not (self._finished or self._effort_is_spent(patient)):
+            self._step()
+            if incumbent.plan is None and not self._finished:
+                self._save_money(_THRIFT_RATIO * self._relaxation.work)
+
+    @property
+    def _finished(self) -> bool:
+        return self._incumbent.proven or self._tree.finished
+
+    def _step(self) -> None:
+        if self._tree.nodes == 0 and self._incumbent.plan is None:
+            # On a large case this gives a plan long before the root is solved.
             self._heuristics.route(np.zeros(len(self._layout.step_item)))
-        root = Start(Box(*self._layout.widest_bounds()), relaxation.blank)
-        tree = self._tree = Tree(
-            relaxation, self._branching, root, lambda: incumbent.target, incumbent.gap, self._look_for_plans
-        )
-        while not (incumbent.proven or tree.finished or self._effort_is_spent(patient)):
-            tree.step()
-            incumbent.raise_bound(tree.bound)
+        self._tree.step()
+        self._incumbent.raise_bound(self._tree.bound)
+
+    @cached_property
+    def _thrift(self) -> SegmentSearch | None:
+        applies = ThriftyIncumbent.applies(self._incumbent, self._layout.step_price)
+        return SegmentSearch(ThriftyIncumbent(self._incumbent, self._layout.step_price)) if applies else None
+
+    def _save_money(self, work: float) -> None:
+        """Search the side problem until it has had this much work in all, or has given what was wanted of it."""
+        incumbent, before = self._incumbent, self._incumbent.cost
+        while not incumbent.proven and (side := self._thrift) and not side._finished and side._relaxation.work < work:
+            side._step()
+            if incumbent.plan is not None and incumbent.problem.data.delay_penalty > 0:
+                break
+        if incumbent.plan is not None and incumbent.cost < before and not incumbent.proven:
+            self._heuristics.trim(*incumbent.plan)
 
     def warm_state(self) -> SegmentWarmState:
         incumbent = self._incumbent
@@ -86,9 +119,10 @@ class SegmentSearch:
             heuristics.route(solution.point[self._layout.steps].round())
             return
         self._run_within(_FOLLOWING_SHARE, heuristics.follow_workloads, solution, start)
-        if self._incumbent.plan is None:
-            self._run_within(_DIVING_SHARE, heuristics.dive, solution, start)
-        elif solution.beta_slack < _NARROW * solution.bound:
+        for heuristic in (heuristics.overbuy, heuristics.dive):
+            if solution.bound + solution.beta_slack < (1 - _FAR) * self._incumbent.cost:
+                self._run_within(_RESCUE_SHARE, heuristic, solution, start)
+        if solution.beta_slack < _NARROW * solution.bound:
             self._run_within(_NEIGHBOURHOOD_SHARE, heuristics.search_neighbourhood, solution, start)
 
     def _run_within(
