@@ -66,7 +66,8 @@ def result_of(case: Case, method: str, incumbent: Incumbent, gap: float, *, sett
     plan, bound = _plan_of(case, incumbent), incumbent.bound * incumbent.problem.money_unit
     seconds = incumbent.clock.elapsed
     if plan is None:
-        reason = "The solve stopped before it had a plan, or a proof that there is none. Allow more time."
+        advice = "Loosen the limits, or solve without settling, which keeps looking." if settled else "Allow more time."
+        reason = f"The solve stopped before it had a plan, or a proof that there is none. {advice}"
         return Result(case, method, "no_plan", None, bound, seconds, reasons=(reason,), requested_gap=gap)
     cost = evaluate(case, plan).cost
     bound = cost if incumbent.bound >= incumbent.cost * (1 - EXACT_GAP) else min(bound, cost)

@@ -25,6 +25,7 @@ from edgeplanner.optimize.segments.warm_state import SegmentWarmState
 # Work is that of `Relaxation`, of which a second holds thirty to sixty million. Settling stops short of its aim after
 # so much work, if it has proven the gap beside it.
 _SETTLING_LIMITS = ((100e6, DEFAULT_GAP), (500e6, 0.01), (2000e6, 1.0))
+_SETTLING_WORK_WITHOUT_PLAN = 700e6
 _IMPATIENT_WORK = 40e6
 _THRIFT_RATIO = 2  # while there is no plan, the side problem has this many times the work of the real one
 # Each heuristic's share of all the work. A run that finds no better plan counts several times over.
@@ -107,7 +108,7 @@ class SegmentSearch:
     def _effort_is_spent(self, patient: bool) -> bool:
         incumbent, work = self._incumbent, self._relaxation.work
         if incumbent.plan is None:
-            return False
+            return incumbent.bounded_effort and work > _SETTLING_WORK_WITHOUT_PLAN
         if not patient:
             return work > _IMPATIENT_WORK
         return incumbent.bounded_effort and any(work > most and incumbent.within(gap) for most, gap in _SETTLING_LIMITS)

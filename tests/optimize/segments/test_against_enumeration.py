@@ -6,6 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from edgeplanner import WarmStart, solve
+from edgeplanner.optimize.clock import Clock
+from edgeplanner.optimize.incumbent import Incumbent
+from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.segments import SegmentSearch
+from edgeplanner.optimize.segments.thrift import ThriftyIncumbent
 from tests.optimize.segments.tiny import FLAVOURS, enumerated_optimum, feasible_plans, tiny_case
 from tests.optimize.test_against_enumeration import check, edits
 
@@ -34,6 +39,20 @@ def test_a_cut_within_an_approved_plan_equals_enumeration(method):
         check(solve(case, method, gap=0, within=approved), best)
         restricted += best > enumerated_optimum(case)
     assert restricted
+
+
+def test_the_side_problem_denies_only_budgets_that_have_no_plan():
+    denied = 0
+    for seed in range(40):
+        case = tiny_case(seed, "tight-delay").with_settings(cost_scale=1, budget=50)
+        least = feasible_plans(case).payment.min(initial=math.inf)
+        for budget in (least, 0) if 0 < least < math.inf else ():
+            incumbent = Incumbent(Problem.of(case.with_settings(budget=budget).arrays), 0, Clock())
+            side = ThriftyIncumbent(incumbent, np.array([0.01]))
+            SegmentSearch(side).run()
+            assert incumbent.infeasible == (budget == 0)
+            denied += incumbent.infeasible
+    assert denied > 3
 
 
 def test_the_seeds_hold_both_feasible_and_infeasible_cases():

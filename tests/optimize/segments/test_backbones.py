@@ -26,7 +26,7 @@ def test_the_optimum_is_that_of_the_plain_milp(seed, tmp_path):
 def test_the_tree_cuts_off_no_plan_that_the_heuristics_find(seed, monkeypatch):
     case = backbone_case(14, seed)
     usual = solve(case, gap=1e-3)
-    for heuristic in ("route", "dive", "search_neighbourhood"):
+    for heuristic in ("route", "dive", "overbuy", "search_neighbourhood"):
         monkeypatch.setattr(Heuristics, heuristic, lambda *_: None)
     monkeypatch.setattr(tree, "_CHECKPOINT_BYTES", 0)
     alone = solve(case, gap=1e-3)
@@ -52,6 +52,12 @@ def test_settling_gives_up_by_its_work_and_not_by_the_clock(monkeypatch):
     assert usual.lower_bound < solve(case).cost
 
 
+def test_settling_ends_even_with_no_plan(monkeypatch):
+    monkeypatch.setattr(search, "_SETTLING_WORK_WITHOUT_PLAN", -1)
+    result = solve(backbone_case(10, 0), settle=True)
+    assert result.status == "no_plan" and "without settling" in result.reasons[0]
+
+
 def test_a_stopped_solve_keeps_its_best_plan_and_can_be_resumed():
     def stop_at_the_first_plan(progress):
         if progress.plan is not None:
@@ -64,6 +70,18 @@ def test_a_stopped_solve_keeps_its_best_plan_and_can_be_resumed():
     resumed = solve(case, warm_start=warm, on_progress=reports.append)
     assert next(report.plan for report in reports if report.plan) == stopped.plan
     assert resumed.status == "optimal" and stopped.lower_bound <= resumed.cost <= stopped.cost
+
+
+def test_the_least_budget_for_tight_delay_limits_is_enough_and_less_is_not():
+    case = backbone_case(10, 0)
+    sites = tuple(
+        replace(site, max_delay_ms=0.55 * site.max_delay_ms) if site.role == "ap" else site for site in case.sites
+    )
+    case = replace(case, sites=sites).with_settings(budget=0)
+    repair = solve(case).repair
+    repaired = repair.apply(case)
+    assert 0.99 * repair.budget < solve(repaired, gap=0.05).payment <= repair.budget
+    assert solve(repaired.with_settings(budget=0.99 * repair.budget)).status == "infeasible"
 
 
 def test_no_time_gives_no_plan():
