@@ -35,6 +35,7 @@ from edgeplanner.importing.readers.timestamps import format_moment
 _WRONG_UNIT_RATIO = 100
 _IMPOSSIBLE_PER_CREDIBLE = 20
 _CHANGEABLE_POINTS = 0.1
+_WIDE_MARGIN = 0.05
 
 
 class LinkEnds(NamedTuple):
@@ -183,7 +184,8 @@ def _report_coverage(trial: Backtest | None, coverage: float, width: float, find
         return
     findings.notes.append(
         f"For a coverage of {100 * coverage:g}%, the worst case is percentile {trial.percentile:g}. Fitted on earlier "
-        f"parts of the log, that promise held in {trial.held:.1%} of the later windows of {window_words(width)}."
+        f"parts of the log, that promise held in {trial.held:.1%} of the later windows of {window_words(width)}, "
+        f"give or take {100 * trial.margin:.1f} points."
     )
     if trial.held < coverage - 0.005:
         findings.warnings.append(
@@ -194,6 +196,12 @@ def _report_coverage(trial: Backtest | None, coverage: float, width: float, find
         findings.warnings.append(
             f"The log is too changeable to be sure of a coverage of {100 * coverage:g}%: the promise held in "
             f"{trial.lowest:.0%} to {trial.highest:.0%} of later windows, by where the log was split."
+        )
+    elif trial.margin > _WIDE_MARGIN:
+        findings.warnings.append(
+            f"The log is too uneven to be sure of a coverage of {100 * coverage:g}%: the promise held far more often "
+            f"at some APs than at others, so it may be off by {100 * trial.margin:.0f} points. Replay the plan on "
+            "later data to see which."
         )
 
 

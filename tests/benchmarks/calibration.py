@@ -41,7 +41,7 @@ def main():
             replay = replay_plan(case, delays=given.log, since=date)
             ratios = minimum_ratios(case, given.log, date, replay)
             near = f"{np.mean(np.maximum(ratios, 1 / ratios) <= 1.5):.0%} of {len(ratios)}"
-            warned = "yes" if any("The log is too" in warning for warning in warnings) else "no"
+            warned = "yes" if any("coverage of" in warning for warning in warnings) else "no"
             print(
                 f"{date}  {coverage:8}  {len(faster_than_light(case)):10}  {near:>18}  "
                 f"{case.provenance.choice('percentile'):>10}  {replay.score.covered_share:12.1%}  "

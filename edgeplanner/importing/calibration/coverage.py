@@ -33,6 +33,15 @@ class Backtest(NamedTuple):
     lowest: float
     highest: float
     scored: int  # AP-windows
+    margin: float  # two standard errors of `held`
+
+
+class _Trial(NamedTuple):
+    """Later windows, AP by AP, summed over the likely plans."""
+
+    held: Floats  # a column for each of PERCENTILES
+    scored: Floats
+    plans: int
 
 
 def fit_for_coverage(current: LinkLog, percentile: float) -> LinkFit:
@@ -60,21 +69,29 @@ def backtest(
         earlier, later = since_last_change(log.where(log.seconds < split)), log.where(log.seconds >= split)
         if earlier.counts.max() >= _FEWEST_TO_FIT and last - split / width >= _FEWEST_LATER_WINDOWS:
             trials.append(_trial(earlier, window_means(later, width), link_ap, route, coverage))
-    trials = [(held, scored) for held, scored in trials if scored]
-    scored = max((scored for _, scored in trials), default=0)
+    trials = [trial for trial in trials if trial.scored.any()]
+    scored = max((int(trial.scored.sum()) // trial.plans for trial in trials), default=0)
     if scored * (1 - coverage) < 2:  # too few to see the promise fail even twice
         return None
-    shares = np.array([held for held, _ in trials])
+    shares = np.array([trial.held.sum(axis=0) / trial.scored.sum() for trial in trials])
     pooled = shares.mean(axis=0)
     at = int(np.argmax(pooled >= min(coverage, pooled.max()) - 1e-12))
-    return Backtest(float(PERCENTILES[at]), float(pooled[at]), shares[:, at].min(), shares[:, at].max(), scored)
+    margin = _margin(np.sum([trial.held[:, at] for trial in trials], 0), np.sum([trial.scored for trial in trials], 0))
+    return Backtest(float(PERCENTILES[at]), float(pooled[at]), shares[:, at].min(), shares[:, at].max(), scored, margin)
 
 
-def _trial(earlier: LinkLog, later: WindowMeans, link_ap: Ints, route: Router, coverage: float) -> tuple[Floats, int]:
-    """The share of later AP-windows that keep the promise at each of PERCENTILES, and how many there are."""
+def _margin(held: Floats, scored: Floats) -> float:
+    """A changed route breaks one AP's promise for weeks on end, so the evidence is counted in APs, not in windows."""
+    count = np.count_nonzero(scored)
+    misses = held - scored * held.sum() / scored.sum()
+    return float(2 * np.sqrt((misses**2).sum() * count / max(count - 1, 1)) / scored.sum())
+
+
+def _trial(earlier: LinkLog, later: WindowMeans, link_ap: Ints, route: Router, coverage: float) -> _Trial:
     least, ranked = Ranked(earlier, earlier.low).percentile(MINIMUM_PERCENTILE), Ranked(earlier, earlier.delay)
     worst = [least + _with_spikes(earlier, least, ranked.percentile(each)).spike_ms for each in PERCENTILES]
-    held, scored, plans = np.zeros(len(PERCENTILES)), 0, 0
+    ap_count = int(link_ap.max()) + 1
+    held, scored, plans = np.zeros((ap_count, len(PERCENTILES))), np.zeros(ap_count), 0
     for workload in route(_with_spikes(earlier, least, ranked.percentile(100 * coverage))):
         is_judged = (workload > 0) & (earlier.counts > 0) & (np.bincount(later.link, minlength=len(link_ap)) > 0)
         if not is_judged.any():
@@ -83,7 +100,7 @@ def _trial(earlier: LinkLog, later: WindowMeans, link_ap: Ints, route: Router, c
         windows, judged = ap_windows(means, link_ap), np.flatnonzero(is_judged)
         promises = np.array([np.bincount(link_ap[judged], workload[judged] * each[judged]) for each in worst]).T
         totals = windows.by_ap(windows.sum(workload[means.link] * means.delay), len(promises))
-        for own_totals, own_promises in zip(totals, promises, strict=True):
-            held += np.searchsorted(np.sort(own_totals), own_promises * (1 + 1e-9), "right")
-        scored, plans = scored + len(windows.ap), plans + 1
-    return held / max(scored, 1), scored // max(plans, 1)
+        for ap, (own_totals, own_promises) in enumerate(zip(totals, promises, strict=True)):
+            held[ap] += np.searchsorted(np.sort(own_totals), own_promises * (1 + 1e-9), "right")
+        scored, plans = scored + np.bincount(windows.ap, minlength=ap_count), plans + 1
+    return _Trial(held, scored, plans)

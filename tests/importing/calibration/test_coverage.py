@@ -24,6 +24,11 @@ def test_a_network_that_keeps_getting_worse_is_said_to_be_too_changeable(calibra
     assert "too changeable for a coverage of 95%" in calibrate(series, coverage=0.95).warnings
 
 
+def test_one_ap_that_keeps_getting_worse_makes_the_coverage_unsure(calibrate):
+    series = {pair: values + 0.2 * np.arange(200) * (pair[0] == "A3") for pair, values in delays(200).items()}
+    assert "too uneven to be sure of a coverage of 80%" in calibrate(series, coverage=0.8).warnings
+
+
 @pytest.mark.parametrize(("hours", "coverage"), [(1, 0.8), (8, 0.8), (40, 0.999)])
 def test_a_short_log_is_said_to_be_too_short(calibrate, hours, coverage):
     imported = calibrate(delays(hours), coverage=coverage)
