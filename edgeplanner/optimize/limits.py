@@ -1,7 +1,13 @@
 """The largest cases that the solvers take. Past these, memory and time run out long before an answer comes."""
 
-from edgeplanner.domain.case import Case
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from edgeplanner.domain.errors import InputError
+
+if TYPE_CHECKING:
+    from edgeplanner.domain.case import Case
 
 MAX_APS = 5_000
 MAX_ENS = 2_000

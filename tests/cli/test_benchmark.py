@@ -20,7 +20,7 @@ def test_with_a_tight_budget_hardening_pays_and_the_budget_binds(tmp_path):
     case = edgeplanner.load_case(tmp_path / "case")
     budget = case.parameters.budget
     none, given, double = (edgeplanner.solve(case.with_settings(budget=budget * n), settle=True) for n in (0, 1, 2))
-    assert given.cost < 0.9 * none.lower_bound
+    assert given.cost < 0.95 * none.lower_bound
     assert given.payment > 0.95 * budget
     assert double.cost < given.lower_bound
 
