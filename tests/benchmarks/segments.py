@@ -21,30 +21,30 @@ from edgeplanner.benchmark.runs import in_fresh_process
 from edgeplanner.optimize import segments
 from tests.benchmarks.backbones import TWISTS, backbone_case
 
-# Up to so many places: the gap to prove, and the seconds to prove it in.
+# Up to so many sites: the gap to prove, and the seconds to prove it in.
 TARGETS = ((50, 0.002, 2), (100, 0.002, 10), (math.inf, 0.01, 30))
-MILP_PLACES, MILP_RATIO = 50, 20
+MILP_SITES, MILP_RATIO = 50, 20
 NEAR, NEAR_SECONDS, MEGABYTES = 1.01, 2, 1024
 GENERATED = [(30, seed) for seed in range(len(TWISTS))] + [(45, 0), (75, 0), (150, 0)]
 COLUMNS = (
-    "case", "places", "segments", "cost", "gap", "seconds", "within 1% at", "peak MB", "plain MILP's gap", "MILP ÷ fast",
+    "case", "sites", "segments", "cost", "gap", "seconds", "within 1% at", "peak MB", "plain MILP's gap", "MILP ÷ fast",
     "missed",
 )  # fmt: skip
 
 
 def row(name, case, best_cost, milp_ratio):
-    places = len({(site.lat, site.lon) for site in case.sites})
-    gap, seconds_allowed = next(target for most, *target in TARGETS if places <= most)
+    sites = len({end for segment in case.segments for end in (segment.start, segment.end)})
+    gap, seconds_allowed = next(target for most, *target in TARGETS if sites <= most)
     segments.load_kernels()
     reports, started = [], time.process_time()
 
     def note(progress):
         reports.append((time.process_time() - started, progress.cost or math.inf))
 
-    result = solve(case, gap=gap, time_limit=3 * seconds_allowed, on_progress=note)
+    result = solve(case, gap=gap, time_limit=2 * seconds_allowed, on_progress=note)
     seconds, megabytes = time.process_time() - started, peak_megabytes()
     if result.plan is None:
-        return [name, str(places), str(len(case.segments)), *[""] * 7, result.status]
+        return [name, str(sites), str(len(case.segments)), *[""] * 7, result.status]
     near = next((when for when, cost in reports if cost <= NEAR * min(best_cost, result.cost)), math.inf)
     missed = {
         "time": result.status != "optimal" or seconds > seconds_allowed,
@@ -53,13 +53,13 @@ def row(name, case, best_cost, milp_ratio):
         "BOUND ABOVE THE BEST COST": result.lower_bound > best_cost + 1e-4,
     }
     milp = ["", ""]
-    if places <= MILP_PLACES:
+    if sites <= MILP_SITES:
         milp_gap, milp_seconds = plain_milp(case, gap, milp_ratio * seconds)
         milp = [f"{milp_gap:.2%}" if math.isfinite(milp_gap) else "no plan"]
         milp += [f"{'over ' * (milp_gap > gap)}{milp_seconds / seconds:.0f}"]
         missed["ratio"] = milp_seconds < MILP_RATIO * seconds
     figures = f"{result.cost:,.2f}", f"{result.gap:.2%}", f"{seconds:.2f}", f"{near:.2f}", f"{megabytes:.0f}"
-    return [name, str(places), str(len(case.segments)), *figures, *milp, ", ".join(filter(missed.get, missed))]
+    return [name, str(sites), str(len(case.segments)), *figures, *milp, ", ".join(filter(missed.get, missed))]
 
 
 def plain_milp(case, gap, cap):
