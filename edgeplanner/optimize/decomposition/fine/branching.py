@@ -10,7 +10,7 @@ import math
 from collections import defaultdict
 
 from edgeplanner.optimize.decomposition.fine.nodes import Node, NodeSolver
-from edgeplanner.optimize.decomposition.fine.solutions import KIND, ON_COUNT, ON_LEVEL
+from edgeplanner.optimize.decomposition.fine.solutions import KIND, ON_COUNT, ON_LEVEL, SHARE, STAKE, SUBJECT, THRESHOLD
 
 _TRIALS = 4  # of strong branching, at each node
 _RELIABLE = 1  # the trials after which a pseudocost is trusted
@@ -21,6 +21,7 @@ _BETA_SHARE = 0.6
 _LEAST_GAIN = 0.01
 _FEW_LEVELS = 2
 
+_TRIED = 4  # the place in a history of its number of trials
 Split = list[float]  # a row of the table in `solutions`
 
 
@@ -40,13 +41,13 @@ class Brancher:
         best_score, best_split, best_parts = -1.0, None, []
         for score, split in ranked:
             parts = []
-            if trials and len(ranked) > 1 and self._history[self._key(split)][4] < _RELIABLE:
+            if trials and len(ranked) > 1 and self._history[self._key(split)][_TRIED] < _RELIABLE:
                 trials -= 1
                 parts = self.solved_parts(node, split, target)
                 score = math.prod(max(floor, self._rise(node, part, target)) for part in parts)
                 if all(part.bound >= target for part in parts):
                     return parts
-            elif best_split and not trials and self._history[self._key(split)][4] < _RELIABLE:
+            elif best_split and not trials and self._history[self._key(split)][_TRIED] < _RELIABLE:
                 continue
             if score > best_score:
                 best_score, best_split, best_parts = score, split, parts
@@ -55,14 +56,16 @@ class Brancher:
     def solved_parts(self, node: Node, split: Split, target: float) -> list[Node]:
         parts = [self._solver.solve(self.part(node, split, above), target) for above in (False, True)]
         below, above = (self._rise(node, part, target) for part in parts)
-        for key in (self._key(split), (split[0], split[4] > 1)):
+        # The second history is of all such splits, and stands in for one that is still untried.
+        for key in (self._key(split), (split[KIND], split[STAKE] > 1)):
             history = self._history[key]
-            for index, amount in enumerate((below, above, split[3], 1 - split[3], 1)):
+            for index, amount in enumerate((below, above, split[SHARE], 1 - split[SHARE], 1)):
                 history[index] += amount
         return parts
 
     def part(self, node: Node, split: Split, above: bool) -> Node:
-        kind, subject, threshold, part = split[0], int(split[1]), int(split[2]), node.child()
+        """The child on one side of the split, not yet solved."""
+        kind, subject, threshold, part = split[KIND], int(split[SUBJECT]), int(split[THRESHOLD]), node.child()
         if kind == ON_COUNT:
             rows = self._solver.rows
             row = rows.ens + 1 + subject + rows.counts * above
@@ -85,17 +88,17 @@ class Brancher:
 
     def _expected(self, split: Split, floor: float, lacking: float) -> float:
         history = self._history[self._key(split)]
-        if not history[4]:
-            history = self._history[split[0], split[4] > 1]
-        share = split[3]
-        if not history[4]:
-            return lacking * lacking * share * (1 - share) * (100 if split[0] == ON_COUNT else 1)
+        if not history[_TRIED]:
+            history = self._history[split[KIND], split[STAKE] > 1]
+        share = split[SHARE]
+        if not history[_TRIED]:
+            return lacking * lacking * share * (1 - share) * (100 if split[KIND] == ON_COUNT else 1)
         below, above = history[0] / history[2] * share, history[1] / history[3] * (1 - share)
         return min(max(below, floor), 1.5 * lacking) * min(max(above, floor), 1.5 * lacking)
 
     @staticmethod
     def _key(split: Split) -> tuple[float, ...]:
-        return split[0], split[1], split[2] if split[0] == ON_LEVEL else split[4] > 1
+        return split[KIND], split[SUBJECT], split[THRESHOLD] if split[KIND] == ON_LEVEL else split[STAKE] > 1
 
     @staticmethod
     def _rise(node: Node, part: Node, target: float) -> float:

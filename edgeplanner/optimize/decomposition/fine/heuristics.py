@@ -40,7 +40,8 @@ class Heuristics:
     def consider(self, node: Node) -> None:
         """Look for a plan near the node's solution, if the heuristics have not had their share of the work."""
         incumbent, solver = self._incumbent, self._solver
-        if self._work > self._share * solver.work and not (self._large and self._share == _FIRST_SHARE):
+        districts_pay = self._large and self._share == _FIRST_SHARE
+        if self._work > self._share * solver.work and not districts_pay:
             return
         work, cost = solver.work, incumbent.cost
         if self._large and (incumbent.plan is None or not self._calls):
@@ -54,7 +55,7 @@ class Heuristics:
         self._share = _FIRST_SHARE if incumbent.cost < cost else max(_LEAST_SHARE, 0.7 * self._share)
 
     def _core(self, near: Node) -> Node:
-        """The node's columns of low reduced cost."""
+        """The node's columns of low reduced cost, with one of three slacks in turn."""
         incumbent, node = self._incumbent, near.child()
         node.low = node.high = near.beta
         if self._solver.solve(node, incumbent.target).value < incumbent.target:
@@ -130,9 +131,8 @@ def _replan(district: District) -> float:
     node = solver.root()
     node.low = node.high = district.beta
     for _ in range(_DISTRICT_CUT_ROUNDS):
-        if not len(solver.solve(node, district.target).splits) or not add_broken_cuts(
-            solver, district.problem.data, node
-        ):
+        solver.solve(node, district.target)
+        if not (len(node.splits) and add_broken_cuts(solver, district.problem.data, node)):
             break
     _plunge(district, solver, Brancher(solver), node)
     return solver.work

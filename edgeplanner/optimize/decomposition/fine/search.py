@@ -30,6 +30,8 @@ _MOST_WORK = 15e9
 
 
 class FineSearch:
+    """Of the `state` from before an edit, it takes the plan and the bound."""
+
     def __init__(self, incumbent: Incumbent, state: object = None) -> None:
         self._incumbent, self._solver = incumbent, NodeSolver(incumbent)
         self._state = state.moved_to(incumbent.problem, incumbent.clock) if isinstance(state, WarmState) else None
