@@ -34,12 +34,14 @@ class Loss(NamedTuple):
     def id(self) -> str:
         return PATH_SEPARATOR.join(self.ids)
 
-    def is_in(self, case: Case) -> bool:
+    def can_happen(self, case: Case) -> bool:
+        """What has been removed or retired cannot fail."""
         if self.kind == "en":
-            return any(en.id == self.id for en in case.ens)
-        if self.kind == "link":
-            return self.ids in case.link_index
-        return self.id in (case.segment_by_id if self.kind == "segment" else risk_groups(case))
+            return any(en.id == self.id and en.in_service for en in case.ens)
+        if self.kind == "group":
+            return self.id in risk_groups(case)
+        key = self.id if self.kind == "segment" else (self.ids[0], self.ids[1])
+        return key in case.item_index and case.item(key).in_service
 
     def label(self, case: Case) -> str:
         if self.kind == "segment":

@@ -34,7 +34,9 @@ FIELD_LABELS = {
     "route": "Route",
     "extra": "Other columns",
 }
+_LEVELS = ("pinned_level", "existing_level")
 _LISTED_ONE_BY_ONE = 4
+_ADDED, _REMOVED = ("absent", "added"), ("present", "removed")
 
 
 class InputChange(NamedTuple):
@@ -44,6 +46,8 @@ class InputChange(NamedTuple):
 
     @property
     def sentence(self) -> str:
+        if (self.before, self.after) in (_ADDED, _REMOVED):
+            return f"{self.what}: {self.after}"
         return f"{self.what}: {self.before} → {self.after}"
 
 
@@ -85,12 +89,11 @@ def describe_changes(before: Case, after: Case) -> list[InputChange]:
         if before.level_name(level) != after.level_name(level):
             found.append(InputChange(f"Name of level {level}", before.level_name(level), after.level_name(level)))
     if before.sites is not after.sites:
-        found += _describe_items("site", before.site_by_id, after.site_by_id)
+        found += _describe_items("site", before, after)
     if before.links is not after.links:
-        old, new = ({link.key: link for link in case.links} for case in (before, after))
-        found += _describe_items("link", old, new)
+        found += _describe_items("link", before, after)
     if before.segments is not after.segments:
-        found += _describe_items("segment", before.segment_by_id, after.segment_by_id)
+        found += _describe_items("segment", before, after)
     if before.approved != after.approved:
         rules = ("any" if case.approved is None else "only cuts from an approved plan" for case in (before, after))
         found.append(InputChange("Purchases allowed", *rules))
@@ -108,14 +111,33 @@ def describe_scenario_changes(before: Scenario, after: Scenario) -> list[InputCh
     return found
 
 
-def _describe_items(noun: str, before: Mapping, after: Mapping) -> list[InputChange]:
+def _parts(noun: str, case: Case) -> Mapping:
+    if noun == "link":
+        return {link.key: link for link in case.links}
+    return case.site_by_id if noun == "site" else case.segment_by_id
+
+
+def _describe_items(noun: str, old_case: Case, new_case: Case) -> list[InputChange]:
+    before, after = _parts(noun, old_case), _parts(noun, new_case)
+
+    def label(key: Any) -> str:
+        case = new_case if key in after else old_case
+        return case.site_by_id[key].label if noun == "site" else f"{noun} {case.item_label(key)}"
+
     def batches(keys: list) -> list[tuple[str, list]]:
         if len(keys) > _LISTED_ONE_BY_ONE:
             return [(f"{len(keys):,} {noun}s", keys)]
-        return [(" – ".join(key) if noun == "link" else (after.get(key) or before[key]).label, [key]) for key in keys]
+        return [(label(key), [key]) for key in keys]
 
-    found = [InputChange(name, "absent", "added") for name, _ in batches([k for k in after if k not in before])]
-    found += [InputChange(name, "present", "removed") for name, _ in batches([k for k in before if k not in after])]
+    def shown(case: Case, parts: Mapping, keys: list, field: str) -> str:
+        values = [value_of(parts[key], field) for key in keys]
+        return _shown([v if v is None else case.level_name(v) for v in values] if field in _LEVELS else values, field)
+
+    found = [
+        InputChange(name if noun == "site" else name[0].upper() + name[1:], *words)
+        for words, has, lacks in ((_ADDED, after, before), (_REMOVED, before, after))
+        for name, _ in batches([key for key in has if key not in lacks])
+    ]
     keys_by_field = defaultdict(list)
     for key, item in after.items():
         if before.get(key, item) is not item:
@@ -123,7 +145,7 @@ def _describe_items(noun: str, before: Mapping, after: Mapping) -> list[InputCha
                 keys_by_field[field].append(key)
     for field, keys in keys_by_field.items():
         for name, batch in batches(keys):
-            old, new = (_shown([value_of(items[key], field) for key in batch], field) for items in (before, after))
+            old, new = shown(old_case, before, batch, field), shown(new_case, after, batch, field)
             found.append(InputChange(f"{field_label(field)}, {name}", old, new))
     return found
 

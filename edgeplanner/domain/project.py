@@ -216,15 +216,18 @@ class Project:
         return ids
 
     def dropped_pins(self) -> list[str]:
-        """A sentence for each pin of a scenario's that does not apply, because the base's levels changed under it."""
+        """A sentence for each pin of a scenario's that does not apply, because the base changed under it."""
         return [
             f"In “{scenario.name}”, the pin of the {item_words(key)} to level {pin} no longer applies, "
-            "because the base's levels have changed."
+            + (
+                "because the base's levels have changed."
+                if key in scenario.case.item_index
+                else "because it was removed."
+            )
             for scenario in self.scenarios[1:]
             for key, values in scenario.changes.item_edits.items()
             if (pin := values.get("pinned_level")) is not None
-            and key in scenario.case.item_index
-            and scenario.case.item(key).pinned_level is None
+            and (key not in scenario.case.item_index or scenario.case.item(key).pinned_level is None)
         ]
 
     def with_analysis(self, name: str, value: Any) -> Project:

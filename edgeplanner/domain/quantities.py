@@ -74,7 +74,7 @@ _TABLE = (
         "The share of an access point's demand that may go unserved. 0.05 is 5%.", maximum=1,
     ),
     Quantity(
-        "max_links", "Most links in use", "", "",
+        "max_links", "Most links per AP", "", "",
         "The most links that an access point may send workload on. Empty is no limit.", 1, MAX_UNITS, True,
     ),
     Quantity("min_delay_ms", "Minimum delay", "d̄", "ms", "A link's delay when all is calm.", maximum=MAX_DELAY_MS),

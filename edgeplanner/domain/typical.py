@@ -16,8 +16,9 @@ from edgeplanner.domain.geography import ROUND_TRIP_FITS, distance_km, one_way_d
 from edgeplanner.domain.patch import Values, item_with
 from edgeplanner.domain.provenance import Origins
 
-# For a network that has no site or link of the kind to go by: the paper's defaults.
-_FIRST_SITE: dict[str, Values] = {"ap": {"demand": 50.0}, "en": {"capacity": 128.0}}
+# For a network that has no site or link of the kind to go by: the paper's defaults, but with a delay limit
+# that sites placed by hand on a continent can keep.
+_FIRST_SITE: dict[str, Values] = {"ap": {"demand": 50.0, "max_delay_ms": 50.0}, "en": {"capacity": 128.0}}
 _FIRST_LINK = Link("", "", 0.0, 2.5, 0.1, (1.0, 1.2, 1.4), (0.1, 0.5, 0.9))
 _ID_PREFIXES = {"ap": "AP", "en": "EN", "junction": "J"}
 _ITEM_FIELDS = ("max_deviation_ms", "costs", "impacts")

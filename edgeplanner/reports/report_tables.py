@@ -80,8 +80,9 @@ def purchases(found: PurchaseList) -> Table:
         Column(with_unit("Lost without it", units.cost_label)), _word("Verdict"), _text("In its place"),
     )  # fmt: skip
     rows = [
-        (case.level_name(p.level), item_name(case, p.key), p.price, p.loss, p.verdict, found.instead_words(p))
+        (case.level_name(p.level), item_name(case, p.key), p.price, p.loss, verdict, found.instead_words(p))
         for p in found.purchases
+        for verdict in [p.verdict + " (pinned)" * (case.item(p.key).pinned_level is not None)]
     ]
     shown = 3 if not found.valued else 6 if any(row[-1] for row in rows) else 5
     return Table(columns[:shown], [row[:shown] for row in rows], [each.level for each in found.purchases])
@@ -171,7 +172,7 @@ def tightest_limits(result: Result, explanation: Explanation) -> Table:
     for (name, suffix), places in kinds.items():
         if places:
             label, used, limit = max(places, key=lambda place: _strain(*place[1:]))
-            reading = f"{format_number(used, 3)} of {format_number(limit, 3)}{suffix}"
+            reading = f"{format_number(used)} of {format_number(limit)}{suffix}"
             rows.append((name, label, reading, _share(used, limit)) if used else (name, NO_VALUE, "none", 0.0))
     return Table((_text("Limit"), _text("Closest"), _text("Reaches"), Column("Limit used", "bar")), rows)
 

@@ -66,7 +66,7 @@ def findings(report: Report) -> list[str]:
         return [*result.reasons, *repair] or ["Allow a longer time limit, and make the report again."]
     cut = report.purchases.spending
     cut_words = cut and f"This only cuts from an approved plan. {cut.summary} {report.purchases.restriction_summary}"
-    sentences = (cut_words, _purchases(report), _worth(report), _limits(result), _proof(result))
+    sentences = (cut_words, _purchases(report), _worth(report), _life(result), _limits(result), _proof(result))
     return [sentence.strip() for sentence in sentences if sentence]
 
 
@@ -106,6 +106,15 @@ def _worth(report: Report) -> str:
         )
     share = format_percent(abs(saving))
     return f"{start}, hardening included: {share} {'less' if saving > 0 else 'more'} than {other}."
+
+
+def _life(result: Result) -> str:
+    """Why the cost holds less for hardening than is spent on it."""
+    life, units = result.case.parameters.purchase_life, result.case.units
+    if life == 1 or not result.payment:
+        return ""
+    lasts = f"{format_number(life)} {units.period or 'period'}s"
+    return f"Purchases last {lasts}, so that cost counts {units.cost(result.payment / life)} for them."
 
 
 def insurance(report: Report) -> str:

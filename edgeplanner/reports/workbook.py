@@ -86,7 +86,7 @@ def _add_summary(sheet: Any, report: Report) -> None:
         wording.provenance(report),
     ]
     sheet.sheet_view.showGridLines = False
-    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 22, 110
+    sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 36, 110
     sheet.append([_cell(sheet, request.title, font=_TITLE)])
     for block in blocks:
         if filled := [(name, value) for name, value in block if value not in (None, "")]:
@@ -116,6 +116,8 @@ def _add_table(sheet: Any, table: Table) -> None:
 
 def _cell(sheet: Any, value: Any, **style: Any) -> Any:
     is_text = isinstance(value, str)
+    if isinstance(value, float):
+        value = float(f"{value:.12g}")  # without the noise of its arithmetic
     cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\N{REPLACEMENT CHARACTER}", value) if is_text else value)
     for name, setting in style.items():
         setattr(cell, name, setting)

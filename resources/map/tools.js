@@ -71,7 +71,6 @@ class Tools {
     const part = app.partAt(containerPoint);
     if (this.current in SITE_RADIUS) {
       app.emit("add", this.current, ...coordinates(latlng));
-      this.#choose(null);
     } else if (part?.kind === "cluster") {
       app.camera.enter(part.sites);
     } else if (this.current === "segment") {

@@ -20,10 +20,12 @@ def test_few_changes_are_named_and_many_are_counted():
     assert [change.sentence for change in describe_changes(CASE, editing.remove(after, links=[("AP1", "EN1")]))] == [
         "Budget: 100 → 50",
         "In service, Node 2 (EN2): yes → no",
-        "AP1 – EN1: present → removed",
+        "Link Area 1 – Node 1: removed",
         "Load effect, 11 links: 0.1 → 0.2",
     ]
     assert describe_changes(CASE, replace(CASE)) == []
+    (pin,) = describe_changes(CASE, editing.edit_items(CASE, {("AP1", "EN1"): {"pinned_level": 2}}))
+    assert pin.sentence == "Pinned level, link Area 1 – Node 1: none → Level 2"
 
 
 def test_plans_differ_by_links_added_dropped_raised_and_lowered():

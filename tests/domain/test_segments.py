@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 import edgeplanner as ep
+from edgeplanner.domain import editing
 from edgeplanner.domain.patch import Patch
 from edgeplanner.domain.paths import risk_groups, with_cut
 from edgeplanner.domain.project import Project
@@ -75,3 +76,5 @@ def test_a_pin_that_the_base_undercuts_is_reported():
     assert project.dropped_pins() == []
     (message,) = project.with_case(0, built.with_settings(impact_2=0.1)).dropped_pins()
     assert "“Pinned”, the pin of the segment S1 to level 2" in message
+    (message,) = project.with_case(0, editing.remove(built, segments=["S1"])).dropped_pins()
+    assert message.endswith("because it was removed.")

@@ -54,6 +54,12 @@ def test_existing_hardening_is_not_counted_as_bought():
     assert "existing hardening of 9 links" in text
 
 
+def test_the_purchase_life_explains_why_the_cost_holds_less_than_is_spent():
+    report = make_report(hostile_case().with_settings(purchase_life=4), scenarios=0)
+    share = report.case.units.cost(report.result.evaluation.hardening_cost)
+    assert f"Purchases last 4 periods, so that cost counts {share} for them." in summary(report)
+
+
 def test_the_fingerprint_follows_the_numbers_and_not_the_name():
     def fingerprint(case):
         return dict(wording.provenance(make_report(case, scenarios=0)))["Input fingerprint"]

@@ -62,14 +62,19 @@ class TextField(QLineEdit):
 
     def event(self, event: QEvent) -> bool:
         escape = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Escape
-        if escape and event.type() == QEvent.Type.ShortcutOverride and self.isModified():
+        if escape and event.type() == QEvent.Type.ShortcutOverride and self._has_typing():
             event.accept()  # it takes back the typing, and cancels no solve
             return True
         return super().event(event)
 
+    def _has_typing(self) -> bool:
+        return self.isModified() or self.property("role") == "bad"
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self._revert()
+            set_role(self, "")
+            self.refused.emit("")
         else:
             super().keyPressEvent(event)
 

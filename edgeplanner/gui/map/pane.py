@@ -68,6 +68,8 @@ class MapPane(Panel):
             plan, stale, notice = progress.plan, False, "The best plan so far"
         elif not case.sites:
             notice = "Add access points and edge nodes with the map's tools, or import a site list"
+        if not case.links:
+            plan, stale = None, False
         self.view.set_notice(notice)
         before = preview.before if preview else None
         # Remembered even if equal, since comparing a case with itself is instant and with its copy is not.

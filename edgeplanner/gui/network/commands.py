@@ -98,7 +98,7 @@ class NetworkCommands(QObject):
         sites = [case.site_by_id[site] for site in selection.sites if site in case.site_by_id]
         items = [case.item(key) for key in selection.links | selection.segments if key in case.item_index]
         states = {part.in_service for parts in (sites, items) for part in parts}
-        self.fail.setEnabled(any(self._failing()))
+        self.fail.setEnabled(bool(case.links))
         self.take_out.setEnabled(True in states)
         self.put_back.setEnabled(False in states)
         self.remove.setEnabled(bool(states))
@@ -136,6 +136,10 @@ class NetworkCommands(QObject):
     def _show_failure(self) -> None:
         failing = self._failing()
         open_page(self, "Outages").show_failure(*failing)
+        if not any(failing):
+            self.announced.emit(
+                "Select an edge node, a link or a segment that is in service, or pick a loss from the list."
+            )
 
     def _set_in_service(self, in_service: bool) -> None:
         chosen = self._workspace.selection

@@ -28,7 +28,7 @@ _PAGES = (
     ("EN loads", "Each edge node's load against its capacity.", explain_pages.load_page),
     ("Worst case", "What the worst case hits. It is marked on the map.", explain_pages.spike_page),
 )
-_TABLE_SHARE = 0.62
+_TABLE_SHARE = 0.64
 _COLUMN_PADDING = 8
 
 
@@ -85,6 +85,7 @@ class ExplainPanel(AnalysisPanel):
         self.plot.name = words.lower()
         self.plot.caption = _caption(words, self._explained.case) if self._explained else words
         self.table.set_rows(*(page.table if page else ([], [])), keys=page.places or None if page else None)
+        self.table.wrap_columns((0,))
         self.plot.setVisible(bool(page and page.bars.names))
         self.export_button.setEnabled(bool(page and page.bars.names))
         self._show_selection()

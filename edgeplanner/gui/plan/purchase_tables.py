@@ -27,7 +27,7 @@ def purchase_rows(found: PurchaseList) -> Rows:
             item_name(case, each.key),
             case.level_name(each.level),
             each.price,
-            _loss(each),
+            _loss(each) if case.item(each.key).pinned_level is None else Worded(float("inf"), "pinned"),
             each.verdict.capitalize() if found.done or each.verdict != "open" else "",
             found.instead_words(each),
         ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from operator import itemgetter
 
 from PySide6.QtGui import QAction
@@ -68,7 +69,7 @@ class PlanPanel(Panel):
     def _explain_empty_table(self) -> None:
         result, progress = self._workspace.result, self._workspace.progress
         if result and result.plan is not None:
-            words = "This plan hardens no link."
+            words = "This plan uses no link."
         elif progress and progress.plan is not None:
             words = "Solving. The best plan so far is on the map; cancel to keep it."
         elif result and result.status == "infeasible" and not self._workspace.stale:
@@ -78,9 +79,8 @@ class PlanPanel(Panel):
         self.table.set_placeholder(words)
 
     def _show_rows(self, case: Case, plan: Plan) -> None:
-        plan = Plan(
-            tuple(sorted(plan.rows, key=lambda line: case.link_index[line.key] if line.workload else len(case.links)))
-        )
+        ordered = sorted(plan.rows, key=lambda line: case.link_index[line.key] if line.workload else len(case.links))
+        plan = replace(plan, rows=tuple(ordered))
         rows = wait_for(_rows, case, plan)
         colours = level_colours(case.level_count, current_theme().name)
         swatches = {(index, _SWATCH_COLUMN): colours[link.level] for index, link in enumerate(plan.rows)}
@@ -104,5 +104,5 @@ def _rows(case: Case, plan: Plan) -> list[tuple]:
     links = (case.links[case.link_index[line.key]] for line in plan.rows)
     return [
         (label[link.ap], label[link.en], *details(line), PATH_SEPARATOR.join(link.path), link.delay_source)
-        for link, line in zip(links, lines, strict=True)
+        for link, line in zip(links, lines, strict=False)  # the segments' lines follow
     ]

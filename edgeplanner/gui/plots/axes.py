@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -54,8 +55,11 @@ class TitledAxis(pg.AxisItem):
     def fit(self, length: float, room: float) -> None:
         """Take the space that the numbers and the title need, on a pane `length` along this axis and `room` across."""
         line, elide = self._metrics.height(), Qt.TextElideMode.ElideRight
-        title = self._metrics.elidedText(self.title, elide, length)
-        self.setLabel(html.escape(title), color=self._colour)
+        parts = [self.title] if self.title else []
+        if self.orientation == "left" and self._metrics.horizontalAdvance(self.title) > length - 2 * line:
+            parts = re.split(r" (?=\()", self.title, maxsplit=1)  # the unit takes a line of its own
+        lines = (html.escape(self._metrics.elidedText(part, elide, length)) for part in parts)
+        self.setLabel("<br>".join(lines), color=self._colour)
         if self.orientation == "bottom":
             # Names that would run together are left to the tooltips.
             widest = max(map(self._metrics.horizontalAdvance, self._names or ()), default=0)
@@ -70,7 +74,7 @@ class TitledAxis(pg.AxisItem):
             ((spacing, values),) = self.tickValues(self.range[0], self.range[1], max(length - 2 * line, line))
             texts = self.tickStrings(values, 1, spacing)
         widest = max(map(self._metrics.horizontalAdvance, texts), default=0)
-        self.setWidth(widest + 8 + (1.1 * line if title else 0))
+        self.setWidth(widest + 8 + 1.1 * line * len(parts))
 
     def boundingRect(self) -> QRectF:
         """With room past both ends, where pyqtgraph would drop a number that overhangs."""

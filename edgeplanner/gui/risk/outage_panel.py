@@ -68,6 +68,7 @@ class OutagePanel(Panel):
         self.table.keys_selected.connect(self._pick)
         self.detail.keys_selected.connect(self._select_aps)
         workspace.overlay_changed.connect(self._follow_overlay)
+        workspace.opened.connect(self._forget_pick)
 
     def show_failure(
         self, sites: Collection[str] = (), links: Collection[LinkKey] = (), segments: Collection[str] = ()
@@ -104,9 +105,13 @@ class OutagePanel(Panel):
         self.runner.cancel()
         self._result, self._halted, self._problem, self._protecting = result, False, "", False
         self.ranking = self.failure = self.protection = None
-        self._lost = tuple(loss for loss in self._lost if loss.is_in(self.workspace.case))
+        self._lost = tuple(loss for loss in self._lost if loss.can_happen(self.workspace.case))
         show_ranking(self.table, None)
         self._fill_detail()
+
+    def _forget_pick(self) -> None:
+        self._lost = ()
+        self._start_over(None)
 
     def _work(self, result: Result) -> None:
         task: tuple | None = None

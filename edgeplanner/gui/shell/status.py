@@ -68,6 +68,8 @@ class StatusLine(QStatusBar):
             text = self._running(active.name)
         elif settling := self._solver.settling_scenario:
             text = self._settling(settling.name)
+        elif workspace.stale and not workspace.case.links:
+            text = "Nothing to solve yet"
         elif workspace.stale:
             text, role = (
                 ("Stale: the inputs have changed." + " Press F5 to solve." * (not self._solver.busy)),

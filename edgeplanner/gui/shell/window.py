@@ -88,6 +88,7 @@ class MainWindow(QMainWindow):
         self.status = StatusLine(workspace, solver, self.documents)
         self.tabs = PanelTabs(QUESTIONS, PAGES, lambda page: page.build(self))
         self.map.editing.triggered.connect(lambda: self.enlarge_tabs.setChecked(False))
+        workspace.opened.connect(self._show_opening_page)
         self.study.changed.connect(self.headline.invalidate)
         self.documents.announced.connect(self.status.say)
         self.documents.guessed.connect(self.guesses.show_notes)
@@ -145,6 +146,12 @@ class MainWindow(QMainWindow):
         saved.setValue("layout/columns", self._columns.saveState())
         saved.setValue("layout/rows", self._rows.saveState())
         saved.setValue("layout/tab", self.tabs.current_title)
+
+    def _show_opening_page(self) -> None:
+        """The page of the last project may have nothing to say about this one. A launch has its own choice of page."""
+        if self.tabs.current_title:
+            self.enlarge_tabs.setChecked(False)
+            self.tabs.show_panel(OPENING_PAGE if self.workspace.case.sites else "Sites")
 
     def solve_now(self) -> None:
         finish_typing()

@@ -46,6 +46,7 @@ class PurchaseChanges(DataTable):
         money = with_unit("Spending", self._workspace.case.units.currency)
         self.set_placeholder("The same things are bought." if self._spending else "")
         self.set_rows(["Change", "What", "Before", "After", money], rows, [row.key for row in changed], swatches)
+        self.wrap_columns((1, 2, 3))
 
     def ask_export(self) -> None:
         """The list for finance, with ids, the rows that are kept too, and the totals."""

@@ -83,7 +83,7 @@ class ScenarioComparisonPanel(Panel):
         body = QSplitter()
         body.addWidget(tables)
         body.addWidget(self.plot)
-        body.setSizes([600, 440])
+        body.setSizes([660, 380])
         pair = self.sides[0], plain_label("→", "muted"), self.sides[1]
         bar = row(*pair, self.switch, self.solve_button, None, self.stress, self.export_button)
         lay_out_panel(self, column(bar, self.verdict, spacing=3), body)

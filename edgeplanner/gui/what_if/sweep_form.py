@@ -129,6 +129,11 @@ class SweepForm(QWidget):
         self.settle.setChecked(definition.settle)
         self.schemes.set_methods(definition.methods)
 
+    def reset(self) -> None:
+        """Values that were chosen for one network mean nothing for the next."""
+        self.preset.set_value(self.preset.value or _FIRST_PRESET)
+        self.load_preset()
+
     def load_preset(self) -> None:
         self._typed, self._held = False, ()
         if self.preset.value and (definition := self._fit_preset()):

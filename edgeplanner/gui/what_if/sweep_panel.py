@@ -81,7 +81,7 @@ class SweepPanel(AnalysisPanel):
         """Show the sweep that was saved with the project, if there is one."""
         self.runner.cancel()
         self.sweep, self._has_case, self._ending = None, True, ""
-        self.form.load_preset()
+        self.form.reset()
         if record := self.workspace.project.analyses.get(_RECORD):
             cases = (each.case for each in (self.workspace.scenario, *self.workspace.project.scenarios))
             try:

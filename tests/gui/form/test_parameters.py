@@ -55,6 +55,8 @@ def test_a_bad_value_is_explained_and_changes_nothing(qtbot, form, workspace, na
     (label,) = (label for label in form.findChildren(QLabel) if label.isVisible() and words in label.text())
     below = label.mapTo(form, QPoint()).y() - form.fields[name].mapTo(form, QPoint()).y()
     assert 0 <= below - form.fields[name].height() < 8
+    qtbot.keyClick(form.fields[name], Qt.Key.Key_Escape)
+    assert not label.isVisible() and not form.fields[name].property("role")
     assert (form.fields[name].text(), workspace.modified) == (before, False)
     enter(qtbot, form.fields["budget"], "5")
     assert not problems(form)

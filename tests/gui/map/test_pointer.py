@@ -81,6 +81,8 @@ def test_sites_are_moved_added_and_removed(qtbot, view, drawn):
     with qtbot.waitSignal(view.site_add_requested) as added:
         click(qtbot, view, {"x": denver["x"], "y": dallas["y"]})
     assert added.args == ["en", pytest.approx(32.78, abs=0.1), pytest.approx(-104.98, abs=0.1)]
+    with qtbot.waitSignal(view.site_add_requested):  # the tool stays in hand
+        click(qtbot, view, {"x": dallas["x"], "y": denver["y"]})
 
     press_button(qtbot, view, "Remove")
     with qtbot.waitSignal(view.remove_requested) as removed:

@@ -77,9 +77,17 @@ def test_a_week_without_dallas_from_the_first_click_to_the_exported_file(qtbot, 
 
 def test_a_loss_picked_before_the_ranking_arrives_is_scrolled_into_view(qtbot, make_window):
     window = make_window("europe")
+    window.workspace.select([window.workspace.case.aps[0].id])
+    window.network.fail.trigger()
+    assert window.status.currentMessage().startswith("Select an edge node")
     window.workspace.select(["AM"])
     window.network.fail.trigger()
     panel = open_page(window, "Outages")
     settle(qtbot, window, panel)
     (row,) = panel.table.selected_rows()
     assert 0 < panel.table.rowAt(0) <= row <= panel.table.rowAt(panel.table.viewport().height() - 1)
+
+    window.network.take_out.trigger()
+    qtbot.waitUntil(lambda: panel.failure is None, timeout=60_000)
+    settle(qtbot, window, panel)
+    assert window.workspace.overlay is None and "single losses" in panel.status.text

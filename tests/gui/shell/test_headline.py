@@ -94,14 +94,18 @@ def test_a_fix_says_what_it_gives_up_and_the_headline_then_says_the_same(qtbot, 
 
 def test_a_network_that_is_being_drawn_gets_its_next_step_and_no_fix(qtbot, make_window):
     window = make_window(Case((), ()))
+    window.workspace.open(Project.of(Case((), ())))
+    assert window.tabs.current_title == "Sites"
     window.network.add_site("ap", 50, 8)
     wait_until_idle(qtbot, window.solver)
     assert "Add an edge node" in words_of(window.problem)
     assert window.workspace.result is None and not window.workspace.marked_sites
     assert not window.problem.property("role") and not window.problem.button.isVisible()
-    window.network.add_site("en", 50.1, 8.1)
-    catch_up()
+    window.network.add_site("en", 45, 2)
+    wait_until_idle(qtbot, window.solver)
     assert not window.problem.isVisible()
+    window.network.remove_parts(["EN1"], (), ())
+    assert window.status.state.text() == "Nothing to solve yet"
 
 
 def test_doubtful_inputs_are_pointed_out_once_and_left_alone(qtbot, make_window):

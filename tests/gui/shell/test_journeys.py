@@ -90,6 +90,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
     assert (workspace.result.status, workspace.result.plan) == ("feasible", best.plan)
     assert workspace.result.gap == pytest.approx(best.gap)
 
+    workspace.select()  # a selected link is drawn even if this plan leaves it idle
     choose(window, "View", "Theme", "Dark")
     catch_up()
     assert_map_shows_plan(qtbot, window, "dark")

@@ -56,6 +56,8 @@ def test_a_sweep_from_a_preset_to_a_plan_on_the_map(qtbot, make_window, answers,
     answers.paths.append(path := tmp_path / "swept.edgeplan")
     window.documents.save()
     workspace.open(read_project(path), path)
+    assert window.tabs.current_title == "Actual cost"
+    window.tabs.show_panel("Sweeps")
     settle(qtbot, window, panel)
     assert (panel.sweep, panel.stale, form.definition()) == (finished, False, finished.definition)
 
@@ -112,6 +114,9 @@ def test_a_preset_follows_the_case_until_the_user_types(qtbot, panel, workspace)
     workspace.change_settings({"cost_scale": 1})
     qtbot.waitUntil(lambda: panel.up_to_date)
     assert box.text() == "1, 2"
+    pick(panel.form.preset, "Your own sweep")
+    workspace.open(Project.of(workspace.case))
+    assert box.text() == before
 
 
 def test_bad_choices_say_why_and_start_nothing(qtbot, panel, workspace):
