@@ -75,12 +75,21 @@ def result_of(case: Case, method: str, incumbent: Incumbent, gap: float, *, sett
     return Result(case, method, status, plan, bound, seconds, requested_gap=gap, settled=settled)
 
 
-def load_kernels() -> None:
-    """Load every solver that the method `fast` may need, so that no later solve waits for one."""
-    from edgeplanner.optimize import diagnosis, milp, segments  # noqa: F401
-    from edgeplanner.optimize.decomposition.fine import search as fine
+def load_default_search() -> None:
+    """Load all that a solve to the default gap may need, in a case with no segments."""
+    from edgeplanner.optimize import diagnosis, milp  # noqa: F401
+    from edgeplanner.optimize.decomposition import pricing, search  # noqa: F401
     from edgeplanner.optimize.formulations import restricted  # noqa: F401
 
+    pricing.load_kernels()
+
+
+def load_kernels() -> None:
+    """Load every solver that the method `fast` may need, so that no later solve waits for one."""
+    from edgeplanner.optimize import segments
+    from edgeplanner.optimize.decomposition.fine import search as fine
+
+    load_default_search()
     fine.load_kernels()
     segments.load_kernels()
 

@@ -99,7 +99,8 @@ class StatusLine(QStatusBar):
         words = "Settling the plan" if self._workspace.settling else f"Settling {shortened(name)}"
         if elapsed < _SLOW_START_SECONDS:
             return f"{words}…"
-        return " · ".join([words, *_readings(self._solver.progress), f"{elapsed:.0f} s", "Esc keeps the preview"])
+        readings = _readings(self._solver.progress) or ["the first time, this compiles for half a minute"]
+        return " · ".join([words, *readings, f"{elapsed:.0f} s", "Esc keeps the preview"])
 
 
 def _readings(progress: Progress | None) -> list[str]:

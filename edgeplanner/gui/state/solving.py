@@ -19,6 +19,8 @@ _PAUSE_MS = 150
 _PAUSE_BEFORE_SETTLING_MS = 500
 # About what a new process takes to warm up, so waiting any longer for the old one would not pay.
 _PATIENCE_SECONDS = 1.5
+# Not every solver: on the first launch, the first plan would wait a minute for them all to compile.
+_PREPARE = "edgeplanner.optimize.robust:load_default_search"
 
 # The functions of `jobs.solving`, in the order that a scenario goes through them. The last is for one with no plan.
 Step = Literal["solve_case", "solve_unhardened", "settle_case", "solve_repaired"]
@@ -56,7 +58,7 @@ class SolveController(QObject):
         self._waiting: list[str] = []
         self._left_unsettled: dict[str, Answer | None] = {}  # by scenario: stored, cancelled, or tried in vain
         self._repaired: tuple[Repair, Result] | None = None
-        self.runner = TaskRunner(self, prepare="edgeplanner.optimize:warm_up", patience=_PATIENCE_SECONDS)
+        self.runner = TaskRunner(self, prepare=_PREPARE, patience=_PATIENCE_SECONDS)
         self.runner.reported.connect(self._take_progress)
         self.runner.finished.connect(self._take_result)
         self.runner.failed.connect(self._fail)
