@@ -95,14 +95,19 @@ def _spike_cuts(net: Network, state: State, spikes: Floats, tolerance: float, cu
                     by_streams += estimate(net, state, stream, h)[0]
                 if by_streams > exposed - 1e-7:
                     as_a_whole, exposed = False, by_streams
-            spared = min(beta_high * (1 - h), beta - beta_low * h)
-            needed = deviation * exposed - spared
+            slope, offset = _line_under_excess(deviation, beta_high, exposed, 1 - h)
+            low_slope, low_offset = _line_under_excess(deviation, beta_low, exposed, 1 - h)
+            spared, low_spared = offset * (1 - h), low_offset * (1 - h) + beta - beta_low
+            from_low = low_slope * exposed - low_spared >= slope * exposed - spared
+            if from_low:
+                slope, offset, spared = low_slope, low_offset, low_spared
+            needed = slope * exposed - spared
             by_beta += thickness * max(0.0, deviation * exposed - beta * (1 - h) - max(excess, needed))
             shortfall, constant, curved = thickness * (needed - excess), 0.0, False
 
             if spikes[layer] > 0 and is_fractional(h):
                 for stream in streams:
-                    constant += add_estimate(net, state, stream, step, deviation, True, cuts)
+                    constant += add_estimate(net, state, stream, step, slope, True, cuts)
                 curved_shortfall = thickness * (row_value(cuts, point) + constant - spared - excess)
                 curved = curved_shortfall > max(shortfall, tolerance)
                 if curved:
@@ -117,32 +122,47 @@ def _spike_cuts(net: Network, state: State, spikes: Floats, tolerance: float, cu
                 constant = 0.0
                 for stream in streams:
                     if as_a_whole:
-                        _add_stream(net, stream, deviation, cuts)
+                        _add_stream(net, stream, slope, cuts)
                     else:
-                        constant += add_estimate(net, state, stream, step, deviation, False, cuts)
-                add_term(cuts, step, -deviation * net.item_limit[item] * as_a_whole)
+                        constant += add_estimate(net, state, stream, step, slope, False, cuts)
+                add_term(cuts, step, -slope * net.item_limit[item] * as_a_whole)
 
-            if spared < beta - beta_low * h:
-                add_term(cuts, step, beta_high)
-                constant -= beta_high
-            else:
+            add_term(cuts, step, offset)
+            constant -= offset
+            if from_low:
                 add_term(cuts, net.beta, -1.0)
-                add_term(cuts, step, beta_low)
+                constant += beta_low
             add_term(cuts, net.excess + layer, -1.0)
             keep_row(cuts, -constant)
     return missing, by_curves, by_beta
 
 
 @helper
+def _line_under_excess(deviation: float, beta: float, exposed: float, share: float) -> tuple[float, float]:
+    """`slope·X − offset ≤ (d̂X − β)⁺` for every whole X. Between the two around the kink, their secant is higher."""
+    below = np.floor(beta / deviation)
+    slope = deviation * (below + 1) - beta
+    if below * share < exposed < (below + 1) * share and slope > 0.01 * deviation:
+        return slope, slope * below
+    return deviation, beta
+
+
+@helper
 def _delay_cuts(net: Network, state: State, cuts: Cuts) -> int:
-    """An AP's delay, under the spikes that are worst for it at this point, must be within its limit."""
+    """An AP's delay, under the spikes that are worst for it at this point, must be within its limit.
+
+    Where a link swings, the row holds its column for d̂ux², so that the delay pays for what the curved estimates save.
+    """
     weights, layers, streams = state.scratch[0], state.scratch[1], state.scratch[2]
     broken = 0
     for ap in range(len(net.allowance)):
         constant, at_worst, count = 0.0, 0.0, 0
         for link in range(net.first_link[ap], net.first_link[ap + 1]):
             add_term(cuts, link, net.min_delay[link])
-            constant += _add_secant(net, state, link, cuts)
+            if state.swing[link] >= 0.5:
+                add_term(cuts, net.squares + link, 1.0)
+            else:
+                constant += _add_secant(net, state, link, cuts)
         for position in range(net.first_ap_stream[ap], net.first_ap_stream[ap + 1]):
             stream = net.ap_streams[position]
             item, load = net.stream_item[stream], state.stream_load[stream]
@@ -166,7 +186,7 @@ def _delay_cuts(net: Network, state: State, cuts: Cuts) -> int:
             if step == NONE:
                 _add_stream(net, stream, factor, cuts)
             else:
-                constant += add_estimate(net, state, stream, step, factor, False, cuts)
+                constant += add_estimate(net, state, stream, step, factor, is_fractional(state.point[step]), cuts)
             left, count = left - spike, count - 1
             weights[heaviest], layers[heaviest], streams[heaviest] = weights[count], layers[count], streams[count]
         if row_value(cuts, state.point) + constant > limit:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from itertools import cycle
 
 import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.optimize.incumbent import Incumbent
+from edgeplanner.optimize.segments.annealing import Annealing
 from edgeplanner.optimize.segments.branching import Branching, either_side
 from edgeplanner.optimize.segments.layout import fractional
 from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation, Solution
@@ -24,6 +26,10 @@ _NEIGHBOURHOOD_NODES = 15
 _BETA_MARGIN = 0.05
 # The share of the cost that rounding in batches may lose, if it rounds one workload of every AP.
 _ROUNDING_LOSS = 1e-3
+# Annealing's first temperatures, as shares of one AP's cost. The lowest is for a solution that only needs rounding.
+_TEMPERATURES = (0.003, 0.03, 0.01, 0.06)
+_EFFORT_PER_LINK, _MOST_EFFORT = 2500, 20e6
+_WORK_PER_EFFORT, _PRICING_WORK = 0.4, 5
 
 Solved = tuple[Solution, Start]
 
@@ -34,6 +40,8 @@ class Heuristics:
         self._branching = branching
         self._whole = Box(*self._layout.widest_bounds())
         self._routing = relaxation.blank  # its rows hold for any steps, since the other bounds stay at their widest
+        self._annealing, self._temperatures = Annealing(self._layout), cycle(_TEMPERATURES)
+        self._patience = 1.0
         self._routed: set[bytes] = set()
 
     def _cutoff(self) -> float:
@@ -43,6 +51,25 @@ class Heuristics:
         """Take the steps that pay at the solution's workloads, and those that the LP is sure of."""
         point = solution.point
         self.route(self._steps_for(point, point[self._layout.steps] > _SURE))
+
+    def anneal(self, solution: Solution, _: Start) -> None:
+        """Best where limits are tight, and a solution is far from any plan that keeps them. A fruitless run makes the
+        next one longer."""
+        cost = self._incumbent.cost
+        self._anneal(solution, next(self._temperatures), self._patience)
+        if self._incumbent.cost == cost:
+            self._patience = min(self._patience * (2 if cost < math.inf else 4), _MOST_EFFORT)
+
+    def _anneal(self, solution: Solution, temperature: float, patience: float = 1) -> bool:
+        """Whether it met any plan. It cannot buy units beyond a capacity."""
+        data = self._layout.data
+        if self._layout.overflows:
+            return False
+        effort = min(patience * _EFFORT_PER_LINK * data.link_count, _MOST_EFFORT)
+        self._relaxation.charge(int(_WORK_PER_EFFORT * effort))
+        if plan := self._annealing.run(solution.point, temperature * solution.bound / data.ap_count, effort):
+            self._incumbent.offer(*plan)
+        return plan is not None
 
     def dive(self, solution: Solution, start: Start) -> None:
         """Hold β, and round the steps a few at a time, the clearest first. Slower, but it sees the delay limits."""
@@ -81,7 +108,7 @@ class Heuristics:
         taken = np.flatnonzero(steps)
         for step in taken[np.argsort(-layout.step_price[taken], kind="stable")].tolist():
             if is_last[step] or not steps[step + 1]:
-                self._relaxation.charge_pricing()
+                self._relaxation.charge(_PRICING_WORK * layout.column_count)
                 steps[step] = 0.0
                 if (lower := problem.cost(layout.levels_of(steps), workloads)) < cost:
                     cost = lower
@@ -126,7 +153,9 @@ class Heuristics:
             self.round_workloads(*best)
 
     def round_workloads(self, solution: Solution, start: Start) -> None:
-        """Make a plan of a solution whose steps are whole."""
+        """Make a plan of a solution whose steps are whole. Where annealing meets none, the LP may still find one."""
+        if len(fractional(solution.point, self._layout.workloads)) and self._anneal(solution, _TEMPERATURES[0]):
+            return
         if (workloads := self._whole_workloads(solution, start, self._cutoff())) is not None:
             self._incumbent.offer(self._layout.levels_of(solution.point[self._layout.steps]), workloads)
 

@@ -8,6 +8,7 @@ Delays are in unit-milliseconds here, and so is the threshold β.
 from __future__ import annotations
 
 import math
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -32,6 +33,9 @@ class Network(NamedTuple):
     max_served: Floats
     allowance: Floats
     max_links: Ints
+    capacity: Floats  # by EN
+    first_en_link: Ints  # by EN
+    en_links: Ints
     min_delay: Floats
     congestion: Floats  # d̂u
     link_switch: Ints  # the column that says whether the link is used, or NONE
@@ -96,6 +100,9 @@ class Layout:
             max_served=data.max_served.astype(np.float64),
             allowance=problem.delay_allowance,
             max_links=np.minimum(data.max_links, data.link_count).astype(np.int64),
+            capacity=np.where(self.overflows, np.inf, data.capacity),
+            first_en_link=np.searchsorted(np.sort(data.link_en), np.arange(data.en_count + 1)),
+            en_links=np.argsort(data.link_en, kind="stable"),
             min_delay=np.ascontiguousarray(data.min_delay),
             congestion=data.link_deviation * data.load_impact,
             link_switch=link_switch,
@@ -129,6 +136,14 @@ class Layout:
         high[self.workloads], high[self.unmet] = data.max_load, data.max_served - data.min_served
         high[self.beta] = (data.deviation * self.network.item_limit).max(initial=0) * (data.delay_penalty > 0)
         return np.zeros(self.decision_count), high
+
+    @cached_property
+    def derived_limits(self) -> Floats:
+        """The most that any plan needs of each column after the decisions."""
+        net, most = self.network, np.full(self.column_count, float(self.data.max_load.sum(dtype=np.float64)))
+        most[self.squares] = net.congestion * self.data.max_load * self.data.max_load
+        most[self.excess] = np.repeat(net.deviation * net.item_limit, np.diff(net.first_layer))
+        return most[self.decision_count :]
 
     def levels_of(self, steps: Floats) -> Ints:
         levels, taken = self.first_level.copy(), steps > 0.5

@@ -13,6 +13,7 @@ from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.segments.cut_buffer import Cuts
 from edgeplanner.optimize.segments.cut_kernels import separate
 from edgeplanner.optimize.segments.envelopes import State
+from edgeplanner.optimize.segments.gomory import gomory_cuts, promising_places
 from edgeplanner.optimize.segments.layout import Layout, fractional
 from edgeplanner.optimize.segments.propagation import propagate
 from edgeplanner.optimize.segments.rows import Rows, standing_rows
@@ -25,15 +26,15 @@ _IDLE_CHECKPOINTS = 2
 # One row must be worth this share of the precision asked for.
 _ROW_SHARE = 0.1
 _ITERATIONS_BETWEEN_HEARTBEATS = 500
-_ITERATIONS_PER_START, _PRICING_WORK = 10, 5
+_ITERATIONS_PER_START = 10
 _QUICK = {"simplex_scale_strategy": 0, "dual_simplex_cost_perturbation_multiplier": 0.0}
 _CAREFUL = {"simplex_scale_strategy": 2, "dual_simplex_cost_perturbation_multiplier": 1.0}
 _DEVEX = 1
 # Rounds tail off when one closes less than this share of the way to the cutoff. An exacting precision never does.
-_TAIL, _EXACTING = 0.1, 2e-5
+_TAIL, _EXACTING = 0.05, 2e-5
 _CURVE_SHARE = 0.3  # about how much of their violation the curved rows add to the bound
 _BETA_SHARE = 0.2  # missing rows do not matter while they hide under this share of what the range of β does
-_LEAST_SPIKE = 0.3
+_LEAST_SPIKE = 0.15
 
 
 class Box(NamedTuple):
@@ -150,14 +151,27 @@ class Relaxation:
                 break
             if round_ and progress > _REAL_PROGRESS * bound:  # on a level bound, dropped rows would return for ever
                 self._drop_idle_rows()
-            self._add_cuts()
+            self._add_rows(Rows.of_cuts(self._cuts).in_units(layout))
         return solution
 
-    def charge_pricing(self) -> None:
-        """Count the exact pricing of one plan as work too."""
+    def add_gomory_cuts(self, solution: Solution, box: Box) -> bool:
+        """From the last solve, which gave this solution. If there were any, solve again."""
+        layout, highs, rows = self.layout, self._highs, Rows.joined(*self._rows)
+        basic = highs.getBasicVariables()[1]
+        places = promising_places(layout, basic, solution.point)
+        tableau = (highs.getBasisInverseRow(place)[1] * layout.column_units[basic[place]] for place in places)
+        cuts = gomory_cuts(layout, rows, tableau, solution.point, *box)
+        self.work += len(places) * (layout.column_count + len(rows.upper))
+        if cuts:
+            self._drop_idle_rows()
+            self._add_rows(cuts)
+        return cuts is not None
+
+    def charge(self, work: int) -> None:
+        """Count what is done outside the LP as work too."""
         self._incumbent.heartbeat()
         self._incumbent.clock.check()
-        self.work += _PRICING_WORK * self.layout.column_count
+        self.work += work
 
     def reduced_costs(self) -> Floats:
         return np.array(self._answer.col_dual[: self.layout.decision_count]) / self._units
@@ -199,8 +213,7 @@ class Relaxation:
             self._highs.setBasis(self._basis)
             self._basis = None
 
-    def _add_cuts(self) -> None:
-        rows = Rows.of_cuts(self._cuts).in_units(self.layout)
+    def _add_rows(self, rows: Rows) -> None:
         count, size = len(rows.upper), len(rows.value)
         self._highs.addRows(count, rows.lower, rows.upper, size, rows.starts, rows.column, rows.value)
         self._rows.append(rows)

@@ -14,10 +14,13 @@ from edgeplanner.domain.methods import DEFAULT_GAP
 from edgeplanner.optimize.clock import Clock
 from edgeplanner.optimize.incumbent import Incumbent
 from edgeplanner.optimize.problem import Problem
+from edgeplanner.optimize.segments.annealing import Annealing
 from edgeplanner.optimize.segments.branching import Branching
+from edgeplanner.optimize.segments.gomory import gomory_cuts
 from edgeplanner.optimize.segments.heuristics import Heuristics
-from edgeplanner.optimize.segments.layout import Layout
+from edgeplanner.optimize.segments.layout import Layout, fractional
 from edgeplanner.optimize.segments.relaxation import Box, Relaxation, Solution
+from edgeplanner.optimize.segments.rows import standing_rows
 from edgeplanner.optimize.segments.thrift import ThriftyIncumbent
 from edgeplanner.optimize.segments.tree import Start, Tree
 from edgeplanner.optimize.segments.warm_state import SegmentWarmState
@@ -29,10 +32,12 @@ _SETTLING_WORK_WITHOUT_PLAN = 700e6
 _IMPATIENT_WORK = 40e6
 _THRIFT_RATIO = 2  # while there is no plan, the side problem has this many times the work of the real one
 # Each heuristic's share of all the work. A run that finds no better plan counts several times over.
-_FOLLOWING_SHARE, _RESCUE_SHARE, _NEIGHBOURHOOD_SHARE = 0.15, 0.25, 0.15
+_SHARE, _RESCUE_SHARE = 0.15, 0.25
 _FRUITLESS = 3
-# The slower heuristics come to the rescue when the best plan is this far above a node's bound, or there is none.
-_FAR = 0.05
+# Annealing runs when the best plan is more than the first above a node's bound, and dives when more than the second.
+_NEAR, _FAR = 0.005, 0.05
+# Most proofs are done within so much work, and sooner without the heuristics that solve many LPs.
+_QUICK_WORK = 150e6
 # A solution is a guide to good steps only once the range of β hides less than this share of its cost.
 _NARROW = 0.003
 
@@ -114,17 +119,25 @@ class SegmentSearch:
         return incumbent.bounded_effort and any(work > most and incumbent.within(gap) for most, gap in _SETTLING_LIMITS)
 
     def _look_for_plans(self, solution: Solution, start: Start) -> None:
-        heuristics = self._heuristics
-        if self._branching.levels_are_whole(solution.point):
-            heuristics.round_workloads(solution, start)
-            heuristics.route(solution.point[self._layout.steps].round())
+        heuristics, incumbent, point = self._heuristics, self._incumbent, solution.point
+        if self._branching.levels_are_whole(point):
+            if len(fractional(point, self._layout.workloads)):
+                self._run_within(_SHARE, heuristics.round_workloads, solution, start)
+            else:
+                heuristics.round_workloads(solution, start)
+            heuristics.route(point[self._layout.steps].round())
             return
-        self._run_within(_FOLLOWING_SHARE, heuristics.follow_workloads, solution, start)
+        self._run_within(_SHARE, heuristics.follow_workloads, solution, start)
+        hope = solution.bound + solution.beta_slack
+        if hope < (1 - _NEAR) * incumbent.cost:
+            self._run_within(_SHARE if incumbent.plan else _RESCUE_SHARE, heuristics.anneal, solution, start)
+        if incumbent.plan and not self._layout.overflows and self._relaxation.work < _QUICK_WORK:
+            return
         for heuristic in (heuristics.overbuy, heuristics.dive):
-            if solution.bound + solution.beta_slack < (1 - _FAR) * self._incumbent.cost:
+            if hope < (1 - _FAR) * incumbent.cost:
                 self._run_within(_RESCUE_SHARE, heuristic, solution, start)
         if solution.beta_slack < _NARROW * solution.bound:
-            self._run_within(_NEIGHBOURHOOD_SHARE, heuristics.search_neighbourhood, solution, start)
+            self._run_within(_SHARE, heuristics.search_neighbourhood, solution, start)
 
     def _run_within(
         self, share: float, heuristic: Callable[[Solution, Start], None], solution: Solution, start: Start
@@ -142,4 +155,10 @@ def load_kernels() -> None:
     """Compile the kernels, or read them from disk, by solving a case of one link."""
     sites = (Site("A", "", "ap", 0, 0, demand=1), Site("E", "", "en", 0, 0, capacity=1))
     case = Case(sites, (Link("A", "E", 1, 1, 0.1, (1,), (0.5,)),), Parameters(1, 1, 1, 1))
-    SegmentSearch(Incumbent(Problem.of(case.arrays), 0.1, Clock())).run()
+    incumbent = Incumbent(Problem.of(case.arrays), 0.1, Clock())
+    SegmentSearch(incumbent).run()
+    # That needs no rounding and no Gomory cut.
+    layout = Layout(incumbent.problem)
+    point, rows = np.zeros(layout.column_count), standing_rows(layout)
+    Annealing(layout).run(point, 0, 0)
+    gomory_cuts(layout, rows, [np.zeros(len(rows.upper))], point, *layout.widest_bounds())

@@ -15,10 +15,12 @@ from edgeplanner.optimize.segments.relaxation import Box, Checkpoint, Relaxation
 
 # Going straight on to a child saves loading an LP. It is done while the child is this near the lowest bound, as a
 # share of the way to the cutoff.
-_PLUNGE = 0.5
+_PLUNGE = 0.2
 # A node may leave out rows worth this share of its way to the cutoff, and at most this share of the cost.
 _PRECISION, _LOOSEST_PRECISION = 0.1, 3e-4
 _CHECKPOINT_BYTES = 300e6
+# Gomory cuts pay at the first nodes, which hand them down, while a round closes this share of the way to the cutoff.
+_GOMORY_NODES, _GOMORY_ROUNDS, _GOMORY_TAIL = 30, 3, 0.03
 
 
 class Start(NamedTuple):
@@ -96,10 +98,21 @@ class Tree:
         relaxation.restore(node.start.checkpoint)
         precision = min(_PRECISION * max(1 - node.bound / cutoff, 0.1 * gap), _LOOSEST_PRECISION)
         solution = relaxation.solve(box, cutoff, precision)
-        if solution and self._branching.levels_are_whole(solution.point):
-            solution = relaxation.solve(box, cutoff, min(precision, 0.01 * gap))
         if node.branches and not self._quick:
             self._branching.learn(node.branches[-1], min(solution.bound, cutoff) - node.bound)
+        if self.nodes <= _GOMORY_NODES and not self._quick:
+            solution = self._cut(solution, box, cutoff, precision)
+        if solution and self._branching.levels_are_whole(solution.point):
+            solution = relaxation.solve(box, cutoff, min(precision, 0.01 * gap))
+        return solution
+
+    def _cut(self, solution: Solution, box: Box, cutoff: float, precision: float) -> Solution:
+        for _ in range(_GOMORY_ROUNDS):
+            if not (solution and self._relaxation.add_gomory_cuts(solution, box)):
+                break
+            before, solution = solution.bound, self._relaxation.solve(box, cutoff, precision)
+            if solution.bound - before < _GOMORY_TAIL * (cutoff - before):
+                break
         return solution
 
     def _narrow_by_reduced_costs(self, box: Box, solution: Solution) -> None:

@@ -22,11 +22,26 @@ def test_the_optimum_is_that_of_the_plain_milp(seed, tmp_path):
     assert result.cost == pytest.approx(optimum_of(tmp_path / "plain.lp"), rel=1e-6)
 
 
+@pytest.mark.parametrize("max_links", [None, 1])
+@pytest.mark.parametrize("seed", range(3))
+def test_with_no_load_effect_the_optimum_is_that_of_the_plain_milp(seed, max_links, tmp_path):
+    case = backbone_case(6, seed).with_settings(delay_penalty=0.3)
+    sites = tuple(
+        replace(site, max_links=max_links, max_delay_ms=2 * site.max_delay_ms)
+        if site.role == "ap"
+        else replace(site, capacity=site.capacity + 30)
+        for site in case.sites
+    )
+    case = replace(case, sites=sites, links=tuple(replace(link, load_impact=0) for link in case.links))
+    export_model(case, tmp_path / "plain.lp", "fast")
+    assert solve(case, gap=0).cost == pytest.approx(optimum_of(tmp_path / "plain.lp"), rel=1e-6)
+
+
 @pytest.mark.parametrize("seed", range(len(TWISTS)), ids=TWISTS)
 def test_the_tree_cuts_off_no_plan_that_the_heuristics_find(seed, monkeypatch):
     case = backbone_case(14, seed)
     usual = solve(case, gap=1e-3)
-    for heuristic in ("route", "dive", "overbuy", "search_neighbourhood"):
+    for heuristic in ("route", "anneal", "dive", "overbuy", "search_neighbourhood"):
         monkeypatch.setattr(Heuristics, heuristic, lambda *_: None)
     monkeypatch.setattr(tree, "_CHECKPOINT_BYTES", 0)
     alone = solve(case, gap=1e-3)
