@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Place = tuple[float, float]
 Path = tuple[str, ...]
 
-FIBRE_MS_PER_KM = 0.005
+DEFAULT_MS_PER_KM = 0.005  # the planner's round figure, a little slower than light in fibre
 # Fibre follows roads and railways, so it is longer than the great circle between its ends.
 ROUTE_FACTOR = 1.5
 _PLACE_DIGITS = 6
@@ -57,7 +57,7 @@ class Backbone:
     def delay_ms(self, segment: Segment) -> float:
         if segment.min_delay_ms is not None:
             return segment.min_delay_ms
-        return self.length_km(segment) * FIBRE_MS_PER_KM * (1 if len(segment.route) > 2 else ROUTE_FACTOR)
+        return self.length_km(segment) * DEFAULT_MS_PER_KM * (1 if len(segment.route) > 2 else ROUTE_FACTOR)
 
     def path_delay_ms(self, path: Path) -> float:
         for name in path:

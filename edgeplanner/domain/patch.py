@@ -116,6 +116,9 @@ class Patch:
                 for link in self.links.unedited(links)
                 if role.get(link.ap) == "ap" and role.get(link.en) == "en"
             )
+            if self.segments and base.segments:
+                backbone = Backbone(sites, segments)
+                links = tuple(self._reconnected(link, base, backbone) for link in links)
             if any(link.path for link in links):
                 # The base may have changed under a path of the scenario's, or the other way round.
                 backbone = Backbone(sites, segments)
@@ -123,6 +126,21 @@ class Patch:
         labels = {"provenance": _provenance_after(base, self.parameters), **self.labels}
         parameters = replace(base.parameters, **self.parameters)
         return replace(base, sites=sites, links=links, segments=segments, parameters=parameters, **labels)
+
+    def _reconnected(self, link: Link, base: Case, backbone: Backbone) -> Link:
+        """A link that the base has cut off, back in service if the scenario's own segments give it a way."""
+        if link.in_service or link.key not in base.link_index or "in_service" in self.links.edited.get(link.key, ()):
+            return link
+        if (
+            not _is_stranded(base.links[base.link_index[link.key]])
+            or base.backbone.quickest_path(*link.key) is not None
+        ):
+            return link
+        if (path := link.path or backbone.quickest_path(*link.key)) is None:
+            return link
+        # Its delay is still that of the path that was lost, which is no longer known.
+        least = link.min_delay_ms if link.path else max(link.min_delay_ms, round(backbone.path_delay_ms(path), 9))
+        return replace(link, path=path, in_service=True, min_delay_ms=least)
 
     def following_levels(self, base: Case, levels: int) -> Patch:
         """The changes for a base that goes to so many levels, as if they were added or removed in the scenario too.
@@ -209,6 +227,10 @@ def _provenance_after(case: Case, parameters: Values) -> Any:
     return replace(case.provenance, origins=without_fields(case.provenance.origins, parameters))
 
 
+def _is_stranded(link: Link) -> bool:
+    return not link.in_service and not link.path
+
+
 def _level_fields(level: int) -> list[str]:
     return [f"{prefix}{level}" for prefix in _LEVEL_PREFIXES]
 
@@ -234,6 +256,8 @@ def _stored_edits(before: Any, after: Any) -> dict[str, Any]:
     # An item's rules only make sense together, so a scenario that changes one takes over all three.
     if not edits.keys().isdisjoint(RULE_FIELDS):
         edits |= {name: getattr(after, name) for name in RULE_FIELDS}
+    if isinstance(before, Link) and _is_stranded(before) and after.path:  # or a new path would put it back in service
+        edits["in_service"] = after.in_service
     # Origins are stored only where the edits do not imply them, so that they follow later edits of the base.
     if before.origins or after.origins:
         implied = site_with(before, edits) if isinstance(before, Site) else item_with(before, edits, len(after.costs))

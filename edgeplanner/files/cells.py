@@ -179,6 +179,14 @@ def format_result(value: object) -> str:
     return format_cell(value)
 
 
+def format_rounded(value: object) -> str:
+    """For a file of results: ten digits, or as many as four decimals take, so that a third does not fill its column."""
+    if isinstance(value, Real) and not isinstance(value, Integral):
+        number = float(value)
+        value = round(number, 4) if abs(number) >= 1e6 else float(f"{number:.10g}")
+    return format_result(value)
+
+
 def defuse(text: str) -> str:
     """Put an apostrophe before what a spreadsheet would run, and beside outer spaces, which readers trim."""
     return "'" * _starts_badly(text) + text + "'" * _ends_badly(text)

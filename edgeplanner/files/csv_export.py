@@ -8,12 +8,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from edgeplanner.files.atomic import atomic_write
-from edgeplanner.files.cells import format_cell, format_result
+from edgeplanner.files.cells import format_cell, format_rounded
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], *, exact: bool = False) -> bytes:
     """`exact` is for inputs, which must read back the same. Results lose the noise of their arithmetic."""
-    cell_text = format_cell if exact else format_result
+    cell_text = format_cell if exact else format_rounded
     text = io.StringIO(newline="")
     plain, quoting = csv.writer(text), csv.writer(text, quoting=csv.QUOTE_ALL)
     plain.writerow(map(format_cell, header))

@@ -10,7 +10,7 @@ import numpy as np
 
 from edgeplanner.domain.arrays import Flags, Floats, Ints
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.geography import distance_km
+from edgeplanner.domain.geography import FIBRE_MS_PER_KM, distance_km
 from edgeplanner.domain.wording import counted
 from edgeplanner.importing.findings import Findings, some_of
 from edgeplanner.importing.identity import KnownSites
@@ -20,7 +20,6 @@ from edgeplanner.importing.readers.topology import Topology
 
 _SMOOTHING_ROUNDS = 100
 _SAME_SITE_KM = 50  # a node and a site of one name that are further apart are two places
-_FIBRE_MS_PER_KM = 0.0049
 
 
 def km_between(first: Floats, second: Floats) -> Floats:
@@ -121,7 +120,7 @@ class PlacedTopology:
         if not missing.any():
             return self._delay_ms
         usable = ~missing & (self.km > 1)
-        rate = max(float(np.median(self._delay_ms[usable] / self.km[usable])) if usable.any() else 0, _FIBRE_MS_PER_KM)
+        rate = max(float(np.median(self._delay_ms[usable] / self.km[usable])) if usable.any() else 0, FIBRE_MS_PER_KM)
         self._findings.warnings.append(
             f"{Path(self.topology.file).name} gives no delay for {counted(int(missing.sum()), 'edge')} of "
             f"{len(missing):,}. Each is estimated at {rate:.2g} ms for each km, as on the others, unless an edge "

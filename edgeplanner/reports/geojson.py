@@ -28,7 +28,8 @@ def plan_geojson(case: Case, plan: Plan | None) -> bytes:
             results[en.id] = {"load": float(load)}
         lines = [*_link_features(case, plan), *_segment_features(case, pricing)]
     points = [_site_feature(site, results[site.id]) for site in case.sites]
-    collection = {"type": "FeatureCollection", "name": case.name, "features": [*points, *lines]}
+    collection: dict[str, Any] = {"type": "FeatureCollection", "name": case.name, "description": case.notes}
+    collection["features"] = [*points, *lines]
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode() + b"\n"
 
 

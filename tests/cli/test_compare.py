@@ -42,7 +42,7 @@ def test_the_table_and_its_files(tmp_path, capsys):
     mean = float(summary[1]["Mean"])
     assert mean == pytest.approx(sum(float(row["No hardening, spikes ignored: cost"]) for row in scenarios) / 40)
     printed = capsys.readouterr().out
-    assert f"{mean:,.2f}" in printed and "In storms, hardening" in printed
+    assert f"{mean:.4g}" in printed and "In storms, hardening" in printed
 
 
 def test_a_file_that_cannot_be_written_is_refused_before_the_work(tmp_path, capsys):

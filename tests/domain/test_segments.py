@@ -78,3 +78,17 @@ def test_a_pin_that_the_base_undercuts_is_reported():
     assert "“Pinned”, the pin of the segment S1 to level 2" in message
     (message,) = project.with_case(0, editing.remove(built, segments=["S1"])).dropped_pins()
     assert message.endswith("because it was removed.")
+
+
+@pytest.mark.parametrize("ms", [0.5, 20], ids=["taken at once", "kept in reserve"])
+def test_a_scenarios_own_segment_keeps_an_ap_connected_when_the_base_loses_its_last(ms):
+    base = editing.remove(RING, segments=["S3"])
+    spare = replace(RING.segments[2], id="Spare", min_delay_ms=ms)
+    project = Project.of(base).with_duplicate(0, "Spare").with_case(1, editing.add_segments(base, [spare]))
+    cut = editing.remove(base, segments=["S1"])
+    link = project.with_case(0, cut).scenarios[1].case.links[0]
+    assert not cut.links[0].in_service
+    assert (link.in_service, link.path) == (True, ("Spare",)) and link.min_delay_ms >= ms
+
+    retired = editing.set_in_service(project.with_case(0, cut).scenarios[1].case, (), [link.key], False)
+    assert Patch.between(cut, retired).apply(cut) == retired

@@ -9,6 +9,7 @@ from edgeplanner.files.cells import (
     format_cell,
     format_number,
     format_result,
+    format_rounded,
     parse_flag,
     parse_number,
     parse_quantity,
@@ -99,3 +100,16 @@ def test_cells_of_each_type():
 )
 def test_a_result_loses_its_noise_and_a_typed_value_nothing(value, text):
     assert (format_result(value), float(format_cell(value))) == (text, value)
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (5981.206 / 3, "1993.735333"),
+        (1e-5 / 3, "3.333333333e-06"),
+        (12_345_678_901.23, "12345678901.23"),
+        ("=1", "'=1"),
+    ],
+)
+def test_a_file_of_results_has_ten_digits_and_every_cent(value, text):
+    assert format_rounded(value) == text

@@ -1,7 +1,10 @@
+import threading
 import time
+from importlib import import_module
 
 from PySide6.QtWidgets import QDialog
 
+from edgeplanner.gui.shell import pages
 from edgeplanner.gui.state.background import BackgroundCall, wait_for
 
 
@@ -23,3 +26,12 @@ def test_an_answer_does_not_cut_into_a_command_that_is_waiting(qtbot, workspace)
     assert not heard
     dialog.reject()
     qtbot.waitUntil(lambda: heard == ["read"])
+
+
+def test_a_pages_module_is_imported_on_the_windows_thread(make_window, small_case, monkeypatch):
+    window, threads = make_window(small_case, auto_solve=False), []
+    monkeypatch.setattr(
+        pages, "import_module", lambda name: threads.append(threading.current_thread()) or import_module(name)
+    )
+    window.tabs.show_panel("Sweeps")
+    assert set(threads) == {threading.main_thread()}

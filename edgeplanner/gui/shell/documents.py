@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from concurrent.futures import Future
 from datetime import datetime
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -139,8 +138,9 @@ class Documents(QObject):
         remember(source)
 
     def import_files(self, paths: Sequence[Path] = ()) -> None:
-        importing = wait_for(import_module, "edgeplanner.gui.importing")
-        dialog = importing.ImportDialog(paths, self._window, may_finish=self.may_discard)
+        from edgeplanner.gui.importing import ImportDialog
+
+        dialog = ImportDialog(paths, self._window, may_finish=self.may_discard)
         case = dialog.case if dialog.exec() else None
         dialog.deleteLater()
         if case is not None:

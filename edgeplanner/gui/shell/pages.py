@@ -8,8 +8,6 @@ from typing import NamedTuple
 
 from PySide6.QtWidgets import QWidget
 
-from edgeplanner.gui.state.background import wait_for
-
 
 class Page(NamedTuple):
     tab: str
@@ -19,7 +17,7 @@ class Page(NamedTuple):
 
     def build(self, window: QWidget) -> QWidget:
         module, name = self.panel.split(":")
-        panel_class = getattr(wait_for(import_module, f"edgeplanner.gui.{module}"), name)
+        panel_class = getattr(import_module(f"edgeplanner.gui.{module}"), name)
         return panel_class(*(attrgetter(part)(window) for part in ("workspace", *self.needs)))
 
 

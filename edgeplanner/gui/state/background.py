@@ -1,4 +1,7 @@
-"""Work on the window's own data, done on another thread so that it causes no stall."""
+"""Work on the window's own data, done on another thread so that it causes no stall.
+
+Never import a module that uses Qt this way. PySide makes its classes on first use, and crashes if two threads do so.
+"""
 
 from __future__ import annotations
 

@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from edgeplanner.domain.arrays import Floats
-from edgeplanner.domain.backbone import FIBRE_MS_PER_KM, ROUTE_FACTOR
+from edgeplanner.domain.backbone import DEFAULT_MS_PER_KM, ROUTE_FACTOR
 from edgeplanner.domain.elements import PATH_SEPARATOR, UUID
 from edgeplanner.domain.errors import InputError
-from edgeplanner.domain.geography import FIBRE_MS_PER_KM as LIGHT_MS_PER_KM
+from edgeplanner.domain.geography import FIBRE_MS_PER_KM
 from edgeplanner.domain.wording import counted
 from edgeplanner.importing.findings import Findings, OnProgress, some_of
 from edgeplanner.importing.nearest import positions
@@ -60,7 +60,7 @@ class Layout:
         """A span with no delay is as slow for its length as those with one, lest every path should flee to it."""
         stated = np.array([span.delay_ms for span in self.spans], float)
         usable = ~np.isnan(stated) & (self.km > 1)
-        rate = max(float(np.median(stated[usable] / self.km[usable])) if usable.any() else 0, FIBRE_MS_PER_KM)
+        rate = max(float(np.median(stated[usable] / self.km[usable])) if usable.any() else 0, DEFAULT_MS_PER_KM)
         return np.where(np.isnan(stated), np.ceil(1000 * rate * self.km) / 1000, stated)
 
     def label(self, span: Span) -> str:
@@ -187,7 +187,9 @@ def _report(layout: Layout, site_count: int, findings: Findings) -> None:
         findings.notes.append(f"No path crosses the {counted(len(idle), 'segment')} out of service: {some_of(idle)}.")
     if unstated := sum(span.delay_ms is None for span in spans):
         how = (
-            "as slow for their length as the others" if unstated < len(spans) else f"{FIBRE_MS_PER_KM:g} ms for each km"
+            "as slow for their length as the others"
+            if unstated < len(spans)
+            else f"{DEFAULT_MS_PER_KM:g} ms for each km"
         )
         findings.notes.append(
             f"The {counted(unstated, 'segment')} with no delay are taken to be {how}. With no route or length along "
@@ -197,7 +199,7 @@ def _report(layout: Layout, site_count: int, findings: Findings) -> None:
     too_quick = [
         span.row
         for span, delay, km in zip(spans, layout.delay_ms, layout.direct_km, strict=True)
-        if delay < LIGHT_MS_PER_KM * km and is_exact[span.start] and is_exact[span.end]
+        if delay < FIBRE_MS_PER_KM * km and is_exact[span.start] and is_exact[span.end]
     ]
     if too_quick:
         findings.warnings.append(
