@@ -1,7 +1,7 @@
 """Set edgeplanner up in an environment of its own, then use it. This needs nothing but Python 3.11 or later.
 
 python3 packaging/bootstrap.py run [ARGUMENTS]     open the window, or run any edgeplanner command
-python3 packaging/bootstrap.py test [ARGUMENTS]    run the tests
+python3 packaging/bootstrap.py test [ARGUMENTS]    run all tests on two cores, or pytest with these arguments
 python3 packaging/bootstrap.py dev                 only install, with the development tools
 python3 packaging/bootstrap.py freeze              build the standalone folder in dist/, and check it
 """
@@ -25,6 +25,7 @@ PINS = {
     "dev": "requirements-dev.txt",
     "freeze": "requirements-frozen.txt",
 }
+IN_PARALLEL = ("--numprocesses", "2", "--dist", "worksteal")
 
 
 def say(text: str) -> None:
@@ -82,7 +83,7 @@ def main() -> None:
         become(PYTHON, "-m", "edgeplanner", *arguments)
     if action == "test":
         os.chdir(ROOT)
-        become(PYTHON, "-m", "pytest", *arguments)
+        become(PYTHON, "-m", "pytest", *(arguments or IN_PARALLEL))
     if action == "freeze":
         become(PYTHON, PACKAGING / "freeze.py", *arguments)
 

@@ -37,8 +37,8 @@ def open_solved(qtbot, desk, case, auto_solve=True):
 def test_only_the_last_of_a_run_of_edits_is_answered_in_the_same_process(qtbot, desk):
     workspace, solver = open_solved(qtbot, desk, load_case("americas"))
     process, answered = solver.runner.process_id, set()
-    workspace.edit_scenario("Gap", options=SolveOptions(gap=0))
-    qtbot.waitUntil(lambda: workspace.progress is not None, timeout=SOLVE_TIMEOUT_MS)
+    with qtbot.waitSignal(solver.runner.reported, timeout=SOLVE_TIMEOUT_MS):
+        workspace.edit_scenario("Gap", options=SolveOptions(gap=0))
     with qtbot.waitSignal(workspace.unhardened_changed, timeout=SOLVE_TIMEOUT_MS):
         workspace.edit_scenario("Gap", options=SolveOptions())
         for budget in (30, 20, 10):

@@ -8,6 +8,8 @@ from PySide6.QtCore import Qt
 
 from edgeplanner.domain.changes import compare_plans
 from edgeplanner.domain.evaluation import evaluate
+from edgeplanner.domain.project import Project, SolveOptions
+from edgeplanner.files.loading import load_case
 from edgeplanner.files.plan_csv import read_plan
 from edgeplanner.files.project_file import read_project
 from edgeplanner.maps.palette import level_colours
@@ -38,8 +40,10 @@ def assert_map_shows_plan(qtbot, window, theme="light"):
 
 
 def start_endless_solve(qtbot, window):
-    enter(qtbot, window.sidebar.options.fields["gap"], "0")
+    """The paper's own MILP soon has a plan for its case, and would need hours to prove the optimum."""
     workspace = window.workspace
+    workspace.open(Project.of(load_case("paper")))
+    workspace.edit_scenario("Method", options=SolveOptions(method="e-rddu", gap=0))
     qtbot.waitUntil(lambda: bool(workspace.progress and workspace.progress.gap), timeout=SOLVE_TIMEOUT_MS)
     catch_up()
 
@@ -98,7 +102,7 @@ def test_edit_solve_map_click_plot_export_cancel(qtbot, make_window, answers, tm
 
 
 def test_a_killed_solver_loses_nothing_and_the_next_solve_works(qtbot, make_window, answers, tmp_path):
-    window = make_window("americas")
+    window = make_window("paper")
     workspace, path = window.workspace, tmp_path / "saved.edgeplan"
     answers.paths.append(path)
     choose(window, "File", "Save")
@@ -110,7 +114,7 @@ def test_a_killed_solver_loses_nothing_and_the_next_solve_works(qtbot, make_wind
     assert workspace.result.status == "feasible" and not workspace.stale
     assert read_project(path) == saved
 
-    enter(qtbot, window.sidebar.options.fields["gap"], "1")
+    workspace.edit_scenario("Method", options=SolveOptions())
     wait_until_idle(qtbot, window.solver)
     assert workspace.result.status == "optimal" and not window.problem.isVisible()
 
