@@ -32,11 +32,11 @@ _SETTLING_WORK_WITHOUT_PLAN = 700e6
 _IMPATIENT_WORK = 40e6
 _THRIFT_RATIO = 2  # while there is no plan, the side problem has this many times the work of the real one
 # Each heuristic's share of all the work. A run that finds no better plan counts several times over.
-_SHARE, _RESCUE_SHARE = 0.15, 0.25
+_SHARE, _RESCUE_SHARE, _FAR_SHARE = 0.15, 0.25, 0.5
 _FRUITLESS = 3
-# Annealing runs when the best plan is more than the first above a node's bound, and dives when more than the second.
+# Annealing runs when the best plan is more than the first above a node's bound, and for longer past the second.
 _NEAR, _FAR = 0.005, 0.05
-# Most proofs are done within so much work, and sooner without the heuristics that solve many LPs.
+# Most proofs are done within so much work, and sooner without neighbourhood searches.
 _QUICK_WORK = 150e6
 # A solution is a guide to good steps only once the range of β hides less than this share of its cost.
 _NARROW = 0.003
@@ -129,14 +129,16 @@ class SegmentSearch:
             return
         self._run_within(_SHARE, heuristics.follow_workloads, solution, start)
         hope = solution.bound + solution.beta_slack
+        far = hope < (1 - _FAR) * incumbent.cost
         if hope < (1 - _NEAR) * incumbent.cost:
-            self._run_within(_SHARE if incumbent.plan else _RESCUE_SHARE, heuristics.anneal, solution, start)
-        if incumbent.plan and not self._layout.overflows and self._relaxation.work < _QUICK_WORK:
-            return
-        for heuristic in (heuristics.overbuy, heuristics.dive):
-            if hope < (1 - _FAR) * incumbent.cost:
+            share = _RESCUE_SHARE if incumbent.plan is None else _FAR_SHARE if far else _SHARE
+            self._run_within(share, heuristics.anneal, solution, start)
+        # These solve many LPs, so they are kept for where annealing has failed or does not apply.
+        if far and (incumbent.plan is None or self._layout.overflows):
+            for heuristic in (heuristics.overbuy, heuristics.dive):
                 self._run_within(_RESCUE_SHARE, heuristic, solution, start)
-        if solution.beta_slack < _NARROW * solution.bound:
+        is_slow = self._relaxation.work > _QUICK_WORK or self._layout.overflows
+        if is_slow and solution.beta_slack < _NARROW * solution.bound:
             self._run_within(_SHARE, heuristics.search_neighbourhood, solution, start)
 
     def _run_within(
