@@ -13,6 +13,9 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Result
 from edgeplanner.domain.wording import counted, listed
 
+# Two plans whose costs differ by no more than this share are a tie. It is the gap that a settled plan aims at.
+TIE_SHARE = 1e-4
+
 Verdict = Literal["essential", "firm", "tie", "open"]
 VERDICTS: dict[Verdict, str] = {
     "essential": "No plan keeps the limits and pins without it.",
@@ -90,8 +93,8 @@ class PurchaseList:
             return (
                 f"No plan keeps the limits by cuts alone. Planning afresh does, with {beyond} that were not approved."
             )
-        if extra <= 1e-9 * afresh.cost:
-            return "Planning afresh would cost no less."
+        if extra <= TIE_SHARE * afresh.cost:
+            return "Planning afresh would cost the same, to within 0.01%."
         share = format_percent(extra / (afresh.cost + extra))
         return (
             f"Planning afresh would cost {units.cost(extra, 3)} ({share}) less, with {beyond} beyond the approved plan."

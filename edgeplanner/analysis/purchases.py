@@ -9,9 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgeplanner.analysis.purchase_list import Purchase, PurchaseList, Verdict
+from edgeplanner.analysis.purchase_list import TIE_SHARE, Purchase, PurchaseList, Verdict
 from edgeplanner.analysis.spending import compare_spending
-from edgeplanner.analysis.ties import TIE_SHARE, Replanner
+from edgeplanner.analysis.ties import Replanner
 from edgeplanner.domain.case import Case, ItemKey
 from edgeplanner.domain.evaluation import keeps_limits, price
 from edgeplanner.domain.plan import Plan

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from edgeplanner.analysis.purchase_list import TIE_SHARE
 from edgeplanner.domain.case import Case, ItemKey
 from edgeplanner.domain.changes import compare_plans
 from edgeplanner.domain.errors import InputError
@@ -16,8 +17,6 @@ from edgeplanner.domain.plan import Plan
 from edgeplanner.domain.result import Progress, Result
 from edgeplanner.optimize import WarmStart, solve
 
-# Two plans whose costs differ by no more than this share are a tie. It is the gap that a settled plan aims at.
-TIE_SHARE = 1e-4
 _LEAST_SECONDS = 3.0
 _TIMES_THE_FIRST_SOLVE = 5
 

@@ -73,6 +73,8 @@ def test_the_cost_of_only_cutting_is_shown_against_planning_afresh():
     assert (found.purchases, found.result.cost, found.restriction_cost) == ((), 120, pytest.approx(120 - 30.5))
     assert found.spending.summary == "Spending goes from €1 to €0: 1 dropped."
     assert "would cost €89.5/year (74.6%) less, with 1 purchase beyond the approved plan" in found.restriction_summary
+    alike = ep.value_purchases(twins(price=0.999), within=ep.Plan([("A", "E", 1, 10)]))
+    assert alike.restriction_summary == "Planning afresh would cost the same, to within 0.01%."
 
 
 def test_a_tie_names_what_is_bought_in_its_place():

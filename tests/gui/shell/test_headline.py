@@ -39,9 +39,14 @@ def test_the_no_plan_banner_is_outdated_by_the_fix_and_goes_with_the_first_plan(
 def test_after_a_cancel_the_saving_is_one_click_away(qtbot, make_window):
     window = make_window("americas")
     workspace, headline = window.workspace, window.headline
+
+    def cancel_at_the_first_plan(progress):  # from the signal, because the whole solve takes but a moment
+        if progress and progress.plan and workspace.solving:
+            qtbot.keyClick(window, Qt.Key.Key_Escape)
+
+    window.solver.runner.reported.connect(cancel_at_the_first_plan)
     enter(qtbot, window.sidebar.options.fields["gap"], "0")
-    wait_for_a_first_plan(qtbot, workspace)
-    qtbot.keyClick(window, Qt.Key.Key_Escape)
+    wait_until_idle(qtbot, window.solver)
     assert "Stopped early" in words_of(headline) and not window.solver.busy
     plan = workspace.result.plan
     press(qtbot, headline.finish)
