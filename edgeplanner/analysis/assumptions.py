@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from edgeplanner.analysis.assumption_results import Assumptions, Outcome, Sensitivity
-from edgeplanner.analysis.ties import TIE_SHARE
+from edgeplanner.analysis.purchase_list import TIE_SHARE
 from edgeplanner.domain.assumed import Kind, origin_counts, with_assumption_scaled
 from edgeplanner.domain.case import Case
 from edgeplanner.domain.changes import compare_plans

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import edgeplanner as ep
+from edgeplanner.analysis.purchase_list import TIE_SHARE
 from edgeplanner.analysis.spending import compare_spending
-from edgeplanner.analysis.ties import TIE_SHARE
 from edgeplanner.domain.editing import adopt_plan
 from tests.optimize.segments.tiny import feasible_plans, tiny_case
 
