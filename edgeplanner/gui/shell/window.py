@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QByteArray, QEvent, QMimeData, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QPaintEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QMainWindow, QSplitter, QWidget
 
 from edgeplanner.gui.exports import ExportActions
@@ -135,9 +135,13 @@ class MainWindow(QMainWindow):
             if isinstance(state := saved.value(f"layout/{name}"), QByteArray):
                 restore(state)
         last = saved.value("layout/tab")
-        title = str(last) if last in self.tabs.titles else OPENING_PAGE
-        # Later, so that the window is on screen before the page's modules are loaded.
-        QTimer.singleShot(0, self, lambda: self.tabs.current_title or self.tabs.show_panel(title))
+        self._first_page = str(last) if last in self.tabs.titles else OPENING_PAGE
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The first page waits until the window is on screen, because its modules take half a second to load."""
+        super().paintEvent(event)
+        if not self.tabs.current_title:
+            QTimer.singleShot(0, self, lambda: self.tabs.current_title or self.tabs.show_panel(self._first_page))
 
     def _save_layout(self) -> None:
         self.enlarge_tabs.setChecked(False)
