@@ -116,12 +116,12 @@ class Patch:
                 for link in self.links.unedited(links)
                 if role.get(link.ap) == "ap" and role.get(link.en) == "en"
             )
-            if self.segments and base.segments:
-                backbone = Backbone(sites, segments)
-                links = tuple(self._reconnected(link, base, backbone) for link in links)
-            if any(link.path for link in links):
+            may_reconnect = self.segments and base.segments
+            if may_reconnect or any(link.path for link in links):
                 # The base may have changed under a path of the scenario's, or the other way round.
                 backbone = Backbone(sites, segments)
+                if may_reconnect:
+                    links = tuple(self._reconnected(link, base, backbone) for link in links)
                 links = tuple(backbone.rerouted(k, base.backbone) if backbone.path_problem(k) else k for k in links)
         labels = {"provenance": _provenance_after(base, self.parameters), **self.labels}
         parameters = replace(base.parameters, **self.parameters)
